@@ -1,0 +1,60 @@
+PYTHON ?= python3
+BIN := .venv/bin
+MODULE := outputs/_encoder.abi3.so
+RUST_SOURCES := $(shell find encoder -name target -prune -o \( -name '*.rs' -o -name Cargo.toml \) -print)
+
+# Rust comes from the PATH or rustup's usual place. A machine with neither gets its own in .rust.
+export PATH := $(PATH):$(HOME)/.cargo/bin
+ifeq ($(shell PATH="$(PATH)" sh -c 'command -v cargo'),)
+RUST := .rust/cargo/bin/cargo
+export CARGO_HOME := $(CURDIR)/.rust/cargo
+export RUSTUP_HOME := $(CURDIR)/.rust/rustup
+export PATH := $(CARGO_HOME)/bin:$(PATH)
+endif
+
+.PHONY: run build test test-system lint bench clean
+
+run: build  ## the default node, or `make run FILE=node.toml`
+	@$(BIN)/pixelnode run $(FILE)
+
+build: $(MODULE)
+
+test: .venv/.dev build  ## as an ordinary user, on loopback
+	cd encoder && cargo test --quiet
+	$(BIN)/pytest -q
+
+test-system: .venv/.dev build  ## needs root and the programs that .ci/run installs
+	$(BIN)/pytest -q tests/system
+
+lint: .venv/.dev build
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	cd encoder && cargo fmt --all --check
+	cd encoder && PYO3_PYTHON=$(CURDIR)/$(BIN)/python cargo clippy --quiet --workspace --all-targets -- -D warnings
+
+bench: .venv/.bench build  ## needs root; `make bench NAMES=race` runs one
+	$(BIN)/python -m bench $(NAMES)
+
+clean:
+	rm -rf .venv .rust dist build encoder/target $(MODULE)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pixelnode needs Python 3.11 or later: run make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.rust/cargo/bin/cargo: | $(BIN)/pip
+	$(BIN)/pip install --quiet -c constraints.txt puccinialin
+	$(BIN)/python -m puccinialin --location .rust >/dev/null
+
+$(MODULE): pyproject.toml constraints.txt $(RUST_SOURCES) | $(BIN)/pip $(RUST)
+	@echo "Building pixelnode. The first time takes a few minutes."
+	$(BIN)/pip install --quiet -c constraints.txt maturin
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet -c constraints.txt --no-build-isolation --editable .
+	@touch $@
+
+# An extra of pyproject.toml, such as dev.
+.venv/.%: pyproject.toml constraints.txt | $(MODULE)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet -c constraints.txt --no-build-isolation --editable '.[$*]'
+	@touch $@

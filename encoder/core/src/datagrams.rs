@@ -1,0 +1,95 @@
+//! Reads a burst of UDP datagrams with one system call.
+
+use std::io;
+use std::mem::{size_of, zeroed};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::os::fd::RawFd;
+
+/// The most datagrams that one call returns.
+pub const BATCH: usize = 64;
+
+/// Who sent a datagram, and the index of the interface that it came in by (0 without `IP_PKTINFO`).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Peer {
+    pub address: IpAddr,
+    pub port: u16,
+    pub interface: i32,
+}
+
+/// What the kernel fills in for one datagram.
+#[repr(C)]
+struct Envelope {
+    name: libc::sockaddr_in6,
+    control: libc::cmsghdr,
+    info: libc::in_pktinfo,
+    part: libc::iovec,
+}
+
+impl Envelope {
+    fn peer(&self) -> Peer {
+        let address = if i32::from(self.name.sin6_family) == libc::AF_INET {
+            // A sockaddr_in keeps its address where a sockaddr_in6 has its flow label.
+            Ipv4Addr::from(self.name.sin6_flowinfo.to_ne_bytes()).into()
+        } else {
+            Ipv6Addr::from(self.name.sin6_addr.s6_addr).into()
+        };
+        Peer { address, port: u16::from_be(self.name.sin6_port), interface: self.info.ipi_ifindex }
+    }
+}
+
+pub struct Inbox {
+    longest: usize,
+    payloads: Vec<u8>,
+    envelopes: Vec<Envelope>,
+    headers: Vec<libc::mmsghdr>,
+    filled: usize,
+}
+
+// SAFETY: its pointers lead only into its own vectors, which never move, and only `receive` follows them.
+unsafe impl Send for Inbox {}
+unsafe impl Sync for Inbox {}
+
+impl Inbox {
+    /// Datagrams are cut off after `longest` bytes.
+    pub fn new(longest: usize) -> Self {
+        let mut payloads = vec![0u8; BATCH * longest];
+        // SAFETY: all zeros is a valid value of these C structures.
+        let mut envelopes: Vec<Envelope> = (0..BATCH).map(|_| unsafe { zeroed() }).collect();
+        let headers = (envelopes.iter_mut().zip(payloads.chunks_exact_mut(longest)))
+            .map(|(envelope, payload)| {
+                envelope.part = libc::iovec { iov_base: payload.as_mut_ptr().cast(), iov_len: longest };
+                // SAFETY: as above.
+                let mut header: libc::mmsghdr = unsafe { zeroed() };
+                header.msg_hdr.msg_name = (&raw mut envelope.name).cast();
+                header.msg_hdr.msg_control = (&raw mut envelope.control).cast();
+                header.msg_hdr.msg_iov = &raw mut envelope.part;
+                header.msg_hdr.msg_iovlen = 1;
+                header
+            })
+            .collect();
+        Self { longest, payloads, envelopes, headers, filled: BATCH }
+    }
+
+    /// The datagrams that wait on `socket`, up to `BATCH`. Never blocks.
+    pub fn receive(&mut self, socket: RawFd) -> io::Result<impl ExactSizeIterator<Item = (&[u8], Peer)>> {
+        for header in &mut self.headers[..self.filled] {
+            header.msg_hdr.msg_namelen = size_of::<libc::sockaddr_in6>() as _;
+            header.msg_hdr.msg_controllen = (size_of::<libc::cmsghdr>() + size_of::<libc::in_pktinfo>()) as _;
+        }
+        let headers = self.headers.as_mut_ptr();
+        // SAFETY: each header points at buffers of the sizes that it states.
+        let count =
+            unsafe { libc::recvmmsg(socket, headers, BATCH as _, libc::MSG_DONTWAIT as _, std::ptr::null_mut()) };
+        self.filled = count.max(0) as usize;
+        if count < 0 {
+            let error = io::Error::last_os_error();
+            if !matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted) {
+                return Err(error);
+            }
+        }
+        Ok((0..self.filled).map(|index| {
+            let payload = &self.payloads[index * self.longest..][..self.headers[index].msg_len as usize];
+            (payload, self.envelopes[index].peer())
+        }))
+    }
+}

@@ -1,0 +1,10 @@
+//! pixelnode's per-pixel and timed work. Nothing here knows Python.
+
+pub mod datagrams;
+pub mod encoder;
+pub mod output;
+pub mod symbols;
+pub mod transport;
+
+/// An argument that the caller should have refused, in words.
+pub type Invalid = &'static str;

@@ -1,0 +1,67 @@
+//! Ways to put a finished frame on a wire.
+
+use std::io;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::sync::Mutex;
+use std::time::Duration;
+
+pub trait Transport: Send + Sync {
+    /// Sends one frame unbroken, or nothing of it, and returns when the wire can take the next.
+    fn send(&self, frame: &[u8]) -> io::Result<()>;
+}
+
+/// A spidev node that is already set to the right mode.
+pub struct Spidev {
+    pub device: OwnedFd,
+    pub speed_hz: u32,
+}
+
+const SPI_IOC_MESSAGE_1: u32 = 0x4020_6B00;
+
+/// `struct spi_ioc_transfer` of linux/spi/spidev.h.
+#[repr(C)]
+struct SpiTransfer {
+    tx_buf: u64,
+    rx_buf: u64,
+    len: u32,
+    speed_hz: u32,
+    defaults: [u8; 8],
+}
+
+impl Transport for Spidev {
+    fn send(&self, frame: &[u8]) -> io::Result<()> {
+        let len = u32::try_from(frame.len()).map_err(|_| io::Error::from_raw_os_error(libc::EMSGSIZE))?;
+        // The speed goes with each transfer, because everyone who has the node open shares its default.
+        let transfer =
+            SpiTransfer { tx_buf: frame.as_ptr() as u64, rx_buf: 0, len, speed_hz: self.speed_hz, defaults: [0; 8] };
+        // SAFETY: the kernel only reads `transfer` and `len` bytes of `frame`, and both outlive the call.
+        match unsafe { libc::ioctl(self.device.as_raw_fd(), SPI_IOC_MESSAGE_1 as _, &transfer) } {
+            ..0 => Err(io::Error::last_os_error()),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// No hardware: takes a frame's time on the wire, and keeps the last one to be looked at.
+pub struct Virtual {
+    clock_hz: f64,
+    last: Mutex<Vec<u8>>,
+}
+
+impl Virtual {
+    pub fn new(clock_hz: f64) -> Self {
+        Self { clock_hz, last: Mutex::default() }
+    }
+
+    pub fn last_frame(&self) -> Vec<u8> {
+        self.last.lock().unwrap().clone()
+    }
+}
+
+impl Transport for Virtual {
+    fn send(&self, frame: &[u8]) -> io::Result<()> {
+        std::thread::sleep(Duration::from_secs_f64(8.0 * frame.len() as f64 / self.clock_hz));
+        frame.clone_into(&mut self.last.lock().unwrap());
+        Ok(())
+    }
+}

@@ -1,0 +1,55 @@
+use std::ops::Range;
+use std::time::Duration;
+
+use pixelnode_core::output;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use crate::encoder::Encoder;
+use crate::transport::Transport;
+
+#[pyclass(frozen, get_all)]
+pub struct Counts {
+    sent: u64,
+    skipped: u64,
+    fps: usize,
+}
+
+#[pyclass(frozen)]
+pub struct Output {
+    output: output::Output,
+    reads: Range<usize>,
+}
+
+#[pymethods]
+impl Output {
+    #[new]
+    fn new(encoder: &mut Encoder, start: usize, refresh_ms: u64) -> PyResult<Self> {
+        let encoder = encoder.take()?;
+        let reads = start..start + encoder.channels();
+        Ok(Self { output: output::Output::new(encoder, Duration::from_millis(refresh_ms)), reads })
+    }
+
+    fn show(&self, space: &Bound<'_, PyByteArray>) -> PyResult<()> {
+        // SAFETY: the GIL is held and no Python code runs while the bytes are borrowed.
+        let channels = unsafe { space.as_bytes() }.get(self.reads.clone());
+        self.output.show(channels.ok_or_else(|| PyValueError::new_err("the channel space is too short"))?);
+        Ok(())
+    }
+
+    fn play(&self, py: Python<'_>, transport: &Transport, on_lit: Py<PyAny>) -> PyResult<()> {
+        let mut told = Ok(());
+        py.detach(|| self.output.play(&*transport.0, || told = Python::attach(|py| on_lit.call0(py).map(drop))))?;
+        told
+    }
+
+    fn stop(&self) {
+        self.output.stop();
+    }
+
+    fn counts(&self) -> Counts {
+        let output::Counts { sent, skipped, fps } = self.output.counts();
+        Counts { sent, skipped, fps }
+    }
+}

@@ -1,0 +1,52 @@
+use std::os::fd::{BorrowedFd, OwnedFd, RawFd};
+use std::sync::Arc;
+
+use pixelnode_core::transport;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+#[pyclass(subclass, frozen)]
+pub struct Transport(pub Arc<dyn transport::Transport>);
+
+impl Transport {
+    pub fn of(transport: impl transport::Transport + 'static) -> PyClassInitializer<Self> {
+        Self(Arc::new(transport)).into()
+    }
+}
+
+/// A copy of a descriptor, so that Python may close its own whenever it likes.
+pub fn duplicate(fd: RawFd) -> PyResult<OwnedFd> {
+    if fd < 0 {
+        return Err(PyValueError::new_err("not a file descriptor"));
+    }
+    // SAFETY: it is only borrowed for `dup`, which refuses a closed one.
+    Ok(unsafe { BorrowedFd::borrow_raw(fd) }.try_clone_to_owned()?)
+}
+
+#[pyclass(extends = Transport, frozen)]
+pub struct Spidev;
+
+#[pymethods]
+impl Spidev {
+    #[new]
+    fn new(fd: RawFd, speed_hz: u32) -> PyResult<PyClassInitializer<Self>> {
+        Ok(Transport::of(transport::Spidev { device: duplicate(fd)?, speed_hz }).add_subclass(Self))
+    }
+}
+
+#[pyclass(extends = Transport, frozen)]
+pub struct Virtual(Arc<transport::Virtual>);
+
+#[pymethods]
+impl Virtual {
+    #[new]
+    fn new(clock_hz: f64) -> PyClassInitializer<Self> {
+        let wire = Arc::new(transport::Virtual::new(clock_hz));
+        PyClassInitializer::from(Transport(wire.clone())).add_subclass(Self(wire))
+    }
+
+    fn last_frame<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &self.0.last_frame())
+    }
+}

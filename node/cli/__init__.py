@@ -1,0 +1,47 @@
+"""The `pixelnode` command. Each subcommand is a module with `configure` and `run`, imported only when chosen."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from node import __version__
+from node.errors import UserError
+
+_COMMANDS = {
+    "run": "run the node",
+    "check": "check a settings file and print its plan",
+    "chips": "list the chips",
+    "send": "send a test pattern to a node",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    parser = argparse.ArgumentParser(prog="pixelnode", description="Art-Net, sACN and DDP in, LED pixels out.")
+    parser.add_argument("--version", action="version", version=f"pixelnode {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        # An abbreviation that works today would break with the next flag.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words[:1] == [name]:
+            module = import_module(f"node.cli.{name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    arguments = parser.parse_args(words or ["--help"])
+    try:
+        exit_status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except UserError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as in `pixelnode chips | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return exit_status

@@ -1,0 +1,79 @@
+"""`pixelnode run`."""
+
+import argparse
+import asyncio
+import logging
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import uvloop
+
+from node.cli.text import printable
+from node.plan import Plan, load
+from node.runtime import Node
+from node.status import status
+from node.wording import TITLES, spans
+
+_CLEAR_LINE = "\r\x1b[K"
+_log = logging.getLogger("pixelnode")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    about = "the settings file (default: one virtual output of 1024 pixels)"
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    plan = load(arguments.file)
+    on_terminal = sys.stderr.isatty()
+    layout = f"{_CLEAR_LINE}%(message)s" if on_terminal else "%(asctime)s %(levelname)s %(message)s"
+    logging.basicConfig(format=layout, datefmt="%Y-%m-%d %H:%M:%S")
+    _log.setLevel(logging.INFO)
+    uvloop.run(_run(plan, on_terminal))
+    return 0
+
+
+async def _run(plan: Plan, on_terminal: bool) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    node = Node(plan)
+    async with node.running():
+        _greet(node)
+        line = asyncio.create_task(_keep_status_line(node)) if on_terminal else None
+        await stop.wait()
+        if line:
+            line.cancel()
+    _log.info("Stopped.")
+
+
+def _greet(node: Node) -> None:
+    plan, inputs = node.plan, node.plan.settings.inputs
+    own = [address.ip for interface in node.watch.current for address in interface.addresses]
+    addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1"]
+    last_channel = max(output.channels.stop for output in plan.outputs) - 1
+    _log.info("pixelnode %s is running. Point your console at %s:", plan.name, " or ".join(addresses))
+    for title, first in (("sACN    ", inputs.sacn.first_universe), ("Art-Net ", inputs.artnet.first_universe)):
+        universes = spans(first + each for each in plan.universes)
+        _log.info("  %s universes %s, %d channels each", title, universes, inputs.channels_per_universe)
+    _log.info("  DDP      channels %d–%d", inputs.ddp.first_channel, inputs.ddp.first_channel + last_channel)
+    _log.info("  Status   http://%s:%d/api/v1/status", addresses[0], plan.settings.web.port)
+    faults = {player.fault.code for player in node.players if player.fault}  # each has logged its own
+    for finding in node.findings():
+        if finding.code not in faults:
+            _log.warning("%s", finding)
+
+
+async def _keep_status_line(node: Node) -> None:
+    while True:
+        now = status(node)
+        sources = ", ".join(f"{TITLES[source['protocol']]} from {source['address']}" for source in now["sources"])
+        outputs = (
+            f"{output['name']} " + (f"{output['fps']} fps" if output["state"] == "ok" else "FAULT")
+            for output in now["outputs"]
+        )
+        line = printable(" | ".join((sources or "No signal", *outputs)))
+        print(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr, flush=True)
+        await asyncio.sleep(0.5)

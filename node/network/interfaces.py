@@ -1,0 +1,67 @@
+"""The machine's network interfaces, and word of when they change."""
+
+import asyncio
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from ipaddress import IPv4Interface
+
+import ifaddr
+
+_LINKS_AND_ADDRESSES = 0x001 | 0x010 | 0x100  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR, RTMGRP_IPV6_IFADDR
+_SETTLE_S = 0.2
+
+
+@dataclass(frozen=True)
+class Interface:
+    index: int
+    name: str
+    addresses: tuple[IPv4Interface, ...]
+    has_ipv6: bool
+
+
+def interfaces(only: str | None = None) -> list[Interface]:
+    ips: dict[int | None, list[ifaddr.IP]] = {}
+    for adapter in ifaddr.get_adapters():  # an alias such as eth0:1 is an adapter with its interface's index
+        ips.setdefault(adapter.index, []).extend(adapter.ips)
+    return [
+        Interface(
+            index,
+            name,
+            tuple(IPv4Interface((ip.ip, ip.network_prefix)) for ip in ips.get(index, ()) if ip.is_IPv4),
+            any(ip.is_IPv6 for ip in ips.get(index, ())),
+        )
+        for index, name in socket.if_nameindex()
+        if only in (None, name)
+    ]
+
+
+class InterfaceWatch:
+    """Keeps `current` up to date from the kernel's notices, and calls `on_change`."""
+
+    def __init__(self, only: str | None, on_change: Callable[[], object]) -> None:
+        self._only, self._on_change = only, on_change
+        self._loop = asyncio.get_running_loop()
+        self._notices = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK, socket.NETLINK_ROUTE)
+        self._notices.bind((0, _LINKS_AND_ADDRESSES))
+        self._loop.add_reader(self._notices, self._noticed)
+        self._pending: asyncio.TimerHandle | None = None
+        self.current = interfaces(only)
+
+    def close(self) -> None:
+        if self._pending:
+            self._pending.cancel()
+        self._loop.remove_reader(self._notices)
+        self._notices.close()
+
+    def _noticed(self) -> None:
+        with suppress(OSError):  # an overrun is a notice too
+            self._notices.recv(1)
+        self._pending = self._pending or self._loop.call_later(_SETTLE_S, self._look)
+
+    def _look(self) -> None:
+        self._pending = None
+        before, self.current = self.current, interfaces(self._only)
+        if self.current != before:
+            self._on_change()

@@ -1,0 +1,99 @@
+"""Settings, checked once and compiled: `check` prints the plan and `run` executes it."""
+
+import socket
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from node.output_plan import OutputPlan, plan_output
+from node.settings import file
+from node.settings.model import FORMAT, MAX_CHANNELS, MAX_UNIVERSES, SETTINGS, Settings
+from node.settings.problems import BadSettings, Problems
+from outputs.findings import Finding
+from protocols import artnet, sacn
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings
+    outputs: tuple[OutputPlan, ...]
+
+    @property
+    def name(self) -> str:
+        return self.settings.node.name or socket.gethostname()
+
+    def universes_of(self, channels: range) -> range:
+        """The universes that hold some channels. Both count from 0, whatever a protocol calls them."""
+        size = self.settings.inputs.channels_per_universe
+        return range(channels.start // size, (channels.stop - 1) // size + 1)
+
+    @cached_property
+    def universes(self) -> list[int]:
+        """Every universe that an output reads, in order."""
+        return sorted({universe for output in self.outputs for universe in self.universes_of(output.channels)})
+
+    @property
+    def warnings(self) -> list[Finding]:
+        return [warning for output in self.outputs for warning in output.warnings]
+
+
+def load(path: Path | None) -> Plan:
+    """The plan of a settings file, or of the default node."""
+    return compile_text(file.read_text(path), str(path)) if path else compile_text(file.DEFAULT, "the default")
+
+
+def compile_text(text: str, file_name: str = "settings") -> Plan:
+    """Raises BadSettings with every problem that the text has."""
+    problems = Problems()
+    settings: Settings | None = SETTINGS.read(file.parse(text, file_name), (), problems)
+    plan = _compile(settings, problems) if settings else None
+    if problems or not plan:
+        raise BadSettings(file_name, problems)
+    return plan
+
+
+def _compile(settings: Settings, problems: Problems) -> Plan:
+    if settings.version > FORMAT:
+        problems.add(("version",), f"Format {settings.version} is newer than this pixelnode.", "Upgrade pixelnode.")
+    if not settings.outputs:
+        problems.add(("outputs",), "There is none.", "Add an [[outputs]] table.")
+    outputs: list[OutputPlan] = []
+    for index, output in enumerate(settings.outputs):
+        follows = outputs[-1].channels.stop if outputs else 0
+        if output and (planned := plan_output(output, follows, ("outputs", index), problems)):
+            outputs.append(planned)
+    plan = Plan(settings, tuple(outputs))
+    _check_unique(settings, problems)
+    if outputs:
+        _check_extent(plan, problems)
+    return plan
+
+
+def _check_unique(settings: Settings, problems: Problems) -> None:
+    for key in ("name", "device"):
+        first_use: dict[str, int] = {}
+        for index, output in enumerate(settings.outputs):
+            if output and (value := getattr(output, key)) and first_use.setdefault(value, index) != index:
+                cause = f"Output {first_use[value] + 1} has this {key} too."
+                problems.add(("outputs", index, key), cause, f"Give each output its own {key}.")
+    inputs = settings.inputs
+    if len({inputs.sacn.port, inputs.artnet.port, inputs.ddp.port}) < 3:
+        problems.add(("inputs",), "Two protocols have the same port.", "Give each its own.")
+
+
+def _check_extent(plan: Plan, problems: Problems) -> None:
+    end = max(output.channels.stop for output in plan.outputs)
+    if end > MAX_CHANNELS:
+        problems.add(("outputs",), f"They end at channel {end}.", f"Keep within {MAX_CHANNELS} channels.")
+        return
+    if len(plan.universes) > MAX_UNIVERSES:
+        remedy = f"Keep to {MAX_UNIVERSES}: raise inputs.channels_per_universe, or use a second node."
+        problems.add(("outputs",), f"They read {len(plan.universes)} universes.", remedy)
+    inputs = plan.settings.inputs
+    for key, first, highest in (
+        ("sacn", inputs.sacn.first_universe, sacn.MAX_UNIVERSE),
+        ("artnet", inputs.artnet.first_universe, artnet.MAX_UNIVERSE),
+    ):
+        if (last := first + plan.universes[-1]) > highest:
+            cause = f"The outputs would end in universe {last}, past the protocol's last, {highest}."
+            problems.add(("inputs", key, "first_universe"), cause, "Start lower.")

@@ -1,0 +1,125 @@
+"""Frame assembly: writes levels into the channel space, and decides when an output's frame is whole.
+
+A frame ends when all its channels have come, when a packet belongs to a later frame, or after a quiet time.
+Each output numbers its frames. A stream that was last in frame n, and whose sequence number has moved on by
+s, is now in frame n + s at the earliest. So a repeat closes a frame, and a lost packet spoils only its own.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+QUIET_S = 0.010
+_LOPSIDED_FRAMES = 3  # in a row, before they count as out of step and not as a hiccup
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Something that takes whole frames from the channel space, such as an output."""
+
+    channels: Sequence[range]
+    show: Callable[[bytearray], object]
+
+
+@dataclass(slots=True, eq=False)
+class Frame:
+    """One reader's frame in the making. A set of channels is an integer's bits, from the reader's first."""
+
+    reader: Reader
+    first: int
+    wanted: int
+    missing: int
+    number: int = 0
+    opened_s: float = -math.inf
+    ended_s: float = -math.inf  # when the last packet of the frame before came
+    quiet_s: float = QUIET_S
+    lopsided: int = 0
+
+
+@dataclass(slots=True)
+class Share:
+    """One stream's part in one reader's frames: the channels `bits << shift`."""
+
+    frame: Frame
+    bits: int
+    shift: int
+    number: int  # of the frame that it was last in
+
+
+class Frames:
+    def __init__(self, readers: Iterable[Reader], size: int) -> None:
+        self.space = bytearray(size)
+        self.open: dict[Frame, float] = {}  # with the time of each one's latest packet
+        self._frames: list[Frame] = []
+        for reader in readers:
+            first, wanted = min(channels.start for channels in reader.channels), 0
+            for channels in reader.channels:
+                wanted |= (1 << len(channels)) - 1 << channels.start - first
+            self._frames.append(Frame(reader, first, wanted, wanted))
+
+    def shares(self, start: int, stop: int) -> list[Share]:
+        """For a new stream that carries these channels; none if nothing reads them."""
+        shares = []
+        for frame in self._frames:
+            shift = max(start - frame.first, 0)
+            if stop > frame.first and (bits := frame.wanted >> shift & (1 << stop - frame.first - shift) - 1):
+                shares.append(Share(frame, bits, shift, frame.number - 1))
+        return shares
+
+    def write(self, shares: list[Share], start: int, levels: bytes, step: int, now: float) -> None:
+        """One packet's levels. `step` is how far its stream's sequence number has moved."""
+        for share in shares:
+            frame = share.frame
+            if (number := share.number + step) > frame.number:
+                if frame in self.open:
+                    self.close(frame)
+                frame.number = number
+            share.number = frame.number
+        self.space[start : start + len(levels)] = levels
+        for share in shares:
+            frame = share.frame
+            if frame not in self.open:
+                frame.opened_s = now
+            self.open[frame] = now
+            frame.missing &= ~(share.bits << share.shift)
+            if not frame.missing:
+                self._keep_in_step(frame, now)
+                self.close(frame)
+
+    def write_whole(self, packets: Iterable[tuple[list[Share], int, bytes]]) -> None:
+        """Levels whose sender has said that they end a frame, each with its shares and its start."""
+        touched = {}
+        for shares, start, levels in packets:
+            self.space[start : start + len(levels)] = levels
+            for share in shares:
+                touched[share.frame] = None
+        for frame in touched:
+            self.close(frame)
+
+    def close(self, frame: Frame) -> None:
+        frame.reader.show(self.space)
+        frame.ended_s = self.open.pop(frame, frame.ended_s)
+        frame.missing = frame.wanted
+        frame.number += 1
+
+    def deadline(self) -> float:
+        return min([last_s + frame.quiet_s for frame, last_s in self.open.items()], default=math.inf)
+
+    def tick(self, now: float) -> None:
+        for frame, last_s in list(self.open.items()):
+            if now >= last_s + frame.quiet_s:
+                self.close(frame)
+
+    @staticmethod
+    def _keep_in_step(frame: Frame, now: float) -> None:
+        """Joined in mid-frame at 100 fps, each "whole" frame is one's end and the next one's start.
+
+        That shows as a long pause inside every frame and none between them. A shorter quiet time cuts there.
+        """
+        span_s = now - frame.opened_s
+        if span_s > 0.002 and span_s > 4 * (frame.opened_s - frame.ended_s):
+            frame.lopsided += 1
+            if frame.lopsided >= _LOPSIDED_FRAMES:
+                frame.quiet_s = min(QUIET_S, 0.6 * span_s)
+        elif frame.lopsided:
+            frame.lopsided, frame.quiet_s = 0, QUIET_S

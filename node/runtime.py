@@ -1,0 +1,91 @@
+"""A running node: its outputs, reception and web server, started and stopped together."""
+
+import logging
+import time
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from node.errors import UserError
+from node.network.interfaces import InterfaceWatch
+from node.network.multicast import Memberships
+from node.network.server import Server
+from node.plan import Plan
+from node.reception.frames import Reader
+from node.reception.receiver import Receiver
+from outputs._encoder import Output
+from outputs.findings import Finding
+from outputs.player import Player
+
+_STOP_S = 2.0  # for the last frames to leave
+_log = logging.getLogger("pixelnode")
+
+
+class Node:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.started_s = time.monotonic()
+        self.players = [
+            Player(each.name, each.driver, Output(each.encoder(), each.channels.start, each.chip.refresh_ms))
+            for each in plan.outputs
+        ]
+        readers = [
+            Reader([each.channels], player.output.show) for each, player in zip(plan.outputs, self.players, strict=True)
+        ]
+        self.receiver = Receiver(plan, readers)
+        self.server = Server(plan, self.receiver)
+        self.memberships = Memberships(plan.settings.inputs.sacn.first_universe + each for each in plan.universes)
+        self._listening_on: list[int] | None = None
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        from node.web.server import WebServer
+
+        async with AsyncExitStack() as stack:
+            self.watch = InterfaceWatch(self.plan.settings.node.interface, self._interfaces_changed)
+            self.web = WebServer(self)
+            stack.callback(self.watch.close)
+            stack.callback(self.memberships.close)
+            stack.callback(self.server.close)
+            stack.push_async_callback(self.web.close)
+            await self.web.start()
+            # Ports first: a second node started by mistake must end before it touches the first one's wire.
+            self._follow_interfaces()
+            for player in self.players:
+                player.start()
+            stack.callback(self._stop_players)
+            yield
+
+    def findings(self) -> list[Finding]:
+        found = [
+            Finding(fault.code, f"Output {player.name}: {fault.message}", fault.remedy)
+            for player in self.players
+            if (fault := player.fault)
+        ]
+        if not self.watch.current:
+            message = f"There is no network interface {self.plan.settings.node.interface}."
+            found.append(Finding("interface_missing", message, "Plug it in, or correct node.interface."))
+        return list(dict.fromkeys(found + self.plan.warnings))
+
+    def _follow_interfaces(self) -> None:
+        """A socket is tied to its interface's index, which is new each time an adapter is plugged in."""
+        self.memberships.follow(self.watch.current)
+        indexes = [each.index for each in self.watch.current] if self.plan.settings.node.interface else [0]
+        if indexes != self._listening_on:
+            self.server.close()
+            if indexes:
+                self.server.listen()
+            self.web.listen(bool(indexes))
+            self._listening_on = indexes
+
+    def _interfaces_changed(self) -> None:
+        try:
+            self._follow_interfaces()
+        except UserError as error:
+            _log.error("%s", error)
+
+    def _stop_players(self) -> None:
+        for player in self.players:
+            player.stop()
+        deadline_s = time.monotonic() + _STOP_S
+        for player in self.players:
+            player.join(max(0, deadline_s - time.monotonic()))

@@ -1,0 +1,69 @@
+"""From a file's bytes, however an editor saved them, to a TOML document."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from node.settings.problems import BadSettings, Problem, quoted
+
+MAX_BYTES = 1 << 20
+
+DEFAULT = """\
+[[outputs]]
+name = "virtual"
+driver = "virtual"
+chip = "gds3828"
+pixels = 1024
+"""
+
+
+def _refuse(file: object, cause: str, remedy: str) -> BadSettings:
+    return BadSettings(str(file), [Problem((), cause, remedy)])
+
+
+def read_text(file: Path) -> str:
+    try:
+        with file.open("rb") as stream:
+            saved = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise _refuse(file, f"Cannot read it: {error.strerror}.", "Check the path and its permissions.") from None
+    if len(saved) > MAX_BYTES:
+        raise _refuse(file, "It is over 1 MiB.", "Name a settings file.")
+    return decode(saved)
+
+
+def decode(saved: bytes) -> str:
+    """UTF-8, or what Windows editors save instead, with any line ending."""
+    if saved.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = saved.decode("utf-16", errors="replace")
+    else:
+        try:
+            text = saved.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = saved.decode("cp1252", errors="replace")
+    return re.sub("\r+\n?", "\n", text).rstrip("\x1a\0")
+
+
+def parse(text: str, file: str) -> dict[str, Any]:
+    # Text pasted from a web page is indented with no-break spaces, which TOML does not know.
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
+        raise _refuse(file, f"This is not TOML: {error}: {quoted(line.strip())}.", _syntax_remedy(line)) from None
+
+
+def _syntax_remedy(line: str) -> str:
+    if re.search("[\u2018\u2019\u201c\u201d]", line):
+        return 'Use straight quotes (") in place of curly ones.'
+    if re.search(r"=\s*\d+,\d", line):
+        return "Write decimals with a point, as in 2.2, and lists in brackets, as in [12, 10, 8]."
+    if re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
+        return "Write true and false in lower case."
+    if line.strip().startswith("["):
+        return "Give each output a heading in double brackets, [[outputs]], and write any other heading once."
+    return 'Write each key once, as key = value, with text in double quotes: chip = "gs8208".'

@@ -1,0 +1,190 @@
+"""The kinds of value that a setting takes. Each reads what people write, and describes itself as JSON Schema."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from dataclasses import MISSING, dataclass
+from typing import Any
+
+from node.settings.problems import KeyPath, Problems, did_you_mean, quoted
+
+Schema = dict[str, Any]
+
+
+class Invalid(Exception):
+    """Its arguments are the cause and the remedy."""
+
+
+class Kind(ABC):
+    def read(self, value: object, path: KeyPath, problems: Problems) -> Any:
+        """The checked value, or None once the problem is noted."""
+        try:
+            return self.convert(value)
+        except Invalid as invalid:
+            problems.add(path, *invalid.args)
+            return None
+
+    def convert(self, value: object) -> Any:
+        raise NotImplementedError
+
+    @abstractmethod
+    def schema(self) -> Schema: ...
+
+
+def setting(kind: Kind, about: str, default: object = MISSING) -> Any:
+    """A field of a settings table. One without a default is required."""
+    return dataclasses.field(default=default, metadata={"kind": kind, "about": about})
+
+
+@dataclass
+class Number(Kind):
+    lowest: float
+    highest: float
+    whole: bool = False
+
+    def convert(self, value: object) -> float:
+        remedy = f"Write a {'whole ' if self.whole else ''}number from {self.lowest} to {self.highest}."
+        try:
+            number = float(str(value))
+        except ValueError:
+            raise Invalid(f"{quoted(value)} is not a number.", remedy) from None
+        if not self.lowest <= number <= self.highest:
+            raise Invalid(f"{quoted(value)} is out of range.", remedy)
+        if self.whole and not number.is_integer():
+            raise Invalid(f"{quoted(value)} is not a whole number.", remedy)
+        return int(number) if self.whole else number
+
+    def schema(self) -> Schema:
+        return {"type": "integer" if self.whole else "number", "minimum": self.lowest, "maximum": self.highest}
+
+
+def whole(lowest: int, highest: int) -> Number:
+    return Number(lowest, highest, whole=True)
+
+
+class Switch(Kind):
+    def convert(self, value: object) -> bool:
+        word = str(value).strip().lower()
+        if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+            raise Invalid(f"{quoted(value)} is neither true nor false.", "Write true or false.")
+        return word in ("true", "yes", "on", "1")
+
+    def schema(self) -> Schema:
+        return {"type": "boolean"}
+
+
+@dataclass
+class Text(Kind):
+    longest: int
+
+    def convert(self, value: object) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int):
+            raise Invalid(f"{quoted(value)} is not text.", "Put it in double quotes.")
+        text = str(value).replace("\N{NO-BREAK SPACE}", " ").strip()
+        if not 0 < len(text) <= self.longest or not text.isprintable():
+            raise Invalid(f"{quoted(value)} will not do.", f"Write 1 to {self.longest} characters on one line.")
+        return text
+
+    def schema(self) -> Schema:
+        return {"type": "string", "minLength": 1, "maxLength": self.longest}
+
+
+@dataclass
+class Choice(Kind):
+    """One of some words, in any letter case."""
+
+    words: Collection[str] | Callable[[], Collection[str]]
+
+    def _words(self) -> Collection[str]:
+        return self.words() if callable(self.words) else self.words
+
+    def convert(self, value: object) -> str:
+        words = {word.lower(): word for word in self._words()}
+        written = str(value).strip().lower()
+        if written not in words:
+            choose = f"Choose from {', '.join(words.values())}."
+            guess = did_you_mean(written, words)
+            raise Invalid(f"{quoted(value)} is not known.", f"{guess} {choose}" if guess else choose)
+        return words[written]
+
+    def schema(self) -> Schema:
+        return {"enum": list(self._words())}
+
+
+@dataclass
+class PerColour(Kind):
+    """One number for all colours, or one each for red, green and blue."""
+
+    each: Number
+
+    def convert(self, value: object) -> tuple[float, ...]:
+        if not isinstance(value, list):
+            return (self.each.convert(value),) * 3
+        if len(value) != 3:
+            raise Invalid(f"{quoted(value)} has {len(value)} numbers.", "Write one number, or [red, green, blue].")
+        return tuple(map(self.each.convert, value))
+
+    def schema(self) -> Schema:
+        each = self.each.schema()
+        return {"anyOf": [each, {"type": "array", "items": each, "minItems": 3, "maxItems": 3}]}
+
+
+def plain_key(written: str) -> str:
+    """A key as the model spells it."""
+    return written.strip().lower().replace("-", "_").replace(" ", "_").replace("color", "colour")
+
+
+@dataclass
+class Table(Kind):
+    """A dataclass whose fields are `setting`s. A bad optional key gets its default, so that checking can go on."""
+
+    model: Any
+
+    def read(self, value: object, path: KeyPath, problems: Problems) -> Any:
+        if not isinstance(value, dict):
+            problems.add(path, f"{quoted(value)} is not a table.", "Give it a [heading], with its keys below.")
+            return None
+        fields = {field.name: field for field in dataclasses.fields(self.model)}
+        values: dict[str, Any] = {}
+        for written, item in value.items():
+            key = plain_key(written)
+            if key in values:
+                problems.add((*path, key), "It is set twice, in two spellings.", "Remove one.")
+            elif key in fields:
+                values[key] = fields[key].metadata["kind"].read(item, (*path, key), problems)
+            else:
+                remedy = did_you_mean(key, fields) or f"This table takes {', '.join(fields)}."
+                problems.add((*path, quoted(written).strip('"')), "There is no such key here.", remedy)
+        values = {key: item for key, item in values.items() if item is not None}
+        missing = [field for key, field in fields.items() if field.default is MISSING and key not in values]
+        for field in missing:
+            problems.add((*path, field.name), "It is missing.", f"Add it. {field.metadata['about']}")
+        return None if missing else self.model(**values)
+
+    def schema(self) -> Schema:
+        fields = dataclasses.fields(self.model)
+        properties = {field.name: {"description": field.metadata["about"]} for field in fields}
+        for field in fields:
+            properties[field.name] |= field.metadata["kind"].schema()
+            if isinstance(field.default, str | int | float):
+                properties[field.name]["default"] = field.default
+        required = [field.name for field in fields if field.default is MISSING]
+        return {"type": "object", "properties": properties, "required": required, "additionalProperties": False}
+
+
+@dataclass
+class Many(Kind):
+    """A list, of which a single item may be written bare. Items that cannot be read leave a None in their place."""
+
+    each: Kind
+    most: int
+
+    def read(self, value: object, path: KeyPath, problems: Problems) -> tuple[Any, ...] | None:
+        items = value if isinstance(value, list) else [value]
+        if len(items) > self.most:
+            problems.add(path, f"There are {len(items)}.", f"Keep to {self.most} at most.")
+            return None
+        return tuple(self.each.read(item, (*path, index), problems) for index, item in enumerate(items))
+
+    def schema(self) -> Schema:
+        return {"type": "array", "items": self.each.schema(), "maxItems": self.most}

@@ -1,0 +1,94 @@
+"""Every key of the settings file. The JSON Schema and the reference in docs/ are made from this."""
+
+from dataclasses import dataclass
+from itertools import permutations
+
+from node.settings.kinds import Choice, Many, Number, PerColour, Table, Text, setting, whole
+from outputs.chips import CHIPS
+from outputs.drivers import DRIVERS
+from protocols import artnet, ddp, sacn
+
+FORMAT = 1
+MAX_CHANNELS = 1 << 20
+MAX_UNIVERSES = 4096
+MAX_OUTPUTS = 128
+MAX_PIXELS = 20_000
+
+_PORT = whole(1, 65535)
+_ORDERS = ["".join(order) for order in permutations("RGB")]
+
+
+@dataclass(frozen=True)
+class NodeSettings:
+    name: str | None = setting(Text(63), "The name that consoles show. Default: the host name.", None)
+    interface: str | None = setting(Text(15), "The one network interface to use. Default: all of them.", None)
+
+
+@dataclass(frozen=True)
+class SacnSettings:
+    first_universe: int = setting(whole(1, sacn.MAX_UNIVERSE), "The universe that holds channel 1.", 1)
+    port: int = setting(_PORT, "The UDP port.", sacn.PORT)
+
+
+@dataclass(frozen=True)
+class ArtNetSettings:
+    first_universe: int = setting(whole(0, artnet.MAX_UNIVERSE), "The Port-Address that holds channel 1.", 0)
+    port: int = setting(_PORT, "The UDP port.", artnet.PORT)
+
+
+@dataclass(frozen=True)
+class DdpSettings:
+    first_channel: int = setting(whole(1, 2**32), "The sender's channel that is our channel 1.", 1)
+    port: int = setting(_PORT, "The UDP port.", ddp.PORT)
+
+
+@dataclass(frozen=True)
+class InputSettings:
+    channels_per_universe: int = setting(whole(1, 512), "How many of each universe's channels are used.", 510)
+    sacn: SacnSettings = setting(Table(SacnSettings), "sACN (E1.31).", SacnSettings())
+    artnet: ArtNetSettings = setting(Table(ArtNetSettings), "Art-Net.", ArtNetSettings())
+    ddp: DdpSettings = setting(Table(DdpSettings), "DDP.", DdpSettings())
+
+
+@dataclass(frozen=True)
+class WebSettings:
+    port: int = setting(_PORT, "The TCP port of the web server.", 8080)
+
+
+@dataclass(frozen=True)
+class OutputSettings:
+    name: str = setting(Text(63), "A name of its own.")
+    driver: str = setting(Choice(DRIVERS), "How the waveform leaves the node.")
+    chip: str = setting(Choice(CHIPS), "The pixels' chip: `pixelnode chips` lists them.")
+    pixels: int = setting(whole(1, MAX_PIXELS), "How many pixels the chain has.")
+    device: str | None = setting(Text(255), "The device, such as /dev/spidev0.0.", None)
+    start_channel: int | None = setting(
+        whole(1, MAX_CHANNELS), "Its first channel. Default: the one after the output before it.", None
+    )
+    colour_order: str | None = setting(Choice(_ORDERS), "The order of colours on the wire. Default: the chip's.", None)
+    gamma: float | None = setting(Number(0.1, 5), "Default: 2.2, or 1.0 for a chip with its own gamma.", None)
+    brightness: int = setting(whole(0, 100), "In percent.", 100)
+    current_ma: tuple[float, ...] | None = setting(
+        PerColour(Number(0, 1000)), "Each LED's current, for chips that take it by command. Default: the chip's.", None
+    )
+    mode: str | None = setting(Text(16), "The input mode, for chips that take one. Default: normal.", None)
+    timing: str = setting(
+        Choice(("safest", "fastest")), "The widest margins, or the datasheet's shortest period.", "safest"
+    )
+    source_clock_hz: int | None = setting(
+        whole(1_000_000, 2_000_000_000), "The SPI controller's source clock. Default: detect it.", None
+    )
+
+
+@dataclass(frozen=True)
+class Settings:
+    outputs: tuple[OutputSettings, ...] = setting(
+        Many(Table(OutputSettings), MAX_OUTPUTS), "An [[outputs]] table for each chain of pixels."
+    )
+    version: int = setting(whole(1, 1000), "The file's format.", FORMAT)
+    node: NodeSettings = setting(Table(NodeSettings), "The node itself.", NodeSettings())
+    inputs: InputSettings = setting(Table(InputSettings), "How the protocols lie over the channels.", InputSettings())
+    web: WebSettings = setting(Table(WebSettings), "The web server.", WebSettings())
+
+
+SETTINGS = Table(Settings)

@@ -1,0 +1,50 @@
+"""What is wrong with a settings file, collected so that all of it is reported at once."""
+
+import difflib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from node.errors import UserError
+
+KeyPath = tuple[str | int, ...]
+_MOST_SHOWN = 50
+
+
+@dataclass(frozen=True)
+class Problem:
+    path: KeyPath
+    cause: str
+    remedy: str
+
+    @property
+    def key(self) -> str:
+        """As people count: the first output is outputs[1]."""
+        return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in self.path).lstrip(".")
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.cause} {self.remedy}" if self.path else f"{self.cause} {self.remedy}"
+
+
+class Problems(list[Problem]):
+    def add(self, path: KeyPath, cause: str, remedy: str) -> None:
+        """A key's first problem is its real one: any later comes from the default that stood in for it."""
+        if len(self) < _MOST_SHOWN and not any(problem.path == path for problem in self):
+            self.append(Problem(path, cause, remedy))
+
+
+class BadSettings(UserError):
+    def __init__(self, file: str, problems: list[Problem]) -> None:
+        super().__init__("\n".join(f"{file}: {problem}" for problem in problems))
+        self.problems = problems
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and on one line."""
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= 60 else f"{text[:59]}…"
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
+    close = difflib.get_close_matches(word[:60], list(choices), n=1)
+    return f"Did you mean {close[0]}?" if close else None

@@ -1,0 +1,20 @@
+"""Small phrases that the commands, the log and the findings share."""
+
+from collections.abc import Iterable
+
+TITLES = {"sacn": "sACN", "artnet": "Art-Net", "ddp": "DDP"}
+
+
+def span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def spans(numbers: Iterable[int], most: int = 8) -> str:
+    """Such as "1–7, 9"."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(span(*run) for run in runs[:most]) + (" and more" if len(runs) > most else "")

@@ -1,0 +1,1 @@
+"""Chips as data, the timing solver, the drivers and the Rust encoder."""

@@ -1,0 +1,59 @@
+from collections.abc import Callable, Sequence
+from typing import ClassVar, final
+
+@final
+class Encoder:
+    """Turns one output's channels into its waveform. `symbols` is (width, zero_high, one_high) in line bits."""
+
+    def __new__(
+        cls,
+        symbols: tuple[int, int, int],
+        idle_bytes: int,
+        header: bytes,
+        pixels: int,
+        order: Sequence[int],
+        curve: Sequence[int],
+    ) -> Encoder: ...
+    def encode(self, channels: bytes) -> bytes: ...
+    def time_ns(self, channels: bytes, repeats: int) -> float:
+        """The mean time of one `encode`, without Python's share."""
+
+class Transport: ...
+
+@final
+class Spidev(Transport):
+    def __new__(cls, fd: int, speed_hz: int) -> Spidev: ...
+
+@final
+class Virtual(Transport):
+    def __new__(cls, clock_hz: float) -> Virtual: ...
+    def last_frame(self) -> bytes: ...
+
+@final
+class Counts:
+    @property
+    def sent(self) -> int: ...
+    @property
+    def skipped(self) -> int: ...
+    @property
+    def fps(self) -> int: ...
+
+@final
+class Output:
+    """A newest-frame mailbox that reads the channel space from `start`. It takes the encoder for itself."""
+
+    def __new__(cls, encoder: Encoder, start: int, refresh_ms: int) -> Output: ...
+    def show(self, space: bytearray) -> None: ...
+    def play(self, transport: Transport, on_lit: Callable[[], object]) -> None:
+        """Sends frames without the GIL until `stop`, or raises OSError. Calls `on_lit` after the first."""
+
+    def stop(self) -> None: ...
+    def counts(self) -> Counts: ...
+
+@final
+class Inbox:
+    BATCH: ClassVar[int]
+
+    def __new__(cls, longest: int) -> Inbox: ...
+    def receive(self, fd: int) -> list[tuple[bytes, tuple[str, int, int]]]:
+        """Up to BATCH waiting datagrams, each with its sender's address and port and our interface's index."""

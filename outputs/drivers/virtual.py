@@ -1,0 +1,27 @@
+"""The `virtual` driver: the real waveform and its real time on the wire, with no hardware."""
+
+from contextlib import AbstractContextManager, nullcontext
+
+from outputs._encoder import Transport, Virtual
+from outputs.chain import Latched, latch, pulses
+from outputs.driver import Driver, Wiring
+from outputs.drivers.spi import clocks_hz
+from outputs.solver import solve
+
+
+class VirtualDriver(Driver):
+    keys = frozenset({"source_clock_hz"})
+
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
+        clocks = clocks_hz(wiring.source_clock_hz or 500_000_000)
+        self.waveform = solve(wiring.chip, wiring.pixels, clocks, fastest=wiring.fastest)
+        self._wire = Virtual(self.waveform.clock_hz)
+
+    def open(self) -> AbstractContextManager[Transport]:
+        return nullcontext(self._wire)
+
+    def latched(self) -> Latched | None:
+        """What a chain of real chips would show now."""
+        frames = latch(self.wiring.chip, pulses(self._wire.last_frame(), self.waveform.clock_hz))
+        return frames[-1] if frames else None

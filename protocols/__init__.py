@@ -1,0 +1,1 @@
+"""Art-Net, sACN and DDP: bytes in, typed packets out, and back. No socket, no clock."""

@@ -1,0 +1,48 @@
+"""Art-Net 4. A universe is a 15-bit Port-Address, counted from 0."""
+
+import struct
+from dataclasses import dataclass
+
+from protocols.rejects import Reject
+
+PORT = 6454
+MAX_UNIVERSE = 32767
+LOSS_S = 10.0
+
+_ID = b"Art-Net\0"
+_VERSION = 14
+_OP_DMX = 0x5000
+_DMX = struct.Struct("<8sHBBBBHBB")
+
+
+@dataclass(slots=True)
+class Dmx:
+    universe: int
+    sequence: int  # 0: the sender does not count
+    physical: int
+    levels: bytes
+
+
+def parse(datagram: bytes) -> Dmx | Reject:
+    if len(datagram) < 12 or not datagram.startswith(_ID):
+        return Reject.MALFORMED
+    opcode = datagram[8] | datagram[9] << 8
+    if opcode == _OP_DMX:
+        return _parse_dmx(datagram)
+    return Reject.UNSUPPORTED
+
+
+def _parse_dmx(datagram: bytes) -> Dmx | Reject:
+    if len(datagram) < _DMX.size:
+        return Reject.MALFORMED
+    _, _, version_high, version, sequence, physical, universe, length_high, length = _DMX.unpack_from(datagram)
+    length |= length_high << 8
+    # The standard wants an even length, but xLights and FPP send odd ones.
+    if version_high << 8 | version < _VERSION or not 0 < length <= 512 or len(datagram) < _DMX.size + length:
+        return Reject.MALFORMED
+    return Dmx(universe & MAX_UNIVERSE, sequence, physical, datagram[_DMX.size : _DMX.size + length])
+
+
+def build_dmx(universe: int, data: bytes, sequence: int) -> bytes:
+    data += bytes(len(data) % 2)
+    return _DMX.pack(_ID, _OP_DMX, 0, _VERSION, sequence, 0, universe, *divmod(len(data), 256)) + data

@@ -1,0 +1,45 @@
+"""DDP, the Distributed Display Protocol. Offsets count bytes from 0."""
+
+import struct
+from dataclasses import dataclass
+
+from protocols.rejects import Reject
+
+PORT = 4048
+MAX_DATA = 1440  # by convention; longer packets are accepted
+LOSS_S = 2.5
+
+_HEADER = struct.Struct(">BBBBIH")
+_VERSION_BITS, _VERSION = 0xC0, 0x40
+_TIMECODE, _STORAGE, _REPLY, _QUERY, _PUSH = 0x10, 0x08, 0x04, 0x02, 0x01
+_DISPLAY, _ALL = 1, 255
+_RGB8 = 0x0B
+
+
+@dataclass(slots=True)
+class Data:
+    offset: int
+    sequence: int  # 1–15; 0: the sender does not count
+    push: bool
+    levels: bytes
+
+
+def parse(datagram: bytes) -> Data | Reject:
+    if len(datagram) < _HEADER.size:
+        return Reject.MALFORMED
+    # The data type is passed over: senders disagree about it, so the settings say what a pixel is.
+    flags, sequence, _, destination, offset, length = _HEADER.unpack_from(datagram)
+    if flags & _VERSION_BITS != _VERSION:
+        return Reject.MALFORMED
+    if flags & _QUERY:
+        return Reject.UNSUPPORTED
+    start = _HEADER.size + (4 if flags & _TIMECODE else 0)
+    if len(datagram) < start + length:
+        return Reject.MALFORMED
+    if flags & (_STORAGE | _REPLY) or destination not in (_DISPLAY, _ALL):
+        return Reject.UNSUPPORTED
+    return Data(offset, sequence & 15, bool(flags & _PUSH), datagram[start : start + length])
+
+
+def build_data(offset: int, data: bytes, sequence: int, push: bool) -> bytes:
+    return _HEADER.pack(_VERSION | (_PUSH if push else 0), sequence, _RGB8, _DISPLAY, offset, len(data)) + data
