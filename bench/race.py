@@ -1,0 +1,84 @@
+"""CPU and median latency as ratios to olad's: at most 1.3 with one output, and 1.0 with sixteen."""
+
+import ctypes
+import statistics
+import time
+from typing import NamedTuple
+
+from bench.olad import PIXELS_PER_UNIVERSE, olad
+from bench.stream import PICTURES, Frame, changes, play, shown_on, stage
+from tests.support.process import Node
+from tests.support.strip import Strip
+
+UNIVERSES = 6
+PIXELS = UNIVERSES * PIXELS_PER_UNIVERSE
+FPS, SECONDS, RUNS = 30, 5, 3
+HIGHEST_RATIO = {1: 1.3, 16: 1.0}
+
+
+class Result(NamedTuple):
+    cpu_us: float  # for one frame of every output
+    latency_us: float
+    shown: float  # the share of frames that reached the wire whole
+
+
+def cpu_ns(process):
+    clock = ctypes.c_int()
+    if ctypes.CDLL(None).clock_getcpuclockid(process.popen.pid, ctypes.byref(clock)):
+        raise RuntimeError("the receiver has ended")
+    return time.clock_gettime_ns(clock.value)
+
+
+def measure(process, console, outputs, read_last_output):
+    play(console, PIXELS, FPS, 0.5, outputs)  # warm up
+    before_ns = cpu_ns(process)
+    sent = play(console, PIXELS, FPS, SECONDS, outputs)
+    used_ns = cpu_ns(process) - before_ns
+    shown = read_last_output()
+    latencies_ns = [
+        other.at_ns - frame.at_ns
+        for frame in sent
+        for other in shown
+        if other.picture == frame.picture and 0 < other.at_ns - frame.at_ns < PICTURES / FPS / 2 * 1e9
+    ]
+    if not latencies_ns:
+        raise RuntimeError("no frame reached the wire")
+    return Result(used_ns / len(sent) / 1e3, statistics.median(latencies_ns) / 1e3, len(latencies_ns) / len(sent))
+
+
+def run_pixelnode(outputs):
+    with stage() as (folder, host, console):
+        strips = [Strip(folder, "gds3828", PIXELS, bus=bus) for bus in range(outputs)]
+        with Node("".join(strip.settings() for strip in strips), folder, host=host) as node:
+            return measure(node, console, outputs, lambda: shown_on(strips[-1]))
+
+
+def run_olad(outputs):
+    with stage() as (folder, host, console), olad(folder, host, outputs, UNIVERSES) as (process, devices):
+
+        def read_last_output():  # a WS2801 takes the bytes as they are
+            return changes(Frame(transfer.start_ns, transfer.data) for transfer in devices[-1].transfers())
+
+        return measure(process, console, outputs, read_last_output)
+
+
+def medians(results):
+    return Result(*map(statistics.median, zip(*results, strict=True)))
+
+
+def run():
+    for outputs, highest in HIGHEST_RATIO.items():
+        # In turns, so that a change in the machine's load falls on both.
+        pairs = [(run_pixelnode(outputs), run_olad(outputs)) for _ in range(RUNS)]
+        ours, theirs = map(medians, zip(*pairs, strict=True))
+        ratio = medians([a / b for a, b in zip(*pair, strict=True)] for pair in pairs)
+        row = {
+            "Outputs": outputs,
+            "CPU a frame, pixelnode / olad": f"{ours.cpu_us:.0f} / {theirs.cpu_us:.0f} µs",
+            "CPU ratio": f"{ratio.cpu_us:.2f}",
+            "Latency": f"{ours.latency_us:.0f} / {theirs.latency_us:.0f} µs",
+            "Latency ratio": f"{ratio.latency_us:.2f}",
+            "Frames shown": f"{ours.shown:.0%} / {theirs.shown:.0%}",
+        }
+        # Dropping frames saves CPU, so it must not be a way to win.
+        yield row, ratio.cpu_us <= highest and ratio.latency_us <= highest and ours.shown >= 0.99

@@ -1,0 +1,124 @@
+"""Real programs under test: any command with its log, and `pixelnode run` with its status."""
+
+import contextlib
+import http.client
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+from tests.support import spidev
+from tests.support.waiting import wait_for
+
+PIXELNODE = Path(sys.executable).with_name("pixelnode")
+
+
+class Process:
+    """A command that runs in `folder` until its `with` block ends: on a venue's `host`, or else on this machine."""
+
+    def __init__(self, command, folder, *, host=None, env=None):
+        with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
+            self._log = Path(log.name)
+            self.popen = subprocess.Popen(
+                host.command(*command) if host else command,
+                cwd=folder,
+                env=os.environ | (env or {}),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, _kind, error, _traceback):
+        self.stop()
+        if error:
+            error.add_note(f"The log of {' '.join(map(str, self.popen.args))}:\n{self.log()[-3000:]}")
+
+    def log(self):
+        """Standard output and standard error so far."""
+        return self._log.read_text(errors="replace")
+
+    def stop(self):
+        """Send SIGTERM, then SIGKILL if that is ignored, and return the exit status."""
+        self.popen.terminate()
+        try:
+            return self.popen.wait(15)
+        except subprocess.TimeoutExpired:
+            self.popen.kill()
+            return self.popen.wait()
+
+
+class Node(Process):
+    """`pixelnode run` on the text `settings` (None: no file), with the SPI stand-in. `with` waits for its status."""
+
+    def __init__(self, settings, folder, *, host=None, program=PIXELNODE):
+        tables = tomllib.loads(settings or "")
+        assert host or tables.get("node", {}).get("interface") == "lo", "outside a venue, a node stays on loopback"
+        self._host = host
+        self._web = (host.address if host else "127.0.0.1", tables.get("web", {}).get("port", 8080))
+        command = [program, "run"]
+        if settings is not None:
+            with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".toml", delete=False) as file:
+                file.write(settings)
+            command.append(file.name)
+        super().__init__(command, folder, host=host, env={"LD_PRELOAD": str(spidev.library())})
+
+    def __enter__(self):
+        with contextlib.ExitStack() as on_failure:
+            on_failure.push(self)
+            wait_for(self._answers, "the node to answer")
+            on_failure.pop_all()
+        return self
+
+    def _answers(self):
+        assert self.popen.poll() is None, f"the node ended with status {self.popen.returncode}"
+        with contextlib.suppress(ConnectionError):
+            return self.status()
+
+    def status(self):
+        with (
+            self._host.inside() if self._host else contextlib.nullcontext(),
+            contextlib.closing(http.client.HTTPConnection(*self._web, timeout=15)) as connection,
+        ):
+            connection.request("GET", "/api/v1/status")
+            response = connection.getresponse()
+            body = response.read()
+        assert response.status == 200, body
+        return json.loads(body)
+
+    def output(self, name):
+        """One output's part of the status."""
+        return {output["name"]: output for output in self.status()["outputs"]}[name]
+
+
+@dataclass(frozen=True)
+class Ports:
+    """Where a node listens; by default, the standard ports."""
+
+    artnet: int = 6454
+    sacn: int = 5568
+    ddp: int = 4048
+    web: int = 8080
+
+    @classmethod
+    def free(cls):
+        with contextlib.ExitStack() as stack:
+            kinds = [socket.SOCK_DGRAM] * 3 + [socket.SOCK_STREAM]
+            probes = [stack.enter_context(socket.socket(type=kind)) for kind in kinds]
+            for probe in probes:
+                probe.bind(("127.0.0.1", 0))
+            return cls(*(probe.getsockname()[1] for probe in probes))
+
+    def loopback_settings(self):
+        """Every table but [[outputs]] for a node on these ports of loopback."""
+        return (
+            f'[node]\ninterface = "lo"\n[web]\nport = {self.web}\n[inputs.artnet]\nport = {self.artnet}\n'
+            f"[inputs.sacn]\nport = {self.sacn}\n[inputs.ddp]\nport = {self.ddp}\n"
+        )

@@ -1,0 +1,71 @@
+"""An SPI device with no hardware: builds the stand-in in spidev.c, and reads what a process sent to it."""
+
+import atexit
+import functools
+import shutil
+import struct
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+_CONTROLLER = struct.Struct("=IIII")
+_RECORD = struct.Struct("=QII")
+
+
+@functools.cache
+def library():
+    """The path to put in LD_PRELOAD. Any user may read it, as some programs refuse to run as root."""
+    folder = Path(tempfile.mkdtemp(prefix="pixelnode-spidev-"))
+    atexit.register(shutil.rmtree, folder)
+    built = folder / "spidev.so"
+    source = Path(__file__).with_suffix(".c")
+    subprocess.run(["cc", "-O2", "-Wall", "-Wextra", "-shared", "-fPIC", "-o", built, source], check=True)
+    for path in (folder, built):
+        path.chmod(0o755)
+    return built
+
+
+@dataclass(frozen=True)
+class Transfer:
+    start_ns: int  # on the clock of time.monotonic_ns()
+    clock_hz: float  # what the divider made, not what was asked for
+    data: bytes
+
+    @property
+    def end_ns(self):
+        return self.start_ns + round(len(self.data) * 8e9 / self.clock_hz)
+
+
+class Spidev:
+    """The device /…/spidevBUS.0 in `folder`, plugged in."""
+
+    def __init__(self, folder, bus=0, *, source_hz=500_000_000, bufsiz=65536):
+        self.path = folder / f"spidev{bus}.0"
+        self.source_hz = source_hz
+        self._state = folder / f".{self.path.name}"
+        self._state.write_bytes(_CONTROLLER.pack(source_hz, bufsiz, source_hz // 4, 0))
+        self._state.chmod(0o666)
+        self._transfers = []
+        self._read_to = _CONTROLLER.size
+        self.plug()
+
+    def plug(self):
+        self.path.touch()
+        self.path.chmod(0o666)
+
+    def unplug(self):
+        """The node goes away, and descriptors that were open give ESHUTDOWN for good."""
+        self.path.unlink()
+
+    def transfers(self):
+        """Every transfer that has begun, oldest first."""
+        with self._state.open("rb") as file:
+            file.seek(self._read_to)
+            while len(head := file.read(_RECORD.size)) == _RECORD.size:
+                start_ns, divider, length = _RECORD.unpack(head)
+                if len(data := file.read(length)) < length:
+                    break
+                self._transfers.append(Transfer(start_ns, self.source_hz / divider, data))
+                self._read_to = file.tell()
+        return list(self._transfers)
