@@ -100,7 +100,7 @@ def plan_output(settings: OutputSettings, follows: int, path: KeyPath, problems:
     for each in refusals:
         problems.add((*path, each.key), each.cause, each.remedy)
     start = settings.start_channel - 1 if settings.start_channel else follows
-    return driver and OutputPlan(settings, chip, driver, range(start, start + 3 * settings.pixels))
+    return OutputPlan(settings, chip, driver, range(start, start + 3 * settings.pixels)) if driver else None
 
 
 def _check_mode(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:

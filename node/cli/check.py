@@ -57,7 +57,8 @@ def _output(output: dict[str, Any]) -> str:
     currents = ", ".join(f"{each:g}" for each in output["current_ma"])
     lines = (
         f"Colour  {output['colour_order']}, gamma {output['gamma']:g}, brightness {output['brightness']}%",
-        f"Clock   {wave['clock_hz'] / 1e6:.3f} MHz, {wave['symbol_bits']} ticks a bit, {wave['transfer_bytes']} bytes a frame",
+        f"Clock   {wave['clock_hz'] / 1e6:.3f} MHz, {wave['symbol_bits']} ticks a bit, "
+        f"{wave['transfer_bytes']} bytes a frame",
         f"Pulses  0: {wave['zero_high_ns']} ns high, margin {wave['zero_margin_ns']}; "
         f"1: {wave['one_high_ns']} ns high, margin {wave['one_margin_ns']}; period {wave['period_ns']} ns",
         f"Rate    {output['max_fps']:g} fps at most",

@@ -88,7 +88,7 @@ class Frames:
 
     def write_whole(self, packets: Iterable[tuple[list[Share], int, bytes]]) -> None:
         """Levels whose sender has said that they end a frame, each with its shares and its start."""
-        touched = {}
+        touched: dict[Frame, None] = {}
         for shares, start, levels in packets:
             self.space[start : start + len(levels)] = levels
             for share in shares:

@@ -36,7 +36,7 @@ class Input:
             return None
         source = source or self._sources.admit(key, self.protocol, address, self.loss_s, now)
         start = (number - first) * self._size
-        if not (stream := source and self._sources.add_stream(source, number, start, start + self._size)):
+        if not (stream := self._sources.add_stream(source, number, start, start + self._size) if source else None):
             self.dropped["over_limit"] += 1
         return stream
 

@@ -5,6 +5,15 @@ mod encoder;
 mod output;
 mod transport;
 
+/// PyO3's own conversion drops the errno, by which drivers choose a remedy.
+fn os_error(error: std::io::Error) -> pyo3::PyErr {
+    let text = error.to_string();
+    match (error.raw_os_error(), text.split_once(" (os error")) {
+        (Some(errno), Some((cause, _))) => pyo3::exceptions::PyOSError::new_err((errno, cause.to_owned())),
+        _ => error.into(),
+    }
+}
+
 #[pyo3::pymodule]
 mod _encoder {
     #[pymodule_export]

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use crate::encoder::Encoder;
+use crate::os_error;
 use crate::transport::Transport;
 
 #[pyclass(frozen, get_all)]
@@ -40,7 +41,7 @@ impl Output {
 
     fn play(&self, py: Python<'_>, transport: &Transport, on_lit: Py<PyAny>) -> PyResult<()> {
         let mut told = Ok(());
-        py.detach(|| self.output.play(&*transport.0, || told = Python::attach(|py| on_lit.call0(py).map(drop))))?;
+        py.detach(|| self.output.play(&*transport.0, || told = Python::attach(|py| on_lit.call0(py).map(drop)))).map_err(os_error)?;
         told
     }
 
