@@ -1,6 +1,5 @@
 """Each way to install gives a node that works far from the checkout."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -14,11 +13,16 @@ from tests.support.strip import Strip, random_picture
 CHECKOUT = Path(__file__).parents[2]
 
 
+@pytest.fixture(autouse=True)
+def build_environment(monkeypatch, tmp_path_factory):
+    # One target folder, so that the Rust dependencies are compiled once. Not the checkout's own: cargo would later
+    # take what was built from the last commit for a build of the working tree.
+    monkeypatch.setenv("CARGO_TARGET_DIR", str(tmp_path_factory.getbasetemp() / "cargo-target"))
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+
+
 def run(*command, cwd):
-    # One target folder for every build, so that the Rust dependencies are compiled once.
-    env = {"CARGO_TARGET_DIR": str(CHECKOUT / "encoder" / "target")} | os.environ
-    env.pop("PYTHONPATH", None)
-    subprocess.run(command, cwd=cwd, env=env, check=True, timeout=600)
+    subprocess.run(command, cwd=cwd, check=True, timeout=600)
 
 
 def wheel(folder):
