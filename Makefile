@@ -12,7 +12,7 @@ export RUSTUP_HOME := $(CURDIR)/.rust/rustup
 export PATH := $(CARGO_HOME)/bin:$(PATH)
 endif
 
-.PHONY: run build test test-system lint bench clean
+.PHONY: run build test test-system lint bench reference clean
 
 run: build  ## the default node, or `make run FILE=node.toml`
 	@$(BIN)/pixelnode run $(FILE)
@@ -36,6 +36,9 @@ lint: .venv/.dev build
 
 bench: .venv/.bench build  ## needs root; `make bench NAMES=race` runs one
 	$(BIN)/python -m bench $(NAMES)
+
+reference: build  ## after a change to the settings' model
+	$(BIN)/python scripts/reference.py
 
 clean:
 	rm -rf .venv .rust dist build encoder/target $(MODULE)

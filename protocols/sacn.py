@@ -18,6 +18,7 @@ _ROOT_DATA, _ROOT_EXTENDED, _FRAMING_DATA = 4, 8, 2
 _ADDRESSING = b"\x02\xa1\x00\x00\x00\x01"  # set property; one byte each, from address 0 in steps of 1
 _DATA = struct.Struct(">16sHI16sHI64sBHBBHH6sHB")
 _FLAGS = 0x7000
+SEQUENCE_AT, SLOTS_AT = 111, 126
 
 
 @dataclass(slots=True)
@@ -41,6 +42,11 @@ def source_name(name: bytes) -> str:
     return name.partition(b"\0")[0].decode(errors="replace")
 
 
+def envelope(datagram: bytes) -> bytes:
+    """All of a data packet but its sequence number and slots. Same envelope and length, same parse."""
+    return datagram[:SEQUENCE_AT] + datagram[SEQUENCE_AT + 1 : SLOTS_AT]
+
+
 def parse(datagram: bytes) -> Data | Reject:
     if len(datagram) < _DATA.size:
         return _parse_other(datagram)
@@ -61,7 +67,7 @@ def parse(datagram: bytes) -> Data | Reject:
         and priority <= MAX_PRIORITY
         and 0 < universe <= MAX_UNIVERSE
     ):
-        return Data(cid, name, priority, sync_address, sequence, options, universe, start_code, datagram[126:end])
+        return Data(cid, name, priority, sync_address, sequence, options, universe, start_code, datagram[SLOTS_AT:end])
     return Reject.MALFORMED
 
 

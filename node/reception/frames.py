@@ -7,9 +7,10 @@ s, is now in frame n + s at the earliest. So a repeat closes a frame, and a lost
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 QUIET_S = 0.010
+_BURST_S = 0.002
 _LOPSIDED_FRAMES = 3  # in a row, before they count as out of step and not as a hiccup
 
 
@@ -17,18 +18,18 @@ _LOPSIDED_FRAMES = 3  # in a row, before they count as out of step and not as a 
 class Reader:
     """Something that takes whole frames from the channel space, such as an output."""
 
-    channels: Sequence[range]
+    channels: Sequence[range]  # not overlapping
     show: Callable[[bytearray], object]
 
 
 @dataclass(slots=True, eq=False)
 class Frame:
-    """One reader's frame in the making. A set of channels is an integer's bits, from the reader's first."""
+    """One reader's frame in the making."""
 
     reader: Reader
-    first: int
-    wanted: int
+    wanted: int  # channels
     missing: int
+    came: set[int] = field(default_factory=set)  # the first channel of each packet in it
     number: int = 0
     opened_s: float = -math.inf
     ended_s: float = -math.inf  # when the last packet of the frame before came
@@ -38,11 +39,10 @@ class Frame:
 
 @dataclass(slots=True)
 class Share:
-    """One stream's part in one reader's frames: the channels `bits << shift`."""
+    """One stream's part in one reader's frames."""
 
     frame: Frame
-    bits: int
-    shift: int
+    channels: int
     number: int  # of the frame that it was last in
 
 
@@ -50,40 +50,37 @@ class Frames:
     def __init__(self, readers: Iterable[Reader], size: int) -> None:
         self.space = bytearray(size)
         self.open: dict[Frame, float] = {}  # with the time of each one's latest packet
-        self._frames: list[Frame] = []
-        for reader in readers:
-            first, wanted = min(channels.start for channels in reader.channels), 0
-            for channels in reader.channels:
-                wanted |= (1 << len(channels)) - 1 << channels.start - first
-            self._frames.append(Frame(reader, first, wanted, wanted))
+        self._frames = [Frame(reader, wanted := sum(map(len, reader.channels)), wanted) for reader in readers]
 
     def shares(self, start: int, stop: int) -> list[Share]:
         """For a new stream that carries these channels; none if nothing reads them."""
-        shares = []
-        for frame in self._frames:
-            shift = max(start - frame.first, 0)
-            if stop > frame.first and (bits := frame.wanted >> shift & (1 << stop - frame.first - shift) - 1):
-                shares.append(Share(frame, bits, shift, frame.number - 1))
-        return shares
+        return [
+            Share(frame, channels, frame.number - 1)
+            for frame in self._frames
+            if (channels := sum(len(range(max(start, r.start), min(stop, r.stop))) for r in frame.reader.channels))
+        ]
 
     def write(self, shares: list[Share], start: int, levels: bytes, step: int, now: float) -> None:
         """One packet's levels. `step` is how far its stream's sequence number has moved."""
         for share in shares:
             frame = share.frame
-            if (number := share.number + step) > frame.number:
-                if frame in self.open:
+            if share.number + step > frame.number:
+                if frame.came:
                     self.close(frame)
-                frame.number = number
+                frame.number = share.number + step
             share.number = frame.number
         self.space[start : start + len(levels)] = levels
         for share in shares:
             frame = share.frame
-            if frame not in self.open:
-                frame.opened_s = now
             self.open[frame] = now
-            frame.missing &= ~(share.bits << share.shift)
-            if not frame.missing:
-                self._keep_in_step(frame, now)
+            if not frame.came:
+                frame.opened_s = now
+            if start not in frame.came:  # two merged sources both bring it
+                frame.came.add(start)
+                frame.missing -= share.channels
+            if frame.missing <= 0:
+                if frame.lopsided or now - frame.opened_s > _BURST_S:
+                    self._keep_in_step(frame, now)
                 self.close(frame)
 
     def write_whole(self, packets: Iterable[tuple[list[Share], int, bytes]]) -> None:
@@ -100,6 +97,7 @@ class Frames:
         frame.reader.show(self.space)
         frame.ended_s = self.open.pop(frame, frame.ended_s)
         frame.missing = frame.wanted
+        frame.came.clear()
         frame.number += 1
 
     def deadline(self) -> float:
@@ -117,9 +115,9 @@ class Frames:
         That shows as a long pause inside every frame and none between them. A shorter quiet time cuts there.
         """
         span_s = now - frame.opened_s
-        if span_s > 0.002 and span_s > 4 * (frame.opened_s - frame.ended_s):
+        if span_s > _BURST_S and span_s > 4 * (frame.opened_s - frame.ended_s):
             frame.lopsided += 1
             if frame.lopsided >= _LOPSIDED_FRAMES:
                 frame.quiet_s = min(QUIET_S, 0.6 * span_s)
-        elif frame.lopsided:
+        else:
             frame.lopsided, frame.quiet_s = 0, QUIET_S

@@ -65,6 +65,18 @@ class SacnInput(Input):
     protocol, loss_s = "sacn", sacn.LOSS_S
 
     def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
+        # Nearly every packet is like its stream's last, so all that was decided then still holds.
+        stream = self._sources.by_envelope.get(sacn.envelope(datagram))
+        if not (stream and stream.source.address == peer[0] and stream.length == len(datagram)):
+            self._judge(datagram, peer, now)
+        elif step := stream.follow(datagram[sacn.SEQUENCE_AT], now):
+            stream.last_s = now
+            levels = datagram[sacn.SLOTS_AT : sacn.SLOTS_AT + self._size]
+            self._frames.write(stream.shares, stream.start, levels, step, now)
+        else:
+            self.dropped["out_of_order"] += 1
+
+    def _judge(self, datagram: bytes, peer: Peer, now: float) -> None:
         packet = sacn.parse(datagram)
         if isinstance(packet, Reject):
             self.dropped[packet] += 1
@@ -83,6 +95,7 @@ class SacnInput(Input):
             self.dropped["start_code"] += 1
         else:
             stream.last_s = stream.source.last_s = now
+            self._sources.remember(stream, sacn.envelope(datagram), sacn.SLOTS_AT + len(packet.slots))
             self._frames.write(stream.shares, stream.start, packet.slots[: self._size], step, now)
 
 
@@ -109,13 +122,13 @@ class DdpInput(Input):
             self._sync.release(source)
 
     def _take(self, source: Source, packet: ddp.Data, now: float) -> None:
-        if packet.sequence not in (source.sequence, source.sequence % 15 + 1):
-            source.lost_one = True
         if source.lost_one and packet.offset < source.last_offset and not source.synced:
             # With a packet lost, no offset need repeat before the next frame's data is in.
             source.lost_one = False
             for frame in list(self._frames.open):
                 self._frames.close(frame)
+        if packet.sequence not in (source.sequence, source.sequence % 15 + 1):
+            source.lost_one = True
         source.sequence, source.last_offset = packet.sequence, packet.offset
         offset = packet.offset - (self._settings.ddp.first_channel - 1)
         start, stop = max(offset, 0), min(offset + len(packet.levels), len(self._frames.space))

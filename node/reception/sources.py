@@ -40,6 +40,8 @@ class Stream:
     last_s: float = -math.inf
     sequence: int = 0
     gaps: int = 0
+    envelope: bytes = b""  # of its last sACN levels
+    length: int = 0
 
     def follow(self, sequence: int, now: float) -> int:
         """How many packets on from the last this one is; 0 for a duplicate or a late one (E1.31, 6.7.2)."""
@@ -62,6 +64,7 @@ class Stream:
 class Sources:
     def __init__(self, frames: Frames) -> None:
         self.by_key: dict[Hashable, Source] = {}
+        self.by_envelope: dict[bytes, Stream] = {}
         self._frames = frames
         self._streams = 0
         self.deadline_s = math.inf  # no source is lost before this
@@ -80,7 +83,12 @@ class Sources:
         stream = source.streams[number] = Stream(source, number, start, stop, self._frames.shares(start, stop))
         return stream
 
+    def remember(self, stream: Stream, envelope: bytes, length: int) -> None:
+        self.by_envelope.pop(stream.envelope, None)
+        self.by_envelope[envelope], stream.envelope, stream.length = stream, envelope, length
+
     def remove_stream(self, stream: Stream) -> None:
+        self.by_envelope.pop(stream.envelope, None)
         self._streams -= 1
         del stream.source.streams[stream.number]
 

@@ -1,0 +1,51 @@
+"""Writes the settings' JSON Schema and the key tables of docs/settings.md from the model: `make reference`."""
+
+import json
+from pathlib import Path
+
+from node.settings.model import SETTINGS
+
+ROOT = Path(__file__).resolve().parents[1]
+MARK = "<!-- `make reference` writes the rest of this page. -->\n"
+
+
+def generated() -> dict[Path, str]:
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "pixelnode", **SETTINGS.schema()}
+    page = ROOT / "docs/settings.md"
+    return {
+        ROOT / "config/pixelnode.schema.json": json.dumps(schema, indent=2, ensure_ascii=False) + "\n",
+        page: page.read_text().partition(MARK)[0] + MARK + tables(schema, "", "Top level"),
+    }
+
+
+def tables(schema: dict, path: str, heading: str) -> str:
+    rows, below = "", ""
+    for key, field in schema["properties"].items():
+        if "properties" in field:
+            below += tables(field, f"{path}{key}.", f"`[{path}{key}]`")
+        elif "properties" in field.get("items", {}):
+            below += tables(field["items"], f"{path}{key}.", f"`[[{path}{key}]]`")
+        else:
+            default = f"`{json.dumps(field['default'])}`" if "default" in field else ""
+            default = "required" if key in schema["required"] else default
+            rows += f"| `{key}` | {values(field)} | {default} | {field['description']} |\n"
+    return f"\n## {heading}\n\n| Key | Values | Default | Meaning |\n|---|---|---|---|\n{rows}{below}"
+
+
+def values(field: dict) -> str:
+    if "anyOf" in field:
+        return f"{values(field['anyOf'][0])}, or one a colour"
+    if words := field.get("enum", field.get("examples")):
+        return ", ".join(words) if len(words) <= 6 else f"{', '.join(words[:3])}, …"
+    if "minimum" in field:
+        return f"{field['minimum']} to {field['maximum']}"
+    if "items" in field:
+        return f"up to {field['maxItems']} × {values(field['items'])}"
+    return {"string": f"text, to {field.get('maxLength')} characters", "boolean": "true, false"}.get(
+        field["type"], "table"
+    )
+
+
+if __name__ == "__main__":
+    for file, text in generated().items():
+        file.write_text(text)

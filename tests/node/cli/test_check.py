@@ -1,0 +1,46 @@
+import json
+
+import pytest
+
+from node.cli import main
+
+
+@pytest.fixture
+def check(tmp_path, capsys):
+    def run(keys, *flags):
+        (tmp_path / "node.toml").write_text(f'[[outputs]]\nname = "truss"\ndriver = "virtual"\n{keys}')
+        return main(["check", str(tmp_path / "node.toml"), *flags]), *capsys.readouterr()
+
+    return run
+
+
+def test_the_plan_has_the_patch_the_pulses_and_the_current(check):
+    status, out, _ = check('chip = "gds3828"\npixels = 1024')
+    assert status == 0
+    for words in ("3.333 MHz", "0: 300 ns high, margin 50", "1: 900 ns high, margin 50", "33.5 fps", "37.12 A at 5 V"):
+        assert words in out
+    assert "1021–1024 7 6 1–12 3061–3072" in " ".join(out.split())
+    assert "Warning" not in out
+
+
+def test_series_leds_draw_once_a_pixel(check):
+    _, out, _ = check('chip = "gs8208"\npixels = 100', "--json")
+    assert json.loads(out)["outputs"][0]["worst_case_a"] == 2.05
+
+
+def test_a_chain_too_long_for_30_fps_or_for_its_chip_is_warned_of(check):
+    status, out, _ = check('chip = "yx1903d"\npixels = 1500', "--json")
+    assert (status, [warning["code"] for warning in json.loads(out)["warnings"]]) == (0, ["slow_output", "long_chain"])
+
+
+def test_errors_go_to_stderr_and_into_the_json(check):
+    status, out, err = check('chip = "gds3828"\npixels = 0', "--json")
+    assert (status, json.loads(out)["errors"][0]["key"]) == (1, "outputs[1].pixels")
+    assert "node.toml: outputs[1].pixels: 0 is out of range." in err
+
+
+def test_chips_lists_them_as_text_and_json(capsys):
+    assert main(["chips"]) == 0
+    assert "gds5908 RGB 200–280 400–560 830–2500 80" in " ".join(capsys.readouterr().out.split())
+    assert main(["chips", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["chips"][0]["period_ns"] == [1200, None]

@@ -1,0 +1,67 @@
+"""The receiver with no socket and no clock: tests hand it datagrams and let time pass."""
+
+import random
+from collections import Counter
+
+from node.plan import compile_text
+from node.reception.frames import Reader
+from node.reception.receiver import Receiver
+from tests.support.packets import art_dmx, ddp_data, sacn_data
+
+MAIN, BACKUP, THIRD = "10.0.0.1", "10.0.0.2", "10.0.0.3"
+
+
+def picture(seed, pixels=400):
+    return random.Random(seed).randbytes(3 * pixels)
+
+
+def settings(*pixels, keys=""):
+    output = '[[outputs]]\nname = "out{}"\ndriver = "virtual"\nchip = "gds3828"\npixels = {}\n'
+    return "".join(output.format(*each) for each in enumerate(pixels or [400])) + keys
+
+
+class Desk:
+    """`shown` is each frame of the first output, and `outputs` has such a list for every output."""
+
+    def __init__(self, *pixels, keys=""):
+        self.plan = compile_text(settings(*pixels, keys=keys))
+        self.outputs = [[] for _ in self.plan.outputs]
+        self.shown, self.now, self.sequences = self.outputs[0], 100.0, Counter()
+        self.receiver = Receiver(self.plan, map(self._reader, self.plan.outputs, self.outputs))
+
+    def _reader(self, output, shown):
+        return Reader(
+            [output.channels], lambda space: shown.append(bytes(space[output.channels.start : output.channels.stop]))
+        )
+
+    def wait(self, seconds):
+        end = self.now + seconds
+        while (deadline := self.receiver.deadline()) <= end:
+            self.now = max(self.now, deadline)
+            self.receiver.tick(self.now)
+        self.now = end
+
+    def raw(self, protocol, datagram, sender=MAIN):
+        getattr(self.receiver, protocol).receive(datagram, (sender, 50000, 1), self.now)
+
+    def send(self, protocol, channels, sender=MAIN, *, size=None, order=None, lose=None, push=False, **fields):
+        """One frame. `order` chooses its packets; `lose` is one that is counted but never arrives."""
+        size = size or (480 if protocol == "ddp" else 510)
+        parts = [channels[at : at + size] for at in range(0, len(channels), size)]
+        for index in range(len(parts)) if order is None else order:
+            key = (protocol, sender, fields.get("cid"), protocol != "ddp" and index)
+            self.sequences[key] += 1
+            count = self.sequences[key]
+            if protocol == "sacn":
+                datagram = sacn_data(1 + index, parts[index], count, **fields)
+            elif protocol == "artnet":
+                datagram = art_dmx(index, parts[index], (count - 1) % 255 + 1, **fields)
+            else:
+                datagram = ddp_data(
+                    index * size, parts[index], push and index == len(parts) - 1, (count - 1) % 15 + 1, **fields
+                )
+            if index != lose:
+                self.raw(protocol, datagram, sender)
+
+    def dropped(self, protocol):
+        return dict(getattr(self.receiver, protocol).dropped)
