@@ -77,7 +77,10 @@ def _check_unique(settings: Settings, problems: Problems) -> None:
                 cause = f"Output {first_use[value] + 1} has this {key} too."
                 problems.add(("outputs", index, key), cause, f"Give each output its own {key}.")
     inputs = settings.inputs
-    if len({inputs.sacn.port, inputs.artnet.port, inputs.ddp.port}) < 3:
+    ports = [each.port for each in (inputs.sacn, inputs.artnet, inputs.ddp) if each.enabled]
+    if not ports:
+        problems.add(("inputs",), "All three protocols are switched off.", "Enable one.")
+    if len(set(ports)) < len(ports):
         problems.add(("inputs",), "Two protocols have the same port.", "Give each its own.")
 
 
@@ -90,10 +93,7 @@ def _check_extent(plan: Plan, problems: Problems) -> None:
         remedy = f"Keep to {MAX_UNIVERSES}: raise inputs.channels_per_universe, or use a second node."
         problems.add(("outputs",), f"They read {len(plan.universes)} universes.", remedy)
     inputs = plan.settings.inputs
-    for key, first, highest in (
-        ("sacn", inputs.sacn.first_universe, sacn.MAX_UNIVERSE),
-        ("artnet", inputs.artnet.first_universe, artnet.MAX_UNIVERSE),
-    ):
-        if (last := first + plan.universes[-1]) > highest:
+    for key, protocol, highest in (("sacn", inputs.sacn, sacn.MAX_UNIVERSE), ("artnet", inputs.artnet, artnet.MAX_UNIVERSE)):
+        if protocol.enabled and (last := protocol.first_universe + plan.universes[-1]) > highest:
             cause = f"The outputs would end in universe {last}, past the protocol's last, {highest}."
             problems.add(("inputs", key, "first_universe"), cause, "Start lower.")

@@ -8,10 +8,11 @@ from protocols.rejects import Reject
 PORT = 6454
 MAX_UNIVERSE = 32767
 LOSS_S = 10.0
+SYNC_LOSS_S = 4.0
 
 _ID = b"Art-Net\0"
 _VERSION = 14
-_OP_DMX = 0x5000
+_OP_DMX, _OP_SYNC = 0x5000, 0x5200
 _DMX = struct.Struct("<8sHBBBBHBB")
 
 
@@ -23,12 +24,19 @@ class Dmx:
     levels: bytes
 
 
-def parse(datagram: bytes) -> Dmx | Reject:
+@dataclass(slots=True)
+class Sync:
+    pass
+
+
+def parse(datagram: bytes) -> Dmx | Sync | Reject:
     if len(datagram) < 12 or not datagram.startswith(_ID):
         return Reject.MALFORMED
     opcode = datagram[8] | datagram[9] << 8
     if opcode == _OP_DMX:
         return _parse_dmx(datagram)
+    if opcode == _OP_SYNC:
+        return Sync() if len(datagram) >= 14 and int.from_bytes(datagram[10:12]) >= _VERSION else Reject.MALFORMED
     return Reject.UNSUPPORTED
 
 

@@ -8,6 +8,7 @@ from protocols.rejects import Reject
 PORT = 4048
 MAX_DATA = 1440  # by convention; longer packets are accepted
 LOSS_S = 2.5
+SYNC_LOSS_S = 0.25
 
 _HEADER = struct.Struct(">BBBBIH")
 _VERSION_BITS, _VERSION = 0xC0, 0x40

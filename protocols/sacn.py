@@ -10,13 +10,14 @@ MAX_UNIVERSE = 63999
 MAX_PRIORITY = 200
 LOSS_S = 2.5
 
-PREVIEW, TERMINATED = 0x80, 0x40  # bits of Data.options
-LEVELS = 0x00  # the start code of levels
+PREVIEW, TERMINATED, FORCE_SYNC = 0x80, 0x40, 0x20  # bits of Data.options
+LEVELS, SLOT_PRIORITIES = 0x00, 0xDD  # start codes
 
 _PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\0\0\0"
-_ROOT_DATA, _ROOT_EXTENDED, _FRAMING_DATA = 4, 8, 2
+_ROOT_DATA, _ROOT_EXTENDED, _FRAMING_DATA, _FRAMING_SYNC = 4, 8, 2, 1
 _ADDRESSING = b"\x02\xa1\x00\x00\x00\x01"  # set property; one byte each, from address 0 in steps of 1
 _DATA = struct.Struct(">16sHI16sHI64sBHBBHH6sHB")
+_SYNC = struct.Struct(">16sHI16sHIBH2x")
 _FLAGS = 0x7000
 SEQUENCE_AT, SLOTS_AT = 111, 126
 
@@ -34,6 +35,13 @@ class Data:
     slots: bytes
 
 
+@dataclass(slots=True)
+class Sync:
+    cid: bytes
+    sequence: int
+    sync_address: int
+
+
 def group(universe: int) -> str:
     return f"239.255.{universe >> 8}.{universe & 255}"
 
@@ -47,7 +55,7 @@ def envelope(datagram: bytes) -> bytes:
     return datagram[:SEQUENCE_AT] + datagram[SEQUENCE_AT + 1 : SLOTS_AT]
 
 
-def parse(datagram: bytes) -> Data | Reject:
+def parse(datagram: bytes) -> Data | Sync | Reject:
     if len(datagram) < _DATA.size:
         return _parse_other(datagram)
     (
@@ -71,7 +79,14 @@ def parse(datagram: bytes) -> Data | Reject:
     return Reject.MALFORMED
 
 
-def _parse_other(datagram: bytes) -> Reject:
-    if len(datagram) < 44 or not datagram.startswith(_PREAMBLE) or int.from_bytes(datagram[18:22]) == _ROOT_DATA:
+def _parse_other(datagram: bytes) -> Sync | Reject:
+    if len(datagram) < _SYNC.size:
         return Reject.MALFORMED
-    return Reject.UNSUPPORTED
+    preamble, root_length, root, cid, framing_length, framing, sequence, address = _SYNC.unpack_from(datagram)
+    if preamble != _PREAMBLE or root == _ROOT_DATA:
+        return Reject.MALFORMED
+    if (root, framing) != (_ROOT_EXTENDED, _FRAMING_SYNC):
+        return Reject.UNSUPPORTED
+    if root_length + 16 == framing_length + 38 == _FLAGS + _SYNC.size and 0 < address <= MAX_UNIVERSE:
+        return Sync(cid, sequence, address)
+    return Reject.MALFORMED

@@ -4,6 +4,7 @@ import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from dataclasses import MISSING, dataclass
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
 
 from node.settings.problems import KeyPath, Problems, did_you_mean, quoted
@@ -87,6 +88,17 @@ class Text(Kind):
 
     def schema(self) -> Schema:
         return {"type": "string", "minLength": 1, "maxLength": self.longest}
+
+
+class Network(Kind):
+    def convert(self, value: object) -> IPv4Network | IPv6Network:
+        try:
+            return ip_network(str(value).strip(), strict=False)
+        except ValueError:
+            raise Invalid(f"{quoted(value)} is no address.", 'Write one like "10.0.0.5" or "10.0.0.0/24".') from None
+
+    def schema(self) -> Schema:
+        return {"type": "string", "maxLength": 43}
 
 
 @dataclass

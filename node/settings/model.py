@@ -1,9 +1,10 @@
 """Every key of the settings file. The JSON Schema and the reference in docs/ are made from this."""
 
 from dataclasses import dataclass
+from ipaddress import IPv4Network, IPv6Network
 from itertools import permutations
 
-from node.settings.kinds import Choice, Many, Number, PerColour, Table, Text, setting, whole
+from node.settings.kinds import Choice, Many, Number, Network, PerColour, Switch, Table, Text, setting, whole
 from outputs.chips import CHIPS
 from outputs.drivers import DRIVERS
 from protocols import artnet, ddp, sacn
@@ -15,6 +16,7 @@ MAX_OUTPUTS = 128
 MAX_PIXELS = 20_000
 
 _PORT = whole(1, 65535)
+_PRIORITY = whole(0, sacn.MAX_PRIORITY)
 _ORDERS = ["".join(order) for order in permutations("RGB")]
 
 
@@ -26,25 +28,35 @@ class NodeSettings:
 
 @dataclass(frozen=True)
 class SacnSettings:
+    enabled: bool = setting(Switch(), "Whether to listen for it.", True)
     first_universe: int = setting(whole(1, sacn.MAX_UNIVERSE), "The universe that holds channel 1.", 1)
     port: int = setting(_PORT, "The UDP port.", sacn.PORT)
 
 
 @dataclass(frozen=True)
 class ArtNetSettings:
+    enabled: bool = setting(Switch(), "Whether to listen for it.", True)
     first_universe: int = setting(whole(0, artnet.MAX_UNIVERSE), "The Port-Address that holds channel 1.", 0)
+    priority: int = setting(_PRIORITY, "Its place among sACN's priorities.", 100)
+    merge: str = setting(Choice(("htp", "ltp")), "Of two senders, the highest level or the latest packet.", "htp")
+    allow_readdress: bool = setting(Switch(), "Whether a console's ArtAddress may change first_universe.", False)
     port: int = setting(_PORT, "The UDP port.", artnet.PORT)
 
 
 @dataclass(frozen=True)
 class DdpSettings:
+    enabled: bool = setting(Switch(), "Whether to listen for it.", True)
     first_channel: int = setting(whole(1, 2**32), "The sender's channel that is our channel 1.", 1)
+    priority: int = setting(_PRIORITY, "Its place among sACN's priorities.", 100)
     port: int = setting(_PORT, "The UDP port.", ddp.PORT)
 
 
 @dataclass(frozen=True)
 class InputSettings:
     channels_per_universe: int = setting(whole(1, 512), "How many of each universe's channels are used.", 510)
+    allowed_senders: tuple[IPv4Network | IPv6Network, ...] = setting(
+        Many(Network(), 64), "The only addresses or networks that may drive pixels. Default: any.", ()
+    )
     sacn: SacnSettings = setting(Table(SacnSettings), "sACN (E1.31).", SacnSettings())
     artnet: ArtNetSettings = setting(Table(ArtNetSettings), "Art-Net.", ArtNetSettings())
     ddp: DdpSettings = setting(Table(DdpSettings), "DDP.", DdpSettings())
@@ -72,6 +84,9 @@ class OutputSettings:
         PerColour(Number(0, 1000)), "Each LED's current, for chips that take it by command. Default: the chip's.", None
     )
     mode: str | None = setting(Text(16), "The input mode, for chips that take one. Default: normal.", None)
+    on_loss: str = setting(Choice(("hold", "blackout", "fade")), "What it does when it has no source left.", "hold")
+    loss_delay_s: float = setting(Number(0, 3600), "How long it holds before a blackout or a fade.", 0)
+    fade_s: float = setting(Number(0, 600), "How long a fade takes.", 2)
     timing: str = setting(
         Choice(("safest", "fastest")), "The widest margins, or the datasheet's shortest period.", "safest"
     )
