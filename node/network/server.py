@@ -3,12 +3,14 @@
 import asyncio
 import math
 import socket
+import struct
+from contextlib import suppress
 from time import monotonic
 
-from node.network.sockets import bound
+from node.network.sockets import IP_PKTINFO, bound
 from node.plan import Plan
-from node.reception.inputs import Input
 from node.reception.receiver import Receiver
+from node.reception.rules import Rules
 from node.wording import TITLES
 from outputs._encoder import Inbox
 
@@ -20,7 +22,7 @@ class Server:
     def __init__(self, plan: Plan, receiver: Receiver) -> None:
         self._plan, self._receiver = plan, receiver
         self._loop = asyncio.get_running_loop()
-        self._ports: list[tuple[socket.socket, Inbox, Input]] = []
+        self._ports: list[tuple[socket.socket, Inbox, Rules]] = []
         self._timer: asyncio.TimerHandle | None = None
         self._timer_s = math.inf
 
@@ -40,7 +42,18 @@ class Server:
         self._ports.clear()
         self._wake_at(math.inf)
 
-    def _read(self, listener: socket.socket, inbox: Inbox, rules: Input) -> int:
+    def send(self, protocol: str, datagram: bytes, address: str, port: int, interface_index: int) -> None:
+        """From the protocol's own port, out of that interface even with no route. What cannot leave now is dropped."""
+        way_out = (socket.IPPROTO_IP, IP_PKTINFO, struct.pack("i8x", interface_index))
+        for listener, _, rules in self._ports:
+            if rules.protocol == protocol and listener.family == socket.AF_INET:
+                with suppress(OSError):
+                    listener.sendmsg([datagram], [way_out], 0, (address, port))
+
+    def kernel_drops(self) -> dict[str, int]:
+        return {rules.protocol: struct.unpack("9I", each.getsockopt(1, 55, 36))[8] for each, _, rules in self._ports}
+
+    def _read(self, listener: socket.socket, inbox: Inbox, rules: Rules) -> int:
         batch = inbox.receive(listener.fileno())
         now, receive = monotonic(), rules.receive
         for datagram, peer in batch:
