@@ -12,7 +12,7 @@ export RUSTUP_HOME := $(CURDIR)/.rust/rustup
 export PATH := $(CARGO_HOME)/bin:$(PATH)
 endif
 
-.PHONY: run build test test-system lint bench reference clean
+.PHONY: run build test test-system fuzz lint bench reference clean
 
 run: build  ## the default node, or `make run FILE=node.toml`
 	@$(BIN)/pixelnode run $(FILE)
@@ -25,6 +25,9 @@ test: .venv/.dev build  ## as an ordinary user, on loopback
 
 test-system: .venv/.dev build  ## needs root and the programs that .ci/run installs
 	$(BIN)/pytest -q tests/system
+
+fuzz: .venv/.dev build  ## the parsers and the arbitration, on new inputs each time
+	$(BIN)/pytest -q --hypothesis-profile fuzz tests/node/reception/test_fuzz.py tests/protocols
 
 lint: .venv/.dev build
 	$(BIN)/ruff check

@@ -93,7 +93,10 @@ def _check_extent(plan: Plan, problems: Problems) -> None:
         remedy = f"Keep to {MAX_UNIVERSES}: raise inputs.channels_per_universe, or use a second node."
         problems.add(("outputs",), f"They read {len(plan.universes)} universes.", remedy)
     inputs = plan.settings.inputs
-    for key, protocol, highest in (("sacn", inputs.sacn, sacn.MAX_UNIVERSE), ("artnet", inputs.artnet, artnet.MAX_UNIVERSE)):
+    for key, protocol, highest in (
+        ("sacn", inputs.sacn, sacn.MAX_UNIVERSE),
+        ("artnet", inputs.artnet, artnet.MAX_UNIVERSE),
+    ):
         if protocol.enabled and (last := protocol.first_universe + plan.universes[-1]) > highest:
             cause = f"The outputs would end in universe {last}, past the protocol's last, {highest}."
             problems.add(("inputs", key, "first_universe"), cause, "Start lower.")

@@ -1,5 +1,6 @@
 """A running node: its outputs, reception and web server, started and stopped together."""
 
+import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator
@@ -9,15 +10,25 @@ from node.errors import UserError
 from node.network.interfaces import InterfaceWatch
 from node.network.multicast import Memberships
 from node.network.server import Server
+from node.output_plan import OutputPlan
 from node.plan import Plan
 from node.reception.frames import Reader
 from node.reception.receiver import Receiver
+from node.takeover import blink, take_over
 from outputs._encoder import Output
 from outputs.findings import Finding
 from outputs.player import Player
 
+_IDENTIFY_S = 60
 _STOP_S = 2.0  # for the last frames to leave
 _log = logging.getLogger("pixelnode")
+
+
+def _reader(plan: OutputPlan, player: Player) -> Reader:
+    settings = plan.settings
+    fade_ms = round(1000 * settings.fade_s) if settings.on_loss == "fade" else 0
+    on_loss = None if settings.on_loss == "hold" else lambda: player.output.fade_out(fade_ms)
+    return Reader([plan.channels], player.output.show, on_loss, settings.loss_delay_s)
 
 
 class Node:
@@ -28,10 +39,8 @@ class Node:
             Player(each.name, each.driver, Output(each.encoder(), each.channels.start, each.chip.refresh_ms))
             for each in plan.outputs
         ]
-        readers = [
-            Reader([each.channels], player.output.show) for each, player in zip(plan.outputs, self.players, strict=True)
-        ]
-        self.receiver = Receiver(plan, readers)
+        self.receiver = Receiver(plan, map(_reader, plan.outputs, self.players))
+        self._identifying: asyncio.Task[None] | None = None
         self.server = Server(plan, self.receiver)
         self.memberships = Memberships(plan.settings.inputs.sacn.first_universe + each for each in plan.universes)
         self._listening_on: list[int] | None = None
@@ -54,6 +63,19 @@ class Node:
                 player.start()
             stack.callback(self._stop_players)
             yield
+
+    @property
+    def identifying(self) -> bool:
+        return self._identifying is not None and not self._identifying.done()
+
+    def identify(self, on: bool) -> None:
+        """Blinks every pixel, so that the node can be found in a rig. It stops by itself."""
+        if on and not self.identifying:
+            outputs = {player.output: player.driver.wiring.pixels for player in self.players}
+            self._identifying = asyncio.create_task(take_over(outputs, blink, _IDENTIFY_S))
+        elif not on and self._identifying:
+            self._identifying.cancel()
+            self._identifying = None
 
     def findings(self) -> list[Finding]:
         found = [

@@ -5,22 +5,36 @@ from dataclasses import asdict
 from typing import Any
 
 from node import __version__
+from node.reception.streams import Source, Stream
 from node.runtime import Node
 from outputs.player import Player
 
+_RECENT_S = 10.0
+
 
 def status(node: Node) -> dict[str, Any]:
+    now, receiver = time.monotonic(), node.receiver
+    kernel_drops = node.server.kernel_drops()
     return {
         "name": node.plan.name,
         "version": __version__,
-        "uptime_s": round(time.monotonic() - node.started_s, 1),
+        "uptime_s": round(now - node.started_s, 1),
         "outputs": [_output(player) for player in node.players],
-        "sources": [
-            {"protocol": source.protocol, "address": source.address}
-            for source in node.receiver.sources.by_key.values()
-            if source.streams
+        "sources": [_source(source, now) for source in receiver.sources.by_key.values() if source.streams],
+        "universes": [_universe(node, universe, now) for universe in node.plan.universes],
+        "inputs": {
+            rules.protocol: {
+                "dropped": {
+                    why: n for (protocol, why), n in receiver.drops.totals.items() if protocol == rules.protocol
+                },
+                "kernel_drops": kernel_drops.get(rules.protocol, 0),
+            }
+            for rules in receiver.inputs
+        },
+        "recent_drops": [
+            {**drop._asdict(), "packets": tally.packets}
+            for drop, tally in receiver.drops.since(now - _RECENT_S).items()
         ],
-        "inputs": {rules.protocol: {"dropped": dict(rules.dropped)} for rules in node.receiver.inputs},
         "findings": [asdict(finding) for finding in node.findings()],
     }
 
@@ -34,3 +48,40 @@ def _output(player: Player) -> dict[str, Any]:
         "frames_sent": counts.sent,
         "frames_skipped": counts.skipped,
     }
+
+
+def _source(source: Source, now: float) -> dict[str, Any]:
+    streams = source.streams.values()
+    return {
+        **_identity(source),
+        "priority": max(stream.priority for stream in streams),
+        "rate_hz": round(max(stream.rate_hz(now) for stream in streams), 1),
+        "packets": sum(stream.packets for stream in streams),
+        "gaps": sum(stream.gaps for stream in streams),
+        "in_control": any(stream.in_control for stream in streams),
+        "synced": any(gate.synced for gate in source.gates.values()),
+    }
+
+
+def _universe(node: Node, universe: int, now: float) -> dict[str, Any]:
+    return {
+        "sacn": node.plan.settings.inputs.sacn.first_universe + universe,
+        "artnet": node.receiver.artnet.first_universe + universe,
+        "streams": [_stream(stream, now) for stream in node.receiver.sources.in_universe(universe)[:16]],
+    }
+
+
+def _stream(stream: Stream, now: float) -> dict[str, Any]:
+    return {
+        **_identity(stream.source),
+        "priority": stream.priority,
+        "rate_hz": round(stream.rate_hz(now), 1),
+        "packets": stream.packets,
+        "gaps": stream.gaps,
+        "in_control": stream.in_control,
+        "merging": stream.merging,
+    }
+
+
+def _identity(source: Source) -> dict[str, Any]:
+    return {"protocol": source.protocol, "address": source.address, "name": source.name}

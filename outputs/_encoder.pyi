@@ -44,11 +44,25 @@ class Output:
 
     def __new__(cls, encoder: Encoder, start: int, refresh_ms: int) -> Output: ...
     def show(self, space: bytearray) -> None: ...
+    def fade_out(self, length_ms: int) -> None: ...
+    def take_over(self, picture: bytes | None) -> None: ...
     def play(self, transport: Transport, on_lit: Callable[[], object]) -> None:
         """Sends frames without the GIL until `stop`, or raises OSError. Calls `on_lit` after the first."""
 
     def stop(self) -> None: ...
     def counts(self) -> Counts: ...
+
+def merge(
+    current: bytes,
+    levels: bytes,
+    priority: int,
+    per_slot: bytes | None,
+    rivals: Sequence[tuple[int, bytes, int, bytes | None, int]],
+) -> bytes | None:
+    """`current` with the slots that `levels` controls, or None if it controls none.
+
+    A rival is (offset, levels, priority, per_slot, tie); at equal priority, tie 0 yields, 1 merges and 2 blocks.
+    """
 
 @final
 class Inbox:

@@ -11,6 +11,7 @@ from node.network.sockets import IP_PKTINFO, bound
 from node.plan import Plan
 from node.reception.receiver import Receiver
 from node.reception.rules import Rules
+from node.reception.rules import Rules
 from node.wording import TITLES
 from outputs._encoder import Inbox
 

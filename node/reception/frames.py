@@ -20,6 +20,8 @@ class Reader:
 
     channels: Sequence[range]  # not overlapping
     show: Callable[[bytearray], object]
+    on_loss: Callable[[], object] | None = None  # None: it holds its last frame
+    loss_delay_s: float = 0.0
 
 
 @dataclass(slots=True, eq=False)
@@ -92,6 +94,11 @@ class Frames:
                 touched[share.frame] = None
         for frame in touched:
             self.close(frame)
+
+    def close_open(self, shares: Iterable[Share]) -> None:
+        for share in shares:
+            if share.frame.came:
+                self.close(share.frame)
 
     def close(self, frame: Frame) -> None:
         frame.reader.show(self.space)

@@ -3,32 +3,38 @@
 from collections.abc import Iterable
 
 from node.plan import Plan
+from node.reception.artnet import ArtNetRules
+from node.reception.control import Control
+from node.reception.ddp import DdpRules
+from node.reception.drops import Drops
 from node.reception.frames import Frames, Reader
-from node.reception.inputs import ArtNetInput, DdpInput, SacnInput
+from node.reception.loss import Loss
+from node.reception.mixer import Mixer
+from node.reception.rules import Parts
+from node.reception.sacn import SacnRules
 from node.reception.sources import Sources
-from node.reception.sync import Sync
 
 
 class Receiver:
-    """Give datagrams to each input's `receive`, and call `tick` when `deadline` has come."""
+    """Give datagrams to the `receive` of each of `inputs`, and call `tick` when `deadline` has come."""
 
     def __init__(self, plan: Plan, readers: Iterable[Reader]) -> None:
-        self.frames = Frames(readers, (plan.universes[-1] + 1) * plan.settings.inputs.channels_per_universe)
-        self.sources = Sources(self.frames)
-        self.sync = Sync(self.frames)
-        parts = (plan, self.frames, self.sources, self.sync)
-        self.artnet, self.sacn, self.ddp = ArtNetInput(*parts), SacnInput(*parts), DdpInput(*parts)
-        self.inputs = (self.sacn, self.artnet, self.ddp)
+        settings = plan.settings.inputs
+        self.frames = Frames(readers, (plan.universes[-1] + 1) * settings.channels_per_universe)
+        control = Control(self.frames.space, settings.artnet.merge)
+        self.mixer, self.loss, self.drops = Mixer(self.frames, control), Loss(self.frames), Drops()
+        self.sources = Sources(settings, self.frames, self.mixer, self.loss)
+        parts = Parts(self.frames, control, self.mixer, self.sources, self.drops)
+        self.sacn, self.artnet, self.ddp = SacnRules(plan, parts), ArtNetRules(plan, parts), DdpRules(plan, parts)
+        self.inputs = [each for each in (self.sacn, self.artnet, self.ddp) if getattr(settings, each.protocol).enabled]
 
     def deadline(self) -> float:
-        deadline_s = self.sources.deadline_s
-        if self.frames.open:
-            deadline_s = min(deadline_s, self.frames.deadline())
-        if self.sync.held:
-            deadline_s = min(deadline_s, self.sync.deadline())
-        return deadline_s
+        if self.frames.open or self.mixer.waiting or self.loss.due:
+            return min(self.sources.deadline_s, self.frames.deadline(), self.mixer.deadline(), self.loss.deadline())
+        return self.sources.deadline_s
 
     def tick(self, now: float) -> None:
-        self.sync.tick(now)
+        self.mixer.tick(now)
         self.frames.tick(now)
         self.sources.tick(now)
+        self.loss.tick(now)

@@ -1,107 +1,146 @@
-"""Who is sending: a source is one console on one protocol, and a stream is one universe or DDP block of it."""
-
-from __future__ import annotations
+"""The table of sources and streams: who is there, whose channels overlap, and who has fallen silent."""
 
 import math
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
 
-from node.reception.frames import Frames, Share
+from node.reception.admission import Admission
+from node.reception.control import are_peers
+from node.reception.frames import Frames
+from node.reception.loss import Loss
+from node.reception.mixer import Mixer
+from node.reception.streams import Gate, Source, Stream
+from node.settings.model import InputSettings
 
-MAX_SOURCES = 64
 MAX_STREAMS = 16_384
-_RESTART_S = 1.0  # after this much silence, any sequence number is a sender that started again
-
-
-@dataclass(slots=True, eq=False)
-class Source:
-    key: Hashable
-    protocol: str
-    address: str
-    loss_s: float
-    last_s: float
-    name: str = ""
-    streams: dict[int, Stream] = field(default_factory=dict)  # by `number`
-    synced: bool = False
-    counts_zero: bool = False  # whether its sequence numbers wrap through 0 or jump to 1
-    sequence: int = 0  # DDP counts packets, not universes
-    last_datagram: bytes = b""
-    last_offset: int = 0
-    lost_one: bool = False
-
-
-@dataclass(slots=True, eq=False)
-class Stream:
-    source: Source
-    number: int  # the sender's universe, or the block's DDP offset
-    start: int
-    stop: int
-    shares: list[Share]
-    last_s: float = -math.inf
-    sequence: int = 0
-    gaps: int = 0
-    envelope: bytes = b""  # of its last sACN levels
-    length: int = 0
-
-    def follow(self, sequence: int, now: float) -> int:
-        """How many packets on from the last this one is; 0 for a duplicate or a late one (E1.31, 6.7.2)."""
-        step = (sequence - self.sequence) & 255
-        if now - self.last_s > _RESTART_S:
-            step = 1
-        elif step == 0 or step > 236:
-            return 0
-        elif step > 127:
-            step = 1
-        elif sequence == 0:
-            self.source.counts_zero = True
-        elif sequence < self.sequence and not self.source.counts_zero:
-            step -= 1
-        self.gaps += step - 1
-        self.sequence = sequence
-        return step
+MAX_IN_UNIVERSE = 640  # room for DDP in one-channel blocks, beside other sources
+MAX_SYNC_ADDRESSES = 64
+_SWEEP_S = 0.05  # streams that fall silent within this of each other are found in one sweep
 
 
 class Sources:
-    def __init__(self, frames: Frames) -> None:
+    def __init__(self, settings: InputSettings, frames: Frames, mixer: Mixer, loss: Loss) -> None:
+        self._size, self._frames, self._mixer, self._loss = settings.channels_per_universe, frames, mixer, loss
+        self.admission = Admission(settings.allowed_senders)
         self.by_key: dict[Hashable, Source] = {}
         self.by_envelope: dict[bytes, Stream] = {}
-        self._frames = frames
+        self._by_universe: dict[int, list[Stream]] = {}
         self._streams = 0
-        self.deadline_s = math.inf  # no source is lost before this
+        self.sync_addresses: set[int] = set()
+        self.on_sync_addresses: Callable[[], object] = lambda: None
+        self.deadline_s = math.inf  # nothing is lost before this
 
-    def admit(self, key: Hashable, protocol: str, address: str, loss_s: float, now: float) -> Source | None:
-        if len(self.by_key) >= MAX_SOURCES:
-            return None
-        source = self.by_key[key] = Source(key, protocol, address, loss_s, now)
-        self.deadline_s = min(self.deadline_s, now + loss_s)
-        return source
+    def allows(self, address: str) -> bool:
+        return self.admission.allows(address)
 
-    def add_stream(self, source: Source, number: int, start: int, stop: int) -> Stream | None:
-        if self._streams >= MAX_STREAMS:
+    def in_universe(self, universe: int) -> list[Stream]:
+        return self._by_universe.get(universe, [])
+
+    def admit(self, source: Source, number: int | None) -> str | None:
+        """Adds a source whose first packet is for `number`, or says why not."""
+        now = source.since_s
+        was_flooded = now < self.admission.flood_until_s
+        refusal = self.admission.refusal((source.key, number), source.address, self.by_key.values(), now)
+        if refusal == "flood" and not was_flooded:
+            for invented in [each for each in self.by_key.values() if not each.established]:
+                self.remove(invented, now)
+        if not refusal:
+            self.by_key[source.key] = source
+            self.deadline_s = min(self.deadline_s, now + source.loss_s)
+        return refusal
+
+    def remove(self, source: Source, now: float) -> None:
+        for stream in list(source.streams.values()):
+            self.remove_stream(stream, now)
+        del self.by_key[source.key]
+
+    def gate(self, source: Source, sync_address: int) -> Gate:
+        """Past the limit, a sync address is treated as none."""
+        if sync_address not in source.gates:
+            if sync_address not in self.sync_addresses:
+                if len(self.sync_addresses) >= MAX_SYNC_ADDRESSES:
+                    return source.gates[0]
+                self.sync_addresses.add(sync_address)
+                self.on_sync_addresses()
+            source.gates[sync_address] = Gate()
+        return source.gates[sync_address]
+
+    def add_stream(
+        self, source: Source, key: int, number: int, channels: range, priority: int, now: float
+    ) -> Stream | None:
+        start, stop = channels.start, channels.stop
+        universes = self._universes(start, stop)
+        if self._streams >= MAX_STREAMS or any(len(self.in_universe(each)) >= MAX_IN_UNIVERSE for each in universes):
             return None
+        shares = self._frames.shares(start, stop)
+        stream = Stream(source, key, number, start, stop, shares, source.gates[0], priority, now, now)
+        for other in dict.fromkeys(other for universe in universes for other in self.in_universe(universe)):
+            if other.start < stop and start < other.stop:
+                self._introduce(stream, other)
+        for universe in universes:
+            self._by_universe.setdefault(universe, []).append(stream)
+        source.streams[key] = stream
         self._streams += 1
-        stream = source.streams[number] = Stream(source, number, start, stop, self._frames.shares(start, stop))
+        self._loss.found(shares)
         return stream
 
     def remember(self, stream: Stream, envelope: bytes, length: int) -> None:
         self.by_envelope.pop(stream.envelope, None)
         self.by_envelope[envelope], stream.envelope, stream.length = stream, envelope, length
 
-    def remove_stream(self, stream: Stream) -> None:
+    def end_stream(self, stream: Stream, now: float) -> None:
+        """It has terminated or is lost, so no sync will come for what it has left waiting."""
+        if stream in stream.gate.held:
+            self._mixer.release(stream.gate, now)
+        self.remove_stream(stream, now)
+
+    def remove_stream(self, stream: Stream, now: float) -> None:
+        self._mixer.discard(stream)
         self.by_envelope.pop(stream.envelope, None)
+        for rival in stream.rivals:
+            rival.rivals.remove(stream)
+            if not rival.rivals:
+                rival.in_control, rival.merging = True, False
+        for universe in self._universes(stream.start, stream.stop):
+            self._by_universe[universe].remove(stream)
+            if not self._by_universe[universe]:
+                del self._by_universe[universe]
+        del stream.source.streams[stream.key]
         self._streams -= 1
-        del stream.source.streams[stream.number]
+        self._loss.lost(stream.shares, now)
 
     def tick(self, now: float) -> None:
         if now < self.deadline_s:
             return
-        self.deadline_s = math.inf
-        for source in list(self.by_key.values()):
-            for stream in list(source.streams.values()):
-                if now >= stream.last_s + source.loss_s:
-                    self.remove_stream(stream)
-            oldest_s = min((stream.last_s for stream in source.streams.values()), default=source.last_s)
-            if now >= oldest_s + source.loss_s:
-                del self.by_key[source.key]
-            else:
-                self.deadline_s = min(self.deadline_s, oldest_s + source.loss_s)
+        soonest_s = min([self._sweep(source, now) for source in list(self.by_key.values())], default=math.inf)
+        self.deadline_s = max(soonest_s, now + _SWEEP_S)
+        if (
+            in_use := {address for each in self.by_key.values() for address in each.gates if address}
+        ) != self.sync_addresses:
+            self.sync_addresses = in_use
+            self.on_sync_addresses()
+
+    def _sweep(self, source: Source, now: float) -> float:
+        """Removes what of a source is lost, and returns when more could be."""
+        for stream in [stream for stream in source.streams.values() if now >= stream.last_s + source.loss_s]:
+            self.end_stream(stream, now)
+        in_use = {stream.gate for stream in source.streams.values()}
+        source.gates = {address: gate for address, gate in source.gates.items() if gate in in_use or not address}
+        heard_s = max(source.since_s, source.gates[0].synced_s)
+        next_s = min((stream.last_s for stream in source.streams.values()), default=heard_s) + source.loss_s
+        if now >= next_s:
+            self.remove(source, now)
+            return math.inf
+        return next_s
+
+    def _universes(self, start: int, stop: int) -> range:
+        return range(start // self._size, (stop - 1) // self._size + 1)
+
+    @staticmethod
+    def _introduce(stream: Stream, other: Stream) -> None:
+        same_ddp_source = other.source is stream.source and stream.source.protocol == "ddp"
+        if same_ddp_source or are_peers(stream, other):
+            # They count as one against a third, so that the order among equals has no circle.
+            stream.since_s = min(stream.since_s, other.since_s)
+        if not same_ddp_source:
+            stream.rivals.append(other)
+            other.rivals.append(stream)

@@ -1,6 +1,7 @@
 """The kinds of value that a setting takes. Each reads what people write, and describes itself as JSON Schema."""
 
 import dataclasses
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from dataclasses import MISSING, dataclass
@@ -81,8 +82,8 @@ class Text(Kind):
     def convert(self, value: object) -> str:
         if isinstance(value, bool) or not isinstance(value, str | int):
             raise Invalid(f"{quoted(value)} is not text.", "Put it in double quotes.")
-        text = str(value).replace("\N{NO-BREAK SPACE}", " ").strip()
-        if not 0 < len(text) <= self.longest or not text.isprintable():
+        text = str(value).strip()
+        if not 0 < len(text) <= self.longest or re.search(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", text):
             raise Invalid(f"{quoted(value)} will not do.", f"Write 1 to {self.longest} characters on one line.")
         return text
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from ipaddress import IPv4Network, IPv6Network
 from itertools import permutations
 
-from node.settings.kinds import Choice, Many, Number, Network, PerColour, Switch, Table, Text, setting, whole
+from node.settings.kinds import Choice, Many, Network, Number, PerColour, Switch, Table, Text, setting, whole
 from outputs.chips import CHIPS
 from outputs.drivers import DRIVERS
 from protocols import artnet, ddp, sacn

@@ -23,6 +23,14 @@ def sacn_data(universe, data, sequence=0, *, cid=1, name=b"desk", priority=100, 
     return _acn(4, cid, framing + bytes([sequence % 256, options]) + universe.to_bytes(2) + _layer(dmp))
 
 
+def sacn_sync(address, sequence=0, *, cid=1):
+    return _acn(8, cid, (1).to_bytes(4) + bytes([sequence % 256]) + address.to_bytes(2) + bytes(2))
+
+
+def art_sync():
+    return b"Art-Net\0" + bytes([0x00, 0x52, 0, 14, 0, 0])
+
+
 def ddp_data(offset, data, push=False, sequence=0, *, data_type=0, destination=1, flags=0):
     head = bytes([0x40 | flags | push, sequence, data_type, destination]) + offset.to_bytes(4) + len(data).to_bytes(2)
     return head + (bytes(4) if flags & 0x10 else b"") + data

@@ -6,9 +6,10 @@ from collections import Counter
 from node.plan import compile_text
 from node.reception.frames import Reader
 from node.reception.receiver import Receiver
-from tests.support.packets import art_dmx, ddp_data, sacn_data
+from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_sync
 
 MAIN, BACKUP, THIRD = "10.0.0.1", "10.0.0.2", "10.0.0.3"
+LOST = "lost"  # in `shown`, where on_loss applied
 
 
 def picture(seed, pixels=400):
@@ -30,8 +31,10 @@ class Desk:
         self.receiver = Receiver(self.plan, map(self._reader, self.plan.outputs, self.outputs))
 
     def _reader(self, output, shown):
+        channels, settings = slice(output.channels.start, output.channels.stop), output.settings
+        on_loss = None if settings.on_loss == "hold" else lambda: shown.append(LOST)
         return Reader(
-            [output.channels], lambda space: shown.append(bytes(space[output.channels.start : output.channels.stop]))
+            [output.channels], lambda space: shown.append(bytes(space[channels])), on_loss, settings.loss_delay_s
         )
 
     def wait(self, seconds):
@@ -63,5 +66,21 @@ class Desk:
             if index != lose:
                 self.raw(protocol, datagram, sender)
 
+    def sync(self, protocol, sender=MAIN, address=900, cid=1):
+        self.sequences[sender, address] += 1
+        datagram = {
+            "sacn": sacn_sync(address, self.sequences[sender, address], cid=cid),
+            "artnet": art_sync(),
+            "ddp": ddp_data(0, b"", push=True, data_type=0x80),
+        }
+        self.raw(protocol, datagram[protocol], sender)
+
+    def play(self, seconds, *senders):
+        """Calls each of `senders` 25 times a second."""
+        for _ in range(round(seconds * 25)):
+            for send in senders:
+                send()
+            self.wait(0.04)
+
     def dropped(self, protocol):
-        return dict(getattr(self.receiver, protocol).dropped)
+        return {reason: count for (each, reason), count in self.receiver.drops.totals.items() if each == protocol}

@@ -2,6 +2,7 @@
 
 pub mod datagrams;
 pub mod encoder;
+pub mod merge;
 pub mod output;
 pub mod symbols;
 pub mod transport;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
-use std::sync::{Condvar, Mutex};
+use std::sync::{Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use crate::encoder::Encoder;
@@ -10,6 +10,7 @@ use crate::transport::Transport;
 
 /// More frames than any chip takes in a second.
 const MAX_FPS: usize = 8192;
+const FADE_STEP: Duration = Duration::from_millis(20);
 const SECOND: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,6 +25,10 @@ pub struct Counts {
 
 struct Mailbox {
     channels: Vec<u8>,
+    /// A picture that is shown in place of `channels`.
+    takeover: Option<Vec<u8>>,
+    /// When `channels` began to fade, and how long that takes.
+    fade: Option<(Instant, Duration)>,
     fresh: bool,
     stopping: bool,
     counts: Counts,
@@ -31,6 +36,17 @@ struct Mailbox {
 }
 
 impl Mailbox {
+    /// Copies out what the wire should show now. True while that changes by itself.
+    fn collect(&mut self, picture: &mut [u8]) -> bool {
+        self.fresh = false;
+        picture.copy_from_slice(self.takeover.as_ref().unwrap_or(&self.channels));
+        let (Some((began, length)), None) = (self.fade, &self.takeover) else { return false };
+        let left = length.saturating_sub(began.elapsed());
+        let scale = if left.is_zero() { 0 } else { (left.div_duration_f32(length) * 256.0) as u16 };
+        picture.iter_mut().for_each(|level| *level = ((u16::from(*level) * scale) >> 8) as u8);
+        scale > 0
+    }
+
     fn count_sent(&mut self, now: Instant) {
         while self.sent_at.len() == MAX_FPS || self.sent_at.front().is_some_and(|&at| now - at > SECOND) {
             self.sent_at.pop_front();
@@ -45,6 +61,7 @@ struct Stage {
     encoder: Encoder,
     channels: Vec<u8>,
     began: Instant,
+    fading: bool,
 }
 
 pub struct Output {
@@ -60,12 +77,14 @@ impl Output {
         let black = vec![0; encoder.channels()];
         let mailbox = Mailbox {
             channels: black.clone(),
+            takeover: None,
+            fade: None,
             fresh: false,
             stopping: false,
             counts: Counts::default(),
             sent_at: VecDeque::with_capacity(MAX_FPS),
         };
-        let stage = Stage { encoder, channels: black, began: Instant::now() };
+        let stage = Stage { encoder, channels: black, began: Instant::now(), fading: false };
         Self { refresh, mailbox: Mutex::new(mailbox), news: Condvar::new(), stage: Mutex::new(stage) }
     }
 
@@ -73,7 +92,30 @@ impl Output {
     pub fn show(&self, channels: &[u8]) {
         let mut mailbox = self.mailbox.lock().unwrap();
         mailbox.channels.copy_from_slice(channels);
-        mailbox.counts.skipped += u64::from(mailbox.fresh);
+        mailbox.fade = None;
+        if mailbox.takeover.is_none() {
+            mailbox.counts.skipped += u64::from(mailbox.fresh);
+            self.announce(mailbox);
+        }
+    }
+
+    /// Fades the last frame to black, unless `show` brings a new one.
+    pub fn fade_out(&self, length: Duration) {
+        let mut mailbox = self.mailbox.lock().unwrap();
+        mailbox.fade.get_or_insert((Instant::now(), length));
+        self.announce(mailbox);
+    }
+
+    /// Shows a picture in place of what `show` brings, until it is called with none.
+    pub fn take_over(&self, picture: Option<Vec<u8>>) {
+        let mut mailbox = self.mailbox.lock().unwrap();
+        if mailbox.takeover != picture {
+            mailbox.takeover = picture;
+            self.announce(mailbox);
+        }
+    }
+
+    fn announce(&self, mut mailbox: MutexGuard<Mailbox>) {
         mailbox.fresh = true;
         drop(mailbox);
         self.news.notify_one();
@@ -97,7 +139,7 @@ impl Output {
         let mut going = self.send_next(&mut stage, transport, Duration::ZERO)?;
         on_lit();
         while going {
-            let patience = self.refresh.saturating_sub(stage.began.elapsed());
+            let patience = if stage.fading { FADE_STEP } else { self.refresh }.saturating_sub(stage.began.elapsed());
             going = self.send_next(&mut stage, transport, patience)?;
         }
         Ok(())
@@ -107,9 +149,7 @@ impl Output {
     fn send_next(&self, stage: &mut Stage, transport: &dyn Transport, patience: Duration) -> io::Result<bool> {
         let mailbox = self.mailbox.lock().unwrap();
         let (mut mailbox, _) = self.news.wait_timeout_while(mailbox, patience, |m| !m.fresh && !m.stopping).unwrap();
-        if std::mem::take(&mut mailbox.fresh) {
-            std::mem::swap(&mut mailbox.channels, &mut stage.channels);
-        }
+        stage.fading = mailbox.collect(&mut stage.channels);
         let stopping = mailbox.stopping;
         drop(mailbox);
         if stopping {

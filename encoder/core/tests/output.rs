@@ -85,6 +85,43 @@ fn a_frame_is_repeated_when_nothing_new_comes() {
 }
 
 #[test]
+fn a_blackout_and_a_takeover_give_way_to_the_newest_frame() {
+    let output = one_pixel(NEVER);
+    output.show(&[200; 3]);
+    playing(&output, |probe| {
+        let then = |change: &dyn Fn(), pixel| {
+            change();
+            probe.finish();
+            probe.sees(pixel);
+        };
+        probe.sees([200; 3]);
+        then(&|| output.fade_out(Duration::ZERO), [0; 3]);
+        then(&|| output.take_over(Some(vec![1, 2, 3])), [1, 2, 3]);
+        output.show(&[7; 3]);
+        then(&|| output.take_over(None), [7; 3]);
+        stop(&output, probe);
+    })
+    .unwrap();
+}
+
+#[test]
+fn a_fade_falls_to_black_by_itself() {
+    let output = one_pixel(NEVER);
+    output.show(&[200; 3]);
+    output.fade_out(Duration::from_secs(1));
+    playing(&output, |probe| {
+        let mut levels = vec![probe.0.recv().unwrap()[0]];
+        while levels.last() != Some(&0) {
+            probe.finish();
+            levels.push(probe.0.recv().unwrap()[0]);
+        }
+        stop(&output, probe);
+        assert!(levels.len() > 2 && levels.is_sorted_by(|a, b| a >= b), "{levels:?}");
+    })
+    .unwrap();
+}
+
+#[test]
 fn the_frame_that_failed_is_the_first_on_the_reopened_device() {
     let output = one_pixel(NEVER);
     output.show(&[5; 3]);

@@ -2,6 +2,7 @@
 
 mod datagrams;
 mod encoder;
+mod merge;
 mod output;
 mod transport;
 
@@ -20,6 +21,7 @@ mod _encoder {
     use crate::{
         datagrams::Inbox,
         encoder::Encoder,
+        merge::merge,
         output::{Counts, Output},
         transport::{Spidev, Transport, Virtual},
     };

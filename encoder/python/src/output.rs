@@ -39,9 +39,22 @@ impl Output {
         Ok(())
     }
 
+    fn fade_out(&self, length_ms: u64) {
+        self.output.fade_out(Duration::from_millis(length_ms));
+    }
+
+    fn take_over(&self, picture: Option<&[u8]>) -> PyResult<()> {
+        if picture.is_some_and(|picture| picture.len() != self.reads.len()) {
+            return Err(PyValueError::new_err("the picture has the wrong length"));
+        }
+        self.output.take_over(picture.map(<[u8]>::to_vec));
+        Ok(())
+    }
+
     fn play(&self, py: Python<'_>, transport: &Transport, on_lit: Py<PyAny>) -> PyResult<()> {
         let mut told = Ok(());
-        py.detach(|| self.output.play(&*transport.0, || told = Python::attach(|py| on_lit.call0(py).map(drop)))).map_err(os_error)?;
+        py.detach(|| self.output.play(&*transport.0, || told = Python::attach(|py| on_lit.call0(py).map(drop))))
+            .map_err(os_error)?;
         told
     }
 

@@ -1,0 +1,74 @@
+"""The rules for DDP."""
+
+from node.reception.rules import Peer, Rules
+from node.reception.streams import Source, Stream
+from protocols import ddp
+from protocols.rejects import Reject
+
+MAX_BLOCKS = 4096  # of one source; its oldest block makes room for a new one
+_MOST_OVERLAPS = 8  # likewise, of one source's blocks on the same channel
+
+
+class DdpRules(Rules):
+    protocol, loss_s = "ddp", ddp.LOSS_S
+
+    def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
+        match packet := ddp.parse(datagram):
+            case ddp.Data():
+                if source := self._source(peer[0], packet.offset, now):
+                    self._data(source, packet, datagram, now)
+            case Reject():
+                self._drop(packet, peer[0], None, now)
+            case _:
+                self.on_request(packet, peer, now)
+
+    def _data(self, source: Source, packet: ddp.Data, datagram: bytes, now: float) -> None:
+        doubled = packet.sequence and datagram == source.last_datagram
+        source.last_datagram = datagram
+        if doubled and (stream := source.streams.get(packet.offset)):
+            stream.last_s = now  # a sender whose number never changes is still there
+            self._drop("out_of_order", source.address, packet.offset, now)
+            return
+        if packet.levels:
+            self._take(source, packet, now)
+        if packet.push:
+            source.syncs += 1
+            self._mixer.sync(source.gates[0], ddp.SYNC_LOSS_S, source.streams.values(), now)
+
+    def _take(self, source: Source, packet: ddp.Data, now: float) -> None:
+        if source.lost_one and packet.offset < source.last_offset:
+            # With a packet lost, no offset need repeat before the next frame's data is in.
+            source.lost_one = False
+            self._parts.frames.close_open(share for stream in source.streams.values() for share in stream.shares)
+        counts = packet.sequence and source.sequence and packet.sequence != source.sequence
+        gaps = (packet.sequence - source.sequence - 1) % 15 if counts else 0
+        source.lost_one |= gaps > 0
+        source.sequence, source.last_offset = packet.sequence, packet.offset
+        offset = packet.offset - (self._settings.ddp.first_channel - 1)
+        channels = range(max(offset, 0), min(offset + len(packet.levels), len(self._parts.frames.space)))
+        if channels and (stream := self._block(source, packet.offset, channels, now)):
+            stream.gaps += gaps
+            self._mixer.take(stream, packet.levels[channels.start - offset : channels.stop - offset], 1, now)
+            if stream.shares:
+                return
+        self._drop("unpatched", source.address, packet.offset, now, len(packet.levels))
+
+    def _block(self, source: Source, offset: int, channels: range, now: float) -> Stream | None:
+        old = source.streams.get(offset)
+        if old and old.stop == channels.stop:
+            return old
+        if old:
+            self._sources.remove_stream(old, now)
+        overlaps = [
+            stream
+            for stream in self._sources.in_universe(channels.start // self._size)
+            if stream.source is source and stream.start < channels.stop and channels.start < stream.stop
+        ]
+        if len(overlaps) >= _MOST_OVERLAPS:
+            self._sources.remove_stream(overlaps[0], now)
+        elif len(source.streams) >= MAX_BLOCKS:
+            self._sources.remove_stream(next(iter(source.streams.values())), now)
+        stream = self._add_stream(source, offset, offset, channels, self._settings.ddp.priority, now)
+        if stream and old:
+            stream.since_s, stream.packets = min(stream.since_s, old.since_s), old.packets
+        return stream

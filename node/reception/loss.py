@@ -1,0 +1,38 @@
+"""Tells a reader when it has had no source for its delay."""
+
+import math
+from collections import Counter
+
+from node.reception.frames import Frame, Frames, Share
+
+
+class Loss:
+    def __init__(self, frames: Frames) -> None:
+        self._frames = frames
+        self.streams: Counter[Frame] = Counter()
+        self.due: dict[Frame, float] = {}
+
+    def found(self, shares: list[Share]) -> None:
+        for share in shares:
+            self.streams[share.frame] += 1
+            self.due.pop(share.frame, None)
+
+    def lost(self, shares: list[Share], now: float) -> None:
+        for frame in (share.frame for share in shares):
+            self.streams[frame] -= 1
+            if not self.streams[frame] and frame.reader.on_loss:
+                self.due[frame] = now + frame.reader.loss_delay_s
+
+    def deadline(self) -> float:
+        return min(self.due.values(), default=math.inf)
+
+    def tick(self, now: float) -> None:
+        for frame in [frame for frame, due_s in self.due.items() if now >= due_s]:
+            del self.due[frame]
+            if frame.came:
+                self._frames.close(frame)
+            # Else a source that returns with part of the picture would bring all of the old one back.
+            for channels in frame.reader.channels:
+                self._frames.space[channels.start : channels.stop] = bytes(len(channels))
+            if frame.reader.on_loss:
+                frame.reader.on_loss()

@@ -1,0 +1,69 @@
+"""What each protocol's rules have in common."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from node.plan import Plan
+from node.reception.control import Control
+from node.reception.drops import Drop, Drops
+from node.reception.frames import Frames
+from node.reception.mixer import Mixer
+from node.reception.sources import Sources
+from node.reception.streams import Source, Stream
+
+Peer = tuple[str, int, int]  # a sender's address and port, and the index of our interface
+
+
+@dataclass(frozen=True)
+class Parts:
+    frames: Frames
+    control: Control
+    mixer: Mixer
+    sources: Sources
+    drops: Drops
+
+
+class Rules:
+    """Decides which of one protocol's packets count, and where their levels belong."""
+
+    protocol: str
+    loss_s: float
+
+    def __init__(self, plan: Plan, parts: Parts) -> None:
+        self._settings = plan.settings.inputs
+        self._size = self._settings.channels_per_universe
+        self._patched = set(plan.universes)
+        self._parts, self._mixer, self._sources = parts, parts.mixer, parts.sources
+        # Gets the packets that are neither data nor sync.
+        self.on_request: Callable[[Any, Peer, float], object] = lambda packet, peer, now: None
+
+    def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
+        raise NotImplementedError
+
+    def _drop(self, reason: str, address: str, number: int | None, now: float, channels: int = 0) -> None:
+        self._parts.drops.note(Drop(self.protocol, str(reason), address, number), now, channels)
+
+    def _known(self, address: str, cid: bytes = b"") -> Source | None:
+        return self._sources.by_key.get((self.protocol, address, cid))
+
+    def _source(self, address: str, number: int | None, now: float, cid: bytes = b"") -> Source | None:
+        """The sender, admitted if it is new. xLights and FPP each use one CID everywhere, so the address counts."""
+        if source := self._known(address, cid):
+            return source
+        key: Hashable = (self.protocol, address, cid)
+        source = Source(key, self.protocol, address, self.loss_s, now)
+        if refusal := self._sources.admit(source, number):
+            self._drop(refusal, address, None, now)
+            return None
+        return source
+
+    def _add_stream(
+        self, source: Source, key: int, number: int, channels: range, priority: int, now: float
+    ) -> Stream | None:
+        if not (stream := self._sources.add_stream(source, key, number, channels, priority, now)):
+            self._drop("over_limit", source.address, number, now)
+        return stream
+
+    def _channels_of(self, universe: int) -> range:
+        return range(universe * self._size, (universe + 1) * self._size)

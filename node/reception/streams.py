@@ -1,0 +1,103 @@
+"""Who is sending: a source is one console on one protocol, and a stream is one universe or DDP block of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from node.reception.frames import Share
+
+_RESTART_S = 1.0  # after this much silence, any sequence number is a sender that started again
+
+
+@dataclass(slots=True, eq=False)
+class Gate:
+    """Where the streams that share one sync wait for it."""
+
+    patience_s: float = 0.0  # how long data may wait; 0 while there is no sync
+    until_s: float = math.inf  # when the oldest held data has waited that long
+    held: dict[Stream, bytes] = field(default_factory=dict)
+    synced_s: float = -math.inf
+    timed_out_s: float = -math.inf
+    force_sync: bool = True
+    sequence: int = 0  # of sACN's sync packets
+
+    @property
+    def synced(self) -> bool:
+        return self.synced_s > self.timed_out_s
+
+    @property
+    def freezes(self) -> bool:
+        """With sACN's force-sync bit clear, no time-out ends the wait."""
+        return self.synced and not self.force_sync
+
+
+@dataclass(slots=True, eq=False)
+class Source:
+    key: Hashable
+    protocol: str
+    address: str
+    loss_s: float
+    since_s: float
+    name: str = ""
+    streams: dict[int, Stream] = field(default_factory=dict)  # by `key`
+    gates: dict[int, Gate] = field(default_factory=lambda: {0: Gate()})  # by sACN's sync address
+    syncs: int = 0
+    counts_zero: bool = False  # whether its sequence numbers wrap through 0 or jump to 1
+    # DDP counts a source's packets, not a stream's.
+    sequence: int = 0
+    last_datagram: bytes = b""
+    last_offset: int = 0
+    lost_one: bool = False
+
+    @property
+    def established(self) -> bool:
+        """Whether it has sent anything twice, which an invented source does not."""
+        return self.syncs > 1 or any(stream.packets > 1 for stream in self.streams.values())
+
+
+@dataclass(slots=True, eq=False)
+class Stream:
+    source: Source
+    key: int
+    number: int  # the sender's universe, or the block's DDP offset
+    start: int
+    stop: int
+    shares: list[Share]
+    gate: Gate
+    priority: int
+    since_s: float
+    last_s: float
+    levels: bytes = b""
+    slot_priorities: bytes | None = None
+    slot_priorities_s: float = -math.inf
+    rivals: list[Stream] = field(default_factory=list)  # the others that carry some of its channels
+    in_control: bool = True  # of at least one channel, when its last packet came
+    merging: bool = False
+    sequence: int | None = None
+    packets: int = 0
+    gaps: int = 0
+    interval_s: float = 0.0  # between packets, smoothed
+    envelope: bytes = b""  # of its last sACN levels
+    length: int = 0  # of its last datagram (sACN) or its last levels (Art-Net)
+
+    def follow(self, sequence: int, now: float) -> int:
+        """How many packets on from the last this one is; 0 for a duplicate or a late one (E1.31, 6.7.2)."""
+        step = 1
+        if self.sequence is not None and sequence != self.sequence + 1 and now - self.last_s <= _RESTART_S:
+            step = (sequence - self.sequence) & 255
+            if step == 0 or step > 236:
+                return 0
+            if step > 127:
+                step = 1
+            elif sequence == 0:
+                self.source.counts_zero = True
+            elif sequence < self.sequence and not self.source.counts_zero:
+                step -= 1
+            self.gaps += step - 1
+        self.sequence = sequence
+        return step
+
+    def rate_hz(self, now: float) -> float:
+        return 1 / max(self.interval_s, (now - self.last_s) / 2, 1e-4) if self.packets > 1 else 0.0

@@ -1,0 +1,28 @@
+"""Shows a pattern on outputs in place of their consoles' picture, for a limited time."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from outputs._encoder import Output
+
+Pattern = Callable[[int, float], bytes]  # from a pixel count and the seconds gone to RGB
+_FPS = 30
+
+
+def blink(pixels: int, elapsed_s: float) -> bytes:
+    """Dim, because a supply that was sized for the show may not carry full white."""
+    return bytes([64 if elapsed_s % 1 < 0.5 else 0]) * 3 * pixels
+
+
+async def take_over(outputs: dict[Output, int], pattern: Pattern, seconds: float) -> None:
+    """`outputs` has each one's pixel count. Their consoles' newest frames return at the end, or on cancel."""
+    began_s = time.monotonic()
+    try:
+        while (elapsed_s := time.monotonic() - began_s) < seconds:
+            for output, pixels in outputs.items():
+                output.take_over(pattern(pixels, elapsed_s))
+            await asyncio.sleep(1 / _FPS)
+    finally:
+        for output in outputs:
+            output.take_over(None)
