@@ -5,7 +5,7 @@ import importlib
 import os
 import sys
 
-BENCHMARKS = ("frames", "refresh", "encoding", "race")
+BENCHMARKS = ("frames", "refresh", "encoding", "race", "scale")
 
 
 def main():

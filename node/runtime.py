@@ -1,14 +1,11 @@
 """A running node: its outputs, reception and web server, started and stopped together."""
 
 import asyncio
-import logging
 import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
-from node.errors import UserError
-from node.network.interfaces import InterfaceWatch
-from node.network.multicast import Memberships
+from node.network.presence import Presence
 from node.network.server import Server
 from node.output_plan import OutputPlan
 from node.plan import Plan
@@ -21,7 +18,6 @@ from outputs.player import Player
 
 _IDENTIFY_S = 60
 _STOP_S = 2.0  # for the last frames to leave
-_log = logging.getLogger("pixelnode")
 
 
 def _reader(plan: OutputPlan, player: Player) -> Reader:
@@ -42,23 +38,19 @@ class Node:
         self.receiver = Receiver(plan, map(_reader, plan.outputs, self.players))
         self._identifying: asyncio.Task[None] | None = None
         self.server = Server(plan, self.receiver)
-        self.memberships = Memberships(plan.settings.inputs.sacn.first_universe + each for each in plan.universes)
-        self._listening_on: list[int] | None = None
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         from node.web.server import WebServer
 
         async with AsyncExitStack() as stack:
-            self.watch = InterfaceWatch(self.plan.settings.node.interface, self._interfaces_changed)
+            self.presence = Presence(self.plan, self.server, self.receiver.sources)
+            self.watch = self.presence.watch
             self.web = WebServer(self)
-            stack.callback(self.watch.close)
-            stack.callback(self.memberships.close)
-            stack.callback(self.server.close)
             stack.push_async_callback(self.web.close)
             await self.web.start()
             # Ports first: a second node started by mistake must end before it touches the first one's wire.
-            self._follow_interfaces()
+            await stack.enter_async_context(self.presence.kept(self.web.follow))
             for player in self.players:
                 player.start()
             stack.callback(self._stop_players)
@@ -83,27 +75,8 @@ class Node:
             for player in self.players
             if (fault := player.fault)
         ]
-        if not self.watch.current:
-            message = f"There is no network interface {self.plan.settings.node.interface}."
-            found.append(Finding("interface_missing", message, "Plug it in, or correct node.interface."))
+        found += self.presence.findings()
         return list(dict.fromkeys(found + self.plan.warnings))
-
-    def _follow_interfaces(self) -> None:
-        """A socket is tied to its interface's index, which is new each time an adapter is plugged in."""
-        self.memberships.follow(self.watch.current)
-        indexes = [each.index for each in self.watch.current] if self.plan.settings.node.interface else [0]
-        if indexes != self._listening_on:
-            self.server.close()
-            if indexes:
-                self.server.listen()
-            self.web.listen(bool(indexes))
-            self._listening_on = indexes
-
-    def _interfaces_changed(self) -> None:
-        try:
-            self._follow_interfaces()
-        except UserError as error:
-            _log.error("%s", error)
 
     def _stop_players(self) -> None:
         for player in self.players:

@@ -2,12 +2,15 @@
 
 import asyncio
 import socket
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from ipaddress import IPv4Interface
 
 import ifaddr
+
+from node.network.links import links, lost_ipv4
 
 _LINKS_AND_ADDRESSES = 0x001 | 0x010 | 0x100  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR, RTMGRP_IPV6_IFADDR
 _SETTLE_S = 0.2
@@ -19,9 +22,11 @@ class Interface:
     name: str
     addresses: tuple[IPv4Interface, ...]
     has_ipv6: bool
+    running: bool = True
+    breaks: int = 0  # grows whenever its link or an IPv4 address goes, however briefly
 
 
-def interfaces(only: str | None = None) -> list[Interface]:
+def interfaces(only: str | None = None, addresses_lost: Counter[int] | None = None) -> list[Interface]:
     ips: dict[int | None, list[ifaddr.IP]] = {}
     for adapter in ifaddr.get_adapters():  # an alias such as eth0:1 is an adapter with its interface's index
         ips.setdefault(adapter.index, []).extend(adapter.ips)
@@ -31,8 +36,10 @@ def interfaces(only: str | None = None) -> list[Interface]:
             name,
             tuple(IPv4Interface((ip.ip, ip.network_prefix)) for ip in ips.get(index, ()) if ip.is_IPv4),
             any(ip.is_IPv6 for ip in ips.get(index, ())),
+            running,
+            carrier_changes + (addresses_lost[index] if addresses_lost else 0),
         )
-        for index, name in socket.if_nameindex()
+        for index, name, running, carrier_changes in links()
         if only in (None, name)
     ]
 
@@ -47,6 +54,7 @@ class InterfaceWatch:
         self._notices.bind((0, _LINKS_AND_ADDRESSES))
         self._loop.add_reader(self._notices, self._noticed)
         self._pending: asyncio.TimerHandle | None = None
+        self._addresses_lost: Counter[int] = Counter()
         self.current = interfaces(only)
 
     def close(self) -> None:
@@ -57,11 +65,16 @@ class InterfaceWatch:
 
     def _noticed(self) -> None:
         with suppress(OSError):  # an overrun is a notice too
-            self._notices.recv(1)
+            self._addresses_lost.update(lost_ipv4(self._notices.recv(65_536)))
         self._pending = self._pending or self._loop.call_later(_SETTLE_S, self._look)
 
     def _look(self) -> None:
         self._pending = None
-        before, self.current = self.current, interfaces(self._only)
+        try:
+            before, self.current = self.current, interfaces(self._only, self._addresses_lost)
+        except OSError:  # out of files or memory, for now
+            self._pending = self._loop.call_later(_SETTLE_S, self._look)
+            return
+        self._addresses_lost = Counter({each.index: self._addresses_lost[each.index] for each in self.current})
         if self.current != before:
             self._on_change()

@@ -4,19 +4,22 @@ import asyncio
 import math
 import socket
 import struct
+from collections import Counter
 from contextlib import suppress
 from time import monotonic
 
-from node.network.sockets import IP_PKTINFO, bound
+from node.network.sockets import IP_PKTINFO, bound, dropped, grow_buffer
 from node.plan import Plan
 from node.reception.receiver import Receiver
 from node.reception.rules import Rules
-from node.reception.rules import Rules
 from node.wording import TITLES
 from outputs._encoder import Inbox
+from outputs.findings import Finding
 
 _LONGEST = {"sacn": 1500, "artnet": 1500, "ddp": 65_535}
 _MOST_BATCHES = 16  # before a timer has its turn, whatever still waits
+_PACKET_BYTES = 1152  # a network card's driver takes 2304 for a packet, and the kernel doubles what we ask
+_LEAST_BUFFER_BYTES = 1 << 19  # others' broadcast universes need room too
 
 
 class Server:
@@ -26,21 +29,47 @@ class Server:
         self._ports: list[tuple[socket.socket, Inbox, Rules]] = []
         self._timer: asyncio.TimerHandle | None = None
         self._timer_s = math.inf
+        self._earlier_drops: Counter[str] = Counter()
+        self.findings: list[Finding] = []
 
     def listen(self) -> None:
         settings = self._plan.settings
         for rules in self._receiver.inputs:
             number = getattr(settings.inputs, rules.protocol).port
-            listener = bound(socket.SOCK_DGRAM, number, settings.node.interface, TITLES[rules.protocol])
-            port = (listener, Inbox(_LONGEST[rules.protocol]), rules)
-            self._ports.append(port)
-            self._loop.add_reader(listener, self._read, *port)
+            where = (socket.SOCK_DGRAM, number, settings.node.interface, TITLES[rules.protocol])
+            inbox = Inbox(_LONGEST[rules.protocol])
+            self._ports.append((bound(*where), inbox, rules))
+            if rules.protocol == "sacn":
+                with suppress(OSError):  # a kernel without IPv6
+                    self._ports.append((bound(*where, socket.AF_INET6), inbox, rules))
+        for port in self._ports:
+            self._loop.add_reader(port[0], self._read, *port)
+        self.size_buffers(len(self._plan.universes))
+
+    def size_buffers(self, universes: int) -> None:
+        """A main and a backup console's frames must fit. Twice that rides out a hold-up of ours."""
+        needed = 2 * universes * _PACKET_BYTES
+        asked = max(2 * needed, _LEAST_BUFFER_BYTES)
+        granted = min((grow_buffer(listener, asked) for listener, _, _ in self._ports), default=asked)
+        self.findings = []
+        if granted < needed:
+            message = (
+                f"The kernel's receive buffer holds about {granted // _PACKET_BYTES} packets, "
+                f"but a frame from a main and a backup console is {2 * universes}."
+            )
+            remedy = f"Run sudo sysctl -w net.core.rmem_max={asked} (keep it in /etc/sysctl.d/), then restart the node."
+            self.findings.append(Finding("receive_buffer", message, remedy))
 
     def close(self) -> None:
+        """Stops listening. The timer runs on, since sources are lost all the same when an adapter is pulled."""
+        self._earlier_drops = Counter(self.kernel_drops())
         for listener, _, _ in self._ports:
             self._loop.remove_reader(listener)
             listener.close()
         self._ports.clear()
+
+    def stop(self) -> None:
+        self.close()
         self._wake_at(math.inf)
 
     def send(self, protocol: str, datagram: bytes, address: str, port: int, interface_index: int) -> None:
@@ -52,7 +81,11 @@ class Server:
                     listener.sendmsg([datagram], [way_out], 0, (address, port))
 
     def kernel_drops(self) -> dict[str, int]:
-        return {rules.protocol: struct.unpack("9I", each.getsockopt(1, 55, 36))[8] for each, _, rules in self._ports}
+        """For each protocol, the datagrams since the start that reached this machine but not us."""
+        drops = {rules.protocol: self._earlier_drops[rules.protocol] for rules in self._receiver.inputs}
+        for listener, _, rules in self._ports:
+            drops[rules.protocol] += dropped(listener)
+        return drops
 
     def _read(self, listener: socket.socket, inbox: Inbox, rules: Rules) -> int:
         batch = inbox.receive(listener.fileno())

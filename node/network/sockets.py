@@ -2,24 +2,35 @@
 
 import errno
 import socket
+import struct
 
 from node.errors import UserError
 
 IP_PKTINFO = 8
+_SO_RCVBUFFORCE, _SO_MEMINFO = 33, 55
+_MEMINFO = struct.Struct("32xI")  # the ninth figure is the drops
 
 
-def bound(kind: socket.SocketKind, port: int, interface: str | None, purpose: str) -> socket.socket:
+def bound(
+    kind: socket.SocketKind,
+    port: int,
+    interface: str | None,
+    purpose: str,
+    family: socket.AddressFamily = socket.AF_INET,
+) -> socket.socket:
     """On the wildcard address, since any other misses broadcast and multicast; `interface` narrows it."""
-    listener = socket.socket(socket.AF_INET, kind | socket.SOCK_NONBLOCK)
+    listener = socket.socket(family, kind | socket.SOCK_NONBLOCK)
     try:
         # For UDP this shares the port with a console on the same machine.
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         if interface:
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, interface.encode())
+        if family == socket.AF_INET6:
+            listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 1)
         listener.bind(("", port))
         if kind == socket.SOCK_STREAM:
             listener.listen()
-        else:
+        elif family == socket.AF_INET:
             listener.setsockopt(socket.IPPROTO_IP, IP_PKTINFO, 1)
     except OSError as error:
         listener.close()
@@ -27,6 +38,28 @@ def bound(kind: socket.SocketKind, port: int, interface: str | None, purpose: st
         cause = f"Cannot listen for {purpose} on {transport} port {port}: {error.strerror}."
         raise UserError(f"{cause} {_remedy(error, port)}") from None
     return listener
+
+
+def grow_buffer(listener: socket.socket, size: int) -> int:
+    """Returns the size granted. Both are as net.core.rmem_max counts, which is half of what the kernel then allows."""
+
+    def granted() -> int:
+        return listener.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF) // 2
+
+    if granted() < size:
+        try:
+            listener.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, size)
+        except OSError:  # only CAP_NET_ADMIN may pass the limit
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, size)
+    return granted()
+
+
+def dropped(listener: socket.socket) -> int:
+    """How many datagrams the kernel has thrown away, nearly always for want of room."""
+    try:
+        return int(_MEMINFO.unpack(listener.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, _MEMINFO.size))[0])
+    except (OSError, struct.error):  # an emulated kernel may not say
+        return 0
 
 
 def _remedy(error: OSError, port: int) -> str:

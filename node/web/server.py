@@ -1,6 +1,5 @@
 """The HTTP server, on the same event loop as reception."""
 
-import asyncio
 import socket
 
 from aiohttp import web
@@ -16,39 +15,29 @@ class WebServer:
         app = web.Application()
         app.router.add_get("/api/v1/status", self._status)
         self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
-        self._serving: list[tuple[socket.socket, asyncio.Task[None]]] = []
+        self._on_interface: web.SockSite | None = None
 
     async def start(self) -> None:
+        """With node.interface set, it still answers on loopback, for the machine's own checks."""
         await self._runner.setup()
+        await self._serve("lo" if self._node.plan.settings.node.interface else None)
 
-    def listen(self, interface_exists: bool) -> None:
-        """On the node's interface, and always on loopback, for the machine's own checks."""
-        self._stop_listening()
-        settings = self._node.plan.settings
-        interface = settings.node.interface
-        for name in {interface if interface_exists else "lo", interface and "lo"}:
-            listener = bound(socket.SOCK_STREAM, settings.web.port, name, "the web server")
-            self._serving.append((listener, asyncio.create_task(self._serve(listener))))
+    async def follow(self, interface: str | None) -> None:
+        """Listens on node.interface, which has just appeared; None when it has gone."""
+        site, self._on_interface = self._on_interface, None
+        if site:
+            await site.stop()
+        if interface not in (None, "lo"):
+            self._on_interface = await self._serve(interface)
 
     async def close(self) -> None:
-        self._stop_listening()
         await self._runner.cleanup()
 
-    async def _serve(self, listener: socket.socket) -> None:
-        loop = asyncio.get_running_loop()
-        assert self._runner.server
-        while True:
-            try:
-                connection, _ = await loop.sock_accept(listener)
-                await loop.connect_accepted_socket(self._runner.server, connection)
-            except OSError:
-                await asyncio.sleep(0.1)
-
-    def _stop_listening(self) -> None:
-        for listener, task in self._serving:
-            task.cancel()
-            task.add_done_callback(lambda _, listener=listener: listener.close())  # type: ignore[misc]
-        self._serving.clear()
+    async def _serve(self, interface: str | None) -> web.SockSite:
+        port = self._node.plan.settings.web.port
+        site = web.SockSite(self._runner, bound(socket.SOCK_STREAM, port, interface, "the web server"))
+        await site.start()
+        return site
 
     async def _status(self, request: web.Request) -> web.Response:
         return web.json_response(status(self._node))

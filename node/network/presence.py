@@ -1,0 +1,91 @@
+"""Keeps the node's sockets and groups in step with its interfaces, and says what stands in the way."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from contextlib import ExitStack, asynccontextmanager, closing, suppress
+
+from node.errors import UserError
+from node.network.interfaces import InterfaceWatch
+from node.network.multicast import Memberships
+from node.network.server import Server
+from node.plan import Plan
+from node.reception.sources import Sources
+from outputs.findings import Finding
+
+_RETRY_S = 2.0
+_log = logging.getLogger("pixelnode")
+
+OnInterface = Callable[[str | None], Awaitable[object]]
+
+
+class Presence:
+    def __init__(self, plan: Plan, server: Server, sources: Sources) -> None:
+        self._only, self._server, self._sources = plan.settings.node.interface, server, sources
+        self._stale = asyncio.Event()
+        self.watch = InterfaceWatch(self._only, self._stale.set)
+        self._memberships = Memberships()
+        self._listening_on: list[int] | None = None
+        self._announced: list[int] | None = None
+        self._cannot_listen: list[Finding] = []
+        sources.on_sync_addresses = self._stale.set
+        sacn = plan.settings.inputs.sacn
+        self.want(sacn.first_universe + each for each in plan.universes if sacn.enabled)
+
+    def want(self, universes: Iterable[int]) -> None:
+        """Replaces the sACN universes whose groups are joined. Those that stay are not disturbed."""
+        self._universes = set(universes)
+        self._stale.set()
+
+    @asynccontextmanager
+    async def kept(self, on_interface: OnInterface) -> AsyncIterator[None]:
+        """`on_interface` gets node.interface each time that it appears, and None when it goes."""
+        with closing(self.watch), closing(self._memberships), ExitStack() as stack:
+            stack.callback(self._server.stop)
+            await self._listen(on_interface)
+            self._join()
+            stack.callback(asyncio.create_task(self._keep(on_interface)).cancel)
+            yield
+
+    def findings(self) -> list[Finding]:
+        found = self._cannot_listen + self._memberships.findings + self._server.findings
+        if not self.watch.current:
+            message = f"There is no network interface {self._only}."
+            found.append(Finding("interface_missing", message, "Plug it in, or correct node.interface."))
+        return found
+
+    async def _keep(self, on_interface: OnInterface) -> None:
+        told = self.findings()  # the greeting has these
+        while True:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_RETRY_S if self._cannot_listen or self._memberships.findings else None):
+                    await self._stale.wait()
+            self._stale.clear()
+            try:
+                await self._listen(on_interface)
+                self._cannot_listen = []
+            except UserError as error:
+                self._cannot_listen = [Finding("cannot_listen", str(error), "The node keeps trying.")]
+            self._join()
+            # By code, because a sender can change the wording at will, with its sync address.
+            codes, told = {finding.code for finding in told}, self.findings()
+            for finding in told:
+                if finding.code not in codes:
+                    _log.warning("%s", finding)
+
+    async def _listen(self, on_interface: OnInterface) -> None:
+        """A socket is tied to its interface's index, which is new each time an adapter is plugged in."""
+        indexes = [each.index for each in self.watch.current] if self._only else [0]
+        if indexes != self._listening_on:
+            self._listening_on = None
+            self._server.close()
+            if indexes:
+                self._server.listen()
+            self._listening_on = indexes
+        if indexes != self._announced:  # apart, so that retrying the web's port never interrupts reception
+            self._announced = None
+            await on_interface(self._only if indexes else None)
+            self._announced = indexes
+
+    def _join(self) -> None:
+        self._memberships.follow(self.watch.current, self._universes | self._sources.sync_addresses)
