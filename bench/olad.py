@@ -1,12 +1,9 @@
 """Debian's olad, set up to take sACN and drive WS2801 strips on stand-in SPI devices."""
 
 import contextlib
-import re
-import subprocess
 
 from tests.support import spidev
-from tests.support.process import Process
-from tests.support.waiting import wait_for
+from tests.support.olad import device_number, running
 
 PIXELS_PER_UNIVERSE = 170
 
@@ -17,34 +14,16 @@ _UNUSED_PLUGINS = (
     *("dummy", "gpio", "spidmx"),
 )
 
-# olad looks for devices only in /dev, so it gets a mount namespace in which $1 is /dev.
-_WITH_OWN_DEV = """
-for name in null urandom; do touch "$1/$name"; mount --bind "/dev/$name" "$1/$name"; done
-mount --rbind "$1" /dev
-shift
-exec "$@"
-"""
-
 
 @contextlib.contextmanager
 def olad(folder, host, outputs, universes_each):
     """Yield the running process and its devices, patched to consecutive universes from 1."""
-    dev = folder / "dev"
-    settings = dev / "ola"  # `folder` may itself be under the /dev that is covered
-    settings.mkdir(parents=True)
-    devices = [spidev.Spidev(dev, bus) for bus in range(outputs)]
-    for plugin, keys in _settings(host, devices, universes_each).items():
-        (settings / f"ola-{plugin}.conf").write_text("".join(f"{key} = {value}\n" for key, value in keys.items()))
-    subprocess.run(["chown", "-R", "olad", dev], check=True)
+    (folder / "dev").mkdir(parents=True)
+    devices = [spidev.Spidev(folder / "dev", bus) for bus in range(outputs)]
     # It joins every group on one socket.
     host.run("sysctl", f"net.ipv4.igmp_max_memberships={outputs * universes_each + 20}")
-
-    command = [
-        *("unshare", "--mount", "sh", "-ec", _WITH_OWN_DEV, "sh", dev),
-        *("setpriv", "--reuid=olad", "--regid=nogroup", "--clear-groups"),  # it refuses to run as root
-        *("olad", "--config-dir=/dev/ola", "--no-http", "--no-register-with-dns-sd"),
-    ]
-    with Process(command, folder, host=host, env={"LD_PRELOAD": str(spidev.library())}) as process:
+    settings = _settings(host, devices, universes_each)
+    with running(folder, host, settings, {"LD_PRELOAD": str(spidev.library())}) as process:
         _patch(host, devices, universes_each)
         yield process, devices
 
@@ -61,16 +40,9 @@ def _settings(host, devices, universes_each):
 
 
 def _patch(host, devices, universes_each):
-    # A client starts an olad of its own if it finds none listening.
-    wait_for(lambda: host.run("ss", "-Hltn", "sport = :9010"), "olad to listen")
-
-    def number_of(text):
-        listing = re.findall(r"^Device (\d+):(.*(?:\n .*)*)", host.run("ola_dev_info"), re.MULTILINE)
-        return next((number for number, description in listing if text in description), None)
-
-    sacn = wait_for(lambda: number_of("E1.31"), "olad's sACN device")
+    sacn = device_number(host, "E1.31")
     for index, device in enumerate(devices):
-        spi = number_of(f" {device.path.name},")
+        spi = device_number(host, f" {device.path.name},")
         for port in range(universes_each):
             universe = index * universes_each + port + 1
             host.run("ola_patch", "--device", sacn, "--port", universe - 1, "--input", "--universe", universe)

@@ -5,6 +5,7 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
+from node.discovery.responder import Discovery
 from node.network.presence import Presence
 from node.network.server import Server
 from node.output_plan import OutputPlan
@@ -37,6 +38,8 @@ class Node:
         ]
         self.receiver = Receiver(plan, map(_reader, plan.outputs, self.players))
         self._identifying: asyncio.Task[None] | None = None
+        self.discovery = Discovery(self)
+        self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.discovery.request
         self.server = Server(plan, self.receiver)
 
     @asynccontextmanager
@@ -47,6 +50,7 @@ class Node:
             self.presence = Presence(self.plan, self.server, self.receiver.sources)
             self.watch = self.presence.watch
             self.web = WebServer(self)
+            stack.callback(self.discovery.close)
             stack.push_async_callback(self.web.close)
             await self.web.start()
             # Ports first: a second node started by mistake must end before it touches the first one's wire.

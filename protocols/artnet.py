@@ -3,6 +3,7 @@
 import struct
 from dataclasses import dataclass
 
+from protocols import artnet_discovery
 from protocols.rejects import Reject
 
 PORT = 6454
@@ -29,7 +30,7 @@ class Sync:
     pass
 
 
-def parse(datagram: bytes) -> Dmx | Sync | Reject:
+def parse(datagram: bytes) -> Dmx | Sync | artnet_discovery.Packet | Reject:
     if len(datagram) < 12 or not datagram.startswith(_ID):
         return Reject.MALFORMED
     opcode = datagram[8] | datagram[9] << 8
@@ -37,7 +38,7 @@ def parse(datagram: bytes) -> Dmx | Sync | Reject:
         return _parse_dmx(datagram)
     if opcode == _OP_SYNC:
         return Sync() if len(datagram) >= 14 and int.from_bytes(datagram[10:12]) >= _VERSION else Reject.MALFORMED
-    return Reject.UNSUPPORTED
+    return artnet_discovery.parse(opcode, datagram)
 
 
 def _parse_dmx(datagram: bytes) -> Dmx | Reject:

@@ -15,6 +15,7 @@ _COMMANDS = {
     "check": "check a settings file and print its plan",
     "chips": "list the chips",
     "send": "send a test pattern to a node",
+    "discover": "list the Art-Net and DDP nodes on the network",
 }
 
 

@@ -1,0 +1,39 @@
+"""The addresses by which an asker knows this node."""
+
+import fcntl
+import socket
+import struct
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from ipaddress import IPv4Address, IPv4Interface
+
+from node.network.interfaces import Interface
+from node.reception.rules import Peer
+
+_SIOCGIFHWADDR = 0x8927
+
+
+@dataclass(frozen=True)
+class Identity:
+    address: IPv4Interface
+    mac: bytes
+
+
+def facing(peer: Peer, interfaces: Iterable[Interface]) -> Identity | None:
+    """Of the interface that a request came in on, the address in the asker's network, or else its first."""
+    interface = next((each for each in interfaces if each.index == peer[2]), None)
+    if not interface or not interface.addresses:
+        return None
+    asker = IPv4Address(peer[0])
+    address = next((each for each in interface.addresses if asker in each.network), interface.addresses[0])
+    return Identity(address, _mac(interface))
+
+
+@lru_cache(64)
+def _mac(interface: Interface) -> bytes:
+    try:
+        with socket.socket(type=socket.SOCK_DGRAM) as handle:
+            return fcntl.ioctl(handle, _SIOCGIFHWADDR, struct.pack("40s", interface.name.encode()))[18:24]
+    except OSError:  # unplugged just now
+        return bytes(6)

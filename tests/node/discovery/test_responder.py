@@ -1,0 +1,210 @@
+import json
+import math
+import random
+from ipaddress import IPv4Interface
+from types import SimpleNamespace
+
+import pytest
+
+from node.discovery.responder import Responder
+from node.network.interfaces import Interface
+from tests.support.packets import art_dmx
+from tests.support.reception import BACKUP, MAIN, Desk, picture
+from tests.support.requests import advertised, art_address, art_poll, ddp_query
+
+READDRESSABLE = "[inputs.artnet]\nfirst_universe = 5\nallow_readdress = true\n"
+ONE_CHANNEL_UNIVERSES = "[inputs]\nchannels_per_universe = 1\n"
+
+
+class Stage(Desk):
+    """The real receiver and responder. It stands in for the node around them."""
+
+    def __init__(self, *pixels, keys=""):
+        super().__init__(*pixels, keys=keys)
+        addresses = (IPv4Interface("192.168.1.9/24"), IPv4Interface("10.0.0.9/8"))
+        self.watch = SimpleNamespace(current=[Interface(1, "lo", addresses, False)])
+        self.players = [SimpleNamespace(name=output.name, fault=None) for output in self.plan.outputs]
+        self.identifying = False
+        self.responder = Responder(self)
+        self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.responder.request
+
+    def identify(self, on):
+        self.identifying = on
+
+    def request(self, datagram, sender=MAIN, port=6454):
+        rules = self.receiver.artnet if datagram.startswith(b"Art-Net") else self.receiver.ddp
+        rules.receive(datagram, (sender, port, 1), self.now)
+
+    def bursts(self):
+        while (deadline_s := self.responder.outbox.deadline()) < math.inf:
+            self.now = max(self.now, deadline_s)
+            yield self.responder.outbox.due(self.now)
+
+    def letters(self):
+        return [letter for burst in self.bursts() for letter in burst]
+
+    def ask(self, datagram, sender=MAIN):
+        self.request(datagram, sender)
+        return [letter.build() for letter in self.letters()]
+
+
+def test_each_patched_universe_has_a_reply_of_its_own_in_order():
+    replies = Stage(340, 170, keys="start_channel = 2041\n[inputs.artnet]\nfirst_universe = 255\n").ask(art_poll())
+    assert [(each[211], advertised(each), each[190]) for each in replies] == [
+        (1, [255], 255),
+        (2, [256], 0),
+        (3, [259], 3),
+    ]
+    assert {(each[10:14], each[26:108]) for each in replies} == {(bytes([10, 0, 0, 9]), replies[0][26:108])}
+
+
+def test_600_universes_are_all_listed_within_xlights_second_and_in_short_bursts():
+    stage = Stage(200, keys=ONE_CHANNEL_UNIVERSES + "[inputs.artnet]\nfirst_universe = 14\n")
+    asked_s = stage.now
+    stage.request(art_poll())
+    bursts = list(stage.bursts())
+    replies = [letter.build() for burst in bursts for letter in burst]
+    assert [universe for each in replies for universe in advertised(each)] == list(range(14, 614))
+    assert [each[211] for each in replies] == list(range(1, len(replies) + 1))
+    assert max(map(len, bursts)) == 8 and 0.03 < stage.now - asked_s < 0.5
+
+
+def test_past_the_last_bind_index_the_report_says_what_is_missing():
+    replies = Stage(1365, keys=ONE_CHANNEL_UNIVERSES).ask(art_poll())
+    assert (len(replies), advertised(replies[-1])[-1]) == (255, 1019)
+    assert b"3075 more universes" in replies[0][108:172]
+
+
+@pytest.mark.parametrize(("bottom", "top", "binds"), [(6, 7, [2, 3]), (0, 5, [1]), (8, 99, []), (0, 4, []), (7, 6, [])])
+def test_a_targeted_poll_gets_only_its_universes(bottom, top, binds):
+    assert [each[211] for each in Stage(keys=READDRESSABLE).ask(art_poll(bottom, top))] == binds
+
+
+def test_a_poll_from_another_port_is_answered_there_and_on_the_art_net_port():
+    stage = Stage(1)
+    stage.request(art_poll(), port=50000)
+    assert [letter.peer for letter in stage.letters()] == [(MAIN, 6454, 1), (MAIN, 50000, 1)]
+
+
+def test_status_bits_follow_data_merging_faults_and_loss():
+    stage = Stage(340)
+
+    def good_output():
+        return [each[182] for each in stage.ask(art_poll())]
+
+    assert good_output() == [0, 0]
+    stage.raw("artnet", art_dmx(1, b"ab"))
+    assert good_output() == [0, 0x80]
+    stage.raw("artnet", art_dmx(1, b"cd"), BACKUP)
+    assert good_output() == [0, 0x88]
+    stage.players[0].fault = "unplugged"
+    assert good_output() == [0, 0x08]
+    assert b"Fault on output out0" in stage.ask(art_poll())[0]
+    stage.players[0].fault = None
+    stage.wait(11)
+    assert good_output() == [0, 0]
+
+
+def test_each_universe_tells_what_its_output_does_on_loss():
+    assert [each[217] for each in Stage(170, 170, keys='on_loss = "fade"\n').ask(art_poll())] == [0, 0x40]
+
+
+def test_artaddress_locates_and_sets_the_merge_mode():
+    stage = Stage()
+    replies = [stage.ask(art_address(command, 2))[0] for command in (0x04, 0x10, 0x02, 0x50)]
+    assert [(each[211], each[23] >> 6, each[182]) for each in replies] == [(2, 1, 0), (2, 1, 2), (2, 3, 2), (2, 3, 0)]
+    assert stage.ask(art_address(0x04, 4)) == [] and not stage.identifying  # it has three bind indexes
+
+
+def test_cancel_merge_leaves_one_sender_in_that_universe_only():
+    stage = Stage(340)
+    senders = [lambda: stage.send("artnet", picture(1, 340)), lambda: stage.send("artnet", picture(2, 340), BACKUP)]
+    stage.play(0.2, *senders)
+    stage.ask(art_address(0x01, 2))
+    stage.play(0.2, *senders)
+    assert [each[182] for each in stage.ask(art_poll())] == [0x88, 0x80]
+
+
+def test_a_sender_that_is_not_allowed_may_look_but_not_touch():
+    stage = Stage(keys=f'[inputs]\nallowed_senders = ["{MAIN}"]\n{READDRESSABLE}')
+    [reply] = stage.ask(art_address(0x04, subnet=0x81), BACKUP)
+    assert advertised(reply) == [5] and not stage.identifying
+    assert len(stage.ask(art_poll(), BACKUP)) == 3
+
+
+def test_readdressing_is_off_by_default():
+    assert [advertised(each) for each in Stage().ask(art_address(subnet=0x81))] == [[0]]
+
+
+def test_readdressing_moves_the_block_and_zeros_bring_it_back():
+    stage = Stage(keys=READDRESSABLE)
+    moved = stage.ask(art_address(0, 2, net=0x81, subnet=0x82, outputs=b"\x80\x7f\x7f\x7f"))
+    assert [(advertised(each), each[23] & 0x30) for each in moved] == [([0x11F], 32), ([0x120], 32), ([0x121], 32)]
+    restored = stage.ask(art_address(0, 2, net=0, subnet=0, outputs=bytes(4)))
+    assert [(advertised(each), each[23] & 0x30) for each in restored] == [([5], 16), ([6], 16), ([7], 16)]
+
+
+@pytest.mark.parametrize(("bind_index", "value"), [(1, 0xFF), (2, 0x80)])
+def test_a_block_is_not_moved_off_either_end(bind_index, value, caplog):
+    stage = Stage(keys=READDRESSABLE)
+    stage.ask(art_address(0, bind_index, net=value, subnet=value, outputs=bytes([value] * 4)))
+    assert stage.receiver.artnet.first_universe == 5 and "do not fit" in caplog.text
+
+
+def test_one_address_gets_a_few_answers_a_second():
+    stage = Stage(1)
+    for _ in range(1000):
+        stage.request(art_poll())
+        stage.now += 0.01
+    assert 50 < len(stage.letters()) <= 16 + 4 * 10
+
+
+def test_polls_from_invented_addresses_are_rationed_and_the_console_is_still_answered():
+    stage = Stage(1024)
+    for _ in range(2):
+        stage.send("artnet", picture(1, 1024))
+    for count in range(5000):
+        stage.request(art_poll(), f"10.1.{count >> 8}.{count & 255}")
+    stage.request(art_poll())
+    addresses = [letter.peer[0] for letter in stage.letters()]
+    assert addresses.count(MAIN) == 7 and len(addresses) <= 1024 + 7
+
+
+def test_another_nodes_replies_earn_no_reply_and_are_not_counted_as_junk():
+    stage = Stage(1)
+    for request in (art_poll(), ddp_query(251)):
+        assert stage.ask(stage.ask(request)[0]) == []
+    assert stage.dropped("artnet") == stage.dropped("ddp") == {}
+
+
+def test_ddp_status_and_config_are_as_xlights_reads_them():
+    stage = Stage(100, 50, keys='[node]\nname = "Bühne \\"1\\""\n[inputs.ddp]\nfirst_channel = 1001\n')
+    [status], [config] = stage.ask(ddp_query(251)), stage.ask(ddp_query(250))
+    assert (status[0], status[3], status[-1], int.from_bytes(status[8:10])) == (0x45, 251, 0, len(status) - 11)
+    assert (
+        json.loads(status[10:-1])["status"].items() >= {"man": "pixelnode", "name": 'Bühne "1"', "push": True}.items()
+    )
+    ports = [{"port": "1", "ts": "0", "l": "100", "ss": "1000"}, {"port": "2", "ts": "0", "l": "50", "ss": "1300"}]
+    assert json.loads(config[10:-1]) == {"config": {"ip": "10.0.0.9", "nm": "255.0.0.0", "ports": ports}}
+
+
+def test_the_largest_config_fits_one_datagram():
+    [config] = Stage(*[20_000] * 14, *[1000] * 60, keys="[inputs.ddp]\nfirst_channel = 4294967296\n").ask(
+        ddp_query(250)
+    )
+    assert len(config) <= 1450 and len(json.loads(config[10:-1])["config"]["ports"]) == 24
+
+
+@pytest.mark.parametrize(("subject", "offset"), [(1, 0), (246, 0), (251, 5)])
+def test_what_cannot_be_read_gets_an_empty_reply(subject, offset):
+    assert Stage().ask(ddp_query(subject, offset)) == [bytes([0x45, 0, 0, subject, 0, 0, 0, 0, 0, 0])]
+
+
+def test_no_request_breaks_the_responder_or_moves_the_block_out_of_range():
+    stage, chance = Stage(100, keys=ONE_CHANNEL_UNIVERSES + READDRESSABLE), random.Random(1)
+    for _ in range(300):
+        datagram = chance.choice([art_poll(0, 0), art_address()])
+        replies = stage.ask(datagram[:12] + chance.randbytes(len(datagram) - 12))
+        assert all(len(each) == 239 for each in replies)
+        assert 0 <= stage.receiver.artnet.first_universe <= 32768 - 300
+        stage.now += 1
