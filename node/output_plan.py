@@ -1,26 +1,32 @@
 """One output's settings, held against its chip and its driver."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from node.settings.model import OutputSettings
-from node.settings.problems import KeyPath, Problems, quoted
+from node.settings.problems import KeyPath, Problems, unknown
 from outputs._encoder import Encoder
-from outputs.chips import CHIPS, Chip
-from outputs.driver import Driver, Wiring
-from outputs.drivers import DRIVERS
+from outputs.chip import Chip
+from outputs.driver import Driver
 from outputs.findings import Finding, Refusal
-from outputs.pipeline import build_encoder
+from outputs.pipeline import Layout, Run, compile_encoder
 
-_DRIVER_KEYS = ("device", "source_clock_hz")
+_COLOURS = ("red", "green", "blue", "white")
 
 
 @dataclass(frozen=True)
 class OutputPlan:
     settings: OutputSettings
-    chip: Chip
-    driver: Driver
+    drivers: Sequence[Driver]  # of the main line, then of any backup line
     channels: range  # counted from 0
+
+    @property
+    def driver(self) -> Driver:
+        return self.drivers[0]
+
+    @property
+    def chip(self) -> Chip:
+        return self.driver.wiring.chip
 
     @property
     def name(self) -> str:
@@ -32,7 +38,7 @@ class OutputPlan:
 
     @property
     def colour_order(self) -> str:
-        return self.settings.colour_order or self.chip.order
+        return self.settings.colour_order or self.driver.colour_order or self.chip.order
 
     @property
     def header(self) -> bytes:
@@ -41,8 +47,8 @@ class OutputPlan:
     @property
     def current_ma(self) -> list[float]:
         """What each colour really draws when fully lit."""
-        command = self.chip.current_command
-        return [command.current_ma(code) for code in self.header[-3:]] if command else [self.chip.lit_ma] * 3
+        command, asked_ma = self.chip.current_command, self.settings.current_ma or [self.chip.lit_ma] * 4
+        return [command.current_ma(command.code(each)) if command else each for each in asked_ma[: self.chip.colours]]
 
     @property
     def worst_case_a(self) -> float:
@@ -51,28 +57,31 @@ class OutputPlan:
 
     @property
     def max_fps(self) -> float:
-        return 1 / self.driver.waveform.frame_s(self.settings.pixels)
+        return 1 / max(driver.frame_s for driver in self.drivers)
 
     @property
     def warnings(self) -> list[Finding]:
-        return [Finding(each.code, f"Output {self.name}: {each.message}", each.remedy) for each in self._warnings()]
+        return [each.about(f"Output {self.name}") for each in self._warnings()]
 
-    def encoder(self) -> Encoder:
-        return build_encoder(
-            self.driver.waveform,
-            self.settings.pixels,
-            header=self.header,
-            order=self.colour_order,
-            gamma=self.gamma,
-            brightness=self.settings.brightness / 100,
-        )
+    def encoder(self, driver: Driver) -> Encoder:
+        # A backup line has one more pixel in front. Only the YX1903D cares which: it wants the first one repeated.
+        pixels = [*([] if driver is self.driver else [0]), *range(self.settings.pixels)]
+        order = self.settings.colour_order or driver.colour_order or self.chip.order
+
+        def layout(colours: int) -> Layout:
+            gains = [self.settings.brightness / 100] * 4
+            run = Run([colours * pixel for pixel in pixels], [self.gamma] * colours, order, gains)
+            return Layout(colours * self.settings.pixels, [run])
+
+        return compile_encoder(self.chip, driver.waveform, self.header, layout(self.chip.colours), layout(3))
 
     def _warnings(self) -> Iterator[Finding]:
-        yield from self.driver.warnings
+        for driver in self.drivers:
+            yield from driver.warnings
         settings, chip = self.settings, self.chip
         if self.max_fps < 30:
-            faster = "" if settings.timing == "fastest" else ', or try timing = "fastest"'
-            message = f"The wire carries {settings.pixels} pixels at {self.max_fps:.1f} fps, short of 30."
+            faster = "" if settings.timing == "fastest" or not self.driver.pulses else ', or try timing = "fastest"'
+            message = f"Its line carries {settings.pixels} pixels at {self.max_fps:.1f} fps, short of 30."
             yield Finding("slow_output", message, f"Split the chain over more outputs{faster}.")
         if chip.longest_chain and settings.pixels > chip.longest_chain:
             message = f"The {chip.name}'s datasheet allows {chip.longest_chain} pixels in a chain."
@@ -84,23 +93,14 @@ class OutputPlan:
             yield Finding("test_mode", "Its chips are in their test mode.", 'Set mode = "normal" for a show.')
 
 
-def plan_output(settings: OutputSettings, follows: int, path: KeyPath, problems: Problems) -> OutputPlan | None:
-    """`follows` is the first channel after the output before this one."""
-    chip, driver_class = CHIPS[settings.chip], DRIVERS[settings.driver]
-    refusals = [*_check_mode(settings, chip), *_check_current(settings, chip)]
-    for key in _DRIVER_KEYS:
-        if getattr(settings, key) is not None and key not in driver_class.keys:
-            refusals.append(Refusal(key, f"The {settings.driver} driver does not take it.", "Remove it."))
-    driver = None
-    try:
-        options = {key: getattr(settings, key) for key in _DRIVER_KEYS}
-        driver = driver_class(Wiring(chip, settings.pixels, settings.timing == "fastest", **options))
-    except Refusal as refusal:
-        refusals.append(refusal)
-    for each in refusals:
+def check_output(settings: OutputSettings, chip: Chip, path: KeyPath, problems: Problems) -> None:
+    for each in (*_check_order(settings, chip), *_check_mode(settings, chip), *_check_current(settings, chip)):
         problems.add((*path, each.key), each.cause, each.remedy)
-    start = settings.start_channel - 1 if settings.start_channel else follows
-    return OutputPlan(settings, chip, driver, range(start, start + 3 * settings.pixels)) if driver else None
+
+
+def _check_order(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:
+    if settings.colour_order and len(settings.colour_order) != chip.colours:
+        yield Refusal("colour_order", f"The {chip.name} has {chip.colours} colours.", f"Its own order is {chip.order}.")
 
 
 def _check_mode(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:
@@ -109,10 +109,10 @@ def _check_mode(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:
     if not chip.modes:
         yield Refusal("mode", f"The {chip.name} has no modes.", "Remove it.")
     elif settings.mode.lower() not in chip.modes:
-        yield Refusal("mode", f"{quoted(settings.mode)} is not known.", f"Choose from {', '.join(chip.modes)}.")
-    elif settings.mode.lower() == "fdin":
+        yield Refusal("mode", *unknown(settings.mode, chip.modes))
+    elif settings.mode.lower() == "fdin" and not settings.backup:
         cause = "Every chip would listen only to its backup pin, and nothing feeds the first one's."
-        yield Refusal("mode", cause, 'Use "normal".')
+        yield Refusal("mode", cause, 'Use "normal", or add an [outputs.backup] table.')
 
 
 def _check_current(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:
@@ -122,7 +122,7 @@ def _check_current(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:
         yield Refusal("current_ma", f"The {chip.name}'s current is fixed.", "Remove it, and dim with brightness.")
         return
     causes, remedies = [], []
-    for colour, asked_ma, rated_ma in zip(("red", "green", "blue"), settings.current_ma, command.rated_ma, strict=True):
+    for colour, asked_ma, rated_ma in zip(_COLOURS, settings.current_ma, command.rated_ma, strict=False):
         highest_ma = min(rated_ma, command.highest_ma)
         if not command.lowest_ma <= asked_ma <= highest_ma:
             why = f"over the LED's rating of {rated_ma:g} mA" if asked_ma > rated_ma else "beyond what the chip drives"

@@ -1,11 +1,13 @@
 """Settings, checked once and compiled: `check` prints the plan and `run` executes it."""
 
 import socket
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from node.output_plan import OutputPlan, plan_output
+from node.lines import known_chips, lines_of, make_driver
+from node.output_plan import OutputPlan, check_output
 from node.settings import file
 from node.settings.model import FORMAT, MAX_CHANNELS, MAX_UNIVERSES, SETTINGS, Settings
 from node.settings.problems import BadSettings, Problems
@@ -57,25 +59,36 @@ def _compile(settings: Settings, problems: Problems) -> Plan:
         problems.add(("version",), f"Format {settings.version} is newer than this pixelnode.", "Upgrade pixelnode.")
     if not settings.outputs:
         problems.add(("outputs",), "There is none.", "Add an [[outputs]] table.")
-    outputs: list[OutputPlan] = []
-    for index, output in enumerate(settings.outputs):
-        follows = outputs[-1].channels.stop if outputs else 0
-        if output and (planned := plan_output(output, follows, ("outputs", index), problems)):
-            outputs.append(planned)
-    plan = Plan(settings, tuple(outputs))
+    plan = Plan(settings, tuple(_plan_outputs(settings, problems)))
     _check_unique(settings, problems)
-    if outputs:
+    if plan.outputs:
         _check_extent(plan, problems)
     return plan
 
 
+def _plan_outputs(settings: Settings, problems: Problems) -> Iterator[OutputPlan]:
+    chips = known_chips(settings, problems)
+    wired = [(each, lines_of(each, chips, ("outputs", at), problems)) for at, each in enumerate(settings.outputs) if each]
+    every_line = [line for _, lines in wired for line in lines]
+    follows = 0
+    for output, lines in wired:
+        if not lines:
+            continue
+        chip = lines[0].wiring.chip
+        check_output(output, chip, lines[0].path, problems)
+        drivers = [driver for line in lines if (driver := make_driver(line, every_line, problems))]
+        start = output.start_channel - 1 if output.start_channel else follows
+        follows = start + chip.colours * output.pixels
+        if len(drivers) == len(lines):
+            yield OutputPlan(output, drivers, range(start, follows))
+
+
 def _check_unique(settings: Settings, problems: Problems) -> None:
-    for key in ("name", "device"):
-        first_use: dict[str, int] = {}
-        for index, output in enumerate(settings.outputs):
-            if output and (value := getattr(output, key)) and first_use.setdefault(value, index) != index:
-                cause = f"Output {first_use[value] + 1} has this {key} too."
-                problems.add(("outputs", index, key), cause, f"Give each output its own {key}.")
+    first_use: dict[str, int] = {}
+    for index, output in enumerate(settings.outputs):
+        if output and first_use.setdefault(output.name, index) != index:
+            cause = f"Output {first_use[output.name] + 1} has this name too."
+            problems.add(("outputs", index, "name"), cause, "Give each output its own name.")
     inputs = settings.inputs
     ports = [each.port for each in (inputs.sacn, inputs.artnet, inputs.ddp) if each.enabled]
     if not ports:

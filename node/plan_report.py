@@ -5,6 +5,7 @@ from typing import Any
 
 from node.output_plan import OutputPlan
 from node.plan import Plan
+from outputs.driver import Driver
 
 
 def report(plan: Plan) -> dict[str, Any]:
@@ -17,8 +18,7 @@ def report(plan: Plan) -> dict[str, Any]:
 
 
 def _output(plan: Plan, output: OutputPlan) -> dict[str, Any]:
-    waveform, chip = output.driver.waveform, output.chip
-    zero_ns, one_ns = waveform.ns(waveform.zero_high), waveform.ns(waveform.one_high)
+    chip = output.chip
     return {
         "name": output.name,
         "driver": output.settings.driver,
@@ -32,26 +32,34 @@ def _output(plan: Plan, output: OutputPlan) -> dict[str, Any]:
         "supply_v": chip.supply_v,
         "worst_case_a": round(output.worst_case_a, 2),
         "max_fps": round(output.max_fps, 1),
-        "waveform": {
-            "clock_hz": round(waveform.clock_hz),
-            "symbol_bits": waveform.width,
-            "zero_high_ns": round(zero_ns),
-            "zero_margin_ns": round(chip.zero_high_ns.margin(zero_ns)),
-            "one_high_ns": round(one_ns),
-            "one_margin_ns": round(chip.one_high_ns.margin(one_ns)),
-            "period_ns": round(waveform.period_ns),
-            "transfer_bytes": waveform.transfer_bytes(output.settings.pixels),
-        },
-        "patch": [_universe(plan, output.channels, each) for each in plan.universes_of(output.channels)],
+        "lines": [_line(driver) for driver in output.drivers],
+        "patch": [_universe(plan, output.channels, chip.colours, each) for each in plan.universes_of(output.channels)],
     }
 
 
-def _universe(plan: Plan, channels: range, universe: int) -> dict[str, Any]:
+def _line(driver: Driver) -> dict[str, Any]:
+    chip, pulses = driver.wiring.chip, driver.pulses
+    return {
+        "device": driver.wiring.device,
+        "link": driver.link,
+        "clock_hz": round(driver.waveform.clock_hz) if driver.waveform else None,
+        "pulses": pulses
+        and {
+            "zero_high_ns": round(pulses.zero_high_ns),
+            "zero_margin_ns": round(chip.zero_high_ns.margin(pulses.zero_high_ns)),
+            "one_high_ns": round(pulses.one_high_ns),
+            "one_margin_ns": round(chip.one_high_ns.margin(pulses.one_high_ns)),
+            "period_ns": round(pulses.period_ns),
+        },
+    }
+
+
+def _universe(plan: Plan, channels: range, colours: int, universe: int) -> dict[str, Any]:
     inputs = plan.settings.inputs
     base = universe * inputs.channels_per_universe
     first, last = max(base, channels.start), min(base + inputs.channels_per_universe, channels.stop) - 1
     return {
-        "pixels": [(each - channels.start) // 3 + 1 for each in (first, last)],
+        "pixels": [(each - channels.start) // colours + 1 for each in (first, last)],
         "sacn_universe": inputs.sacn.first_universe + universe,
         "artnet_universe": inputs.artnet.first_universe + universe,
         "addresses": [each - base + 1 for each in (first, last)],

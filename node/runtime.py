@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
 from node.discovery.responder import Discovery
+from node.live_output import LiveOutput
 from node.network.presence import Presence
 from node.network.server import Server
 from node.output_plan import OutputPlan
@@ -21,22 +22,13 @@ _IDENTIFY_S = 60
 _STOP_S = 2.0  # for the last frames to leave
 
 
-def _reader(plan: OutputPlan, player: Player) -> Reader:
-    settings = plan.settings
-    fade_ms = round(1000 * settings.fade_s) if settings.on_loss == "fade" else 0
-    on_loss = None if settings.on_loss == "hold" else lambda: player.output.fade_out(fade_ms)
-    return Reader([plan.channels], player.output.show, on_loss, settings.loss_delay_s)
-
-
 class Node:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.started_s = time.monotonic()
-        self.players = [
-            Player(each.name, each.driver, Output(each.encoder(), each.channels.start, each.chip.refresh_ms))
-            for each in plan.outputs
-        ]
-        self.receiver = Receiver(plan, map(_reader, plan.outputs, self.players))
+        self.outputs = [LiveOutput(each) for each in plan.outputs]
+        self.players = [player for output in self.outputs for player in output.players]
+        self.receiver = Receiver(plan, [output.reader() for output in self.outputs])
         self._identifying: asyncio.Task[None] | None = None
         self.discovery = Discovery(self)
         self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.discovery.request
@@ -67,18 +59,13 @@ class Node:
     def identify(self, on: bool) -> None:
         """Blinks every pixel, so that the node can be found in a rig. It stops by itself."""
         if on and not self.identifying:
-            outputs = {player.output: player.driver.wiring.pixels for player in self.players}
-            self._identifying = asyncio.create_task(take_over(outputs, blink, _IDENTIFY_S))
+            self._identifying = asyncio.create_task(take_over(self.outputs, blink, _IDENTIFY_S))
         elif not on and self._identifying:
             self._identifying.cancel()
             self._identifying = None
 
     def findings(self) -> list[Finding]:
-        found = [
-            Finding(fault.code, f"Output {player.name}: {fault.message}", fault.remedy)
-            for player in self.players
-            if (fault := player.fault)
-        ]
+        found = [fault for output in self.outputs for fault in output.faults()]
         found += self.presence.findings()
         return list(dict.fromkeys(found + self.plan.warnings))
 

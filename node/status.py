@@ -5,9 +5,9 @@ from dataclasses import asdict
 from typing import Any
 
 from node import __version__
+from node.live_output import LiveOutput
 from node.reception.streams import Source, Stream
 from node.runtime import Node
-from outputs.player import Player
 
 _RECENT_S = 10.0
 
@@ -19,7 +19,7 @@ def status(node: Node) -> dict[str, Any]:
         "name": node.plan.name,
         "version": __version__,
         "uptime_s": round(now - node.started_s, 1),
-        "outputs": [_output(player) for player in node.players],
+        "outputs": [_output(output) for output in node.outputs],
         "sources": [_source(source, now) for source in receiver.sources.by_key.values() if source.streams],
         "universes": [_universe(node, universe, now) for universe in node.plan.universes],
         "inputs": {
@@ -39,11 +39,11 @@ def status(node: Node) -> dict[str, Any]:
     }
 
 
-def _output(player: Player) -> dict[str, Any]:
-    counts = player.output.counts()
+def _output(output: LiveOutput) -> dict[str, Any]:
+    counts = output.main.output.counts()
     return {
-        "name": player.name,
-        "state": "fault" if player.fault else "ok",
+        "name": output.plan.name,
+        "state": "fault" if output.faults() else "ok",
         "fps": counts.fps,
         "frames_sent": counts.sent,
         "frames_skipped": counts.skipped,

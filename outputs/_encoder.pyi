@@ -1,18 +1,20 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar, final
 
+from outputs.pipeline import Layout
+
 @final
 class Encoder:
-    """Turns one output's channels into its waveform. `symbols` is (width, zero_high, one_high) in line bits."""
+    """Turns a picture into a waveform. `symbols` is (width, zero_high, one_high, idle_high); `wide`, 16-bit chips."""
 
     def __new__(
         cls,
-        symbols: tuple[int, int, int],
+        symbols: tuple[int, int, int, bool],
         idle_bytes: int,
         header: bytes,
-        pixels: int,
-        order: Sequence[int],
-        curve: Sequence[int],
+        wide: bool,
+        live: Layout,
+        pattern: Layout,
     ) -> Encoder: ...
     def encode(self, channels: bytes) -> bytes: ...
     def time_ns(self, channels: bytes, repeats: int) -> float:
@@ -23,6 +25,12 @@ class Transport: ...
 @final
 class Spidev(Transport):
     def __new__(cls, fd: int, speed_hz: int) -> Spidev: ...
+
+@final
+class Callback(Transport):
+    """Calls `send` on the output's thread with each finished frame. It returns when the wire can take the next."""
+
+    def __new__(cls, send: Callable[[bytes], object]) -> Callback: ...
 
 @final
 class Virtual(Transport):
@@ -40,9 +48,9 @@ class Counts:
 
 @final
 class Output:
-    """A newest-frame mailbox that reads the channel space from `start`. It takes the encoder for itself."""
+    """A newest-frame mailbox that joins the (start, stop) ranges of `reads` into its picture. Takes the encoder."""
 
-    def __new__(cls, encoder: Encoder, start: int, refresh_ms: int) -> Output: ...
+    def __new__(cls, encoder: Encoder, reads: Sequence[tuple[int, int]], refresh_ms: int) -> Output: ...
     def show(self, space: bytearray) -> None: ...
     def fade_out(self, length_ms: int) -> None: ...
     def take_over(self, picture: bytes | None) -> None: ...

@@ -1,11 +1,11 @@
 """A model of a chain of chips: what it latches from a waveform, judged by the datasheet's windows."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from outputs.chips import Chip
+from outputs.chip import Chip
 
 Pulse = tuple[float, float]  # high, then low, in nanoseconds
 
@@ -18,13 +18,13 @@ class OutOfSpec(Exception):
 class Latched:
     header: bytes
     data: bytes  # in the wire's order
-    rgb: bytes  # put back in R, G, B order
+    rgb: bytes  # put back in R, G, B (and W) order; two bytes a colour on a 16-bit chip
 
 
-def pulses(line: bytes, clock_hz: float) -> list[Pulse]:
+def pulses(line: bytes, clock_hz: float, idle_high: bool = False) -> list[Pulse]:
     """The pulses that a shift register makes of `line`, most significant bit first."""
     tick_ns = 1e9 / clock_hz
-    bits = f"{int.from_bytes(line):b}"
+    bits = f"{int.from_bytes(line) ^ (256 ** len(line) - 1 if idle_high else 0):b}"
     return [(len(high) * tick_ns, len(low) * tick_ns) for high, low in re.findall("(1+)(0*)", bits)]
 
 
@@ -49,15 +49,38 @@ def latch(chip: Chip, waveform: Iterable[Pulse]) -> list[Latched]:
 
 def _frame(chip: Chip, bits: str) -> Latched:
     header_bytes = len(chip.header())
-    if len(bits) % 24 or len(bits) < 8 * header_bytes:
+    if len(bits) < 8 * header_bytes or (len(bits) - 8 * header_bytes) % (8 * chip.pixel_bytes):
         raise OutOfSpec(f"{len(bits)} bits are not a header and whole pixels")
     frame = int(bits, 2).to_bytes(len(bits) // 8)
     header, data = frame[:header_bytes], frame[header_bytes:]
-    if chip.modes and not header.startswith(tuple(chip.modes.values())):
-        raise OutOfSpec(f"{header.hex()} starts with no mode command")
-    if chip.current_command and max(header[-3:]) > chip.current_command.top_code:
-        raise OutOfSpec(f"{header.hex()} ends with no current command")
-    rgb = bytearray(len(data))
+    _check_header(chip, header)
+    rgb, width = bytearray(len(data)), chip.bits // 8
     for place, colour in enumerate(chip.order):
-        rgb["RGB".index(colour) :: 3] = data[place::3]
+        for byte in range(width):
+            rgb[width * "RGBW".index(colour) + byte :: chip.pixel_bytes] = data[width * place + byte :: chip.pixel_bytes]
     return Latched(header, data, bytes(rgb))
+
+
+def _check_header(chip: Chip, header: bytes) -> None:
+    mode = next((each for each in chip.modes.values() if header.startswith(each)), None) if chip.modes else b""
+    if mode is None:
+        raise OutOfSpec(f"{header.hex()} starts with no mode command")
+    if command := chip.current_command:
+        codes, complements = header[len(mode) :][: chip.colours], header[len(mode) + chip.colours :]
+        if max(codes) > command.top_code or any(a ^ b != 0xFF for a, b in zip(codes, complements, strict=False)):
+            raise OutOfSpec(f"{header.hex()} ends with no current command")
+
+
+def shown(chip: Chip, pixels: int, main: Latched | None, backup: Latched | None, dead: Container[int] = ()) -> list[bytes | None]:
+    """What each chip of a chain shows, given the frames on the first one's two pins; None where it gets no data.
+
+    A chip's backup pin is wired to the data entering the chip before it, so it discards one pixel's worth.
+    """
+    size = chip.pixel_bytes
+    on_main, on_backup = main.rgb if main else None, backup.rgb if backup else None
+    lit: list[bytes | None] = []
+    for index in range(pixels):
+        heard = None if index in dead else on_main or (on_backup[size:] if on_backup and chip.backup_pin else None)
+        lit.append(heard[:size] if heard else None)
+        on_main, on_backup = heard and heard[size:], on_main
+    return lit

@@ -1,25 +1,39 @@
 """What every driver is given, and what it must do."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
 
 from outputs._encoder import Transport
-from outputs.chips import Chip
+from outputs.chip import Chip
 from outputs.findings import Finding
 from outputs.solver import Waveform
 
 
 @dataclass(frozen=True)
 class Wiring:
-    """One output's settings, as far as they concern its driver."""
+    """One data line's settings, as far as they concern its driver."""
 
     chip: Chip
     pixels: int
     fastest: bool = False
     device: str | None = None
     source_clock_hz: int | None = None
+    protocol: str | None = None
+    baud: int | None = None
+    lane: int | None = None  # counted from 1
+    options: Mapping[str, object] | None = None  # a plug-in's own settings
+    neighbours: tuple[Wiring, ...] = field(default=(), repr=False)  # the other lines on the same device
+
+
+class Pulses(NamedTuple):
+    zero_high_ns: float
+    one_high_ns: float
+    period_ns: float
 
 
 class Driver(ABC):
@@ -29,11 +43,19 @@ class Driver(ABC):
     """
 
     keys: ClassVar[frozenset[str]] = frozenset()  # which of Wiring's optional settings it takes
-    waveform: Waveform
+    shares_device = False  # whether it may have neighbours
+    # With a waveform, the transport gets line bits. Without, it gets the chip's header and levels as plain bytes.
+    waveform: Waveform | None = None
+    colour_order: str | None = None  # what the device wants by default, if it reorders colours itself
 
     def __init__(self, wiring: Wiring) -> None:
         self.wiring = wiring
-        self.warnings: list[Finding] = []
+        self.warnings: list[Finding] = []  # `open` may replace it with what it has learnt from the device
+
+    @classmethod
+    def create(cls, wiring: Wiring) -> Driver:
+        """A driver that has several forms chooses one here."""
+        return cls(wiring)
 
     @abstractmethod
     def open(self) -> AbstractContextManager[Transport]:
@@ -43,6 +65,38 @@ class Driver(ABC):
         """The cause and the remedy of an error from `open` or from the transport."""
         return Finding(
             "device_failed",
-            f"{self.wiring.device} failed: {error.strerror or error}.",
+            f"{self.wiring.device or 'Its device'} failed: {error.strerror or error}.",
             "Check its connection. The node keeps trying.",
         )
+
+    @property
+    def frame_s(self) -> float:
+        """The least time from one frame to the next. Without a waveform: the chip's own, at 800 kbit/s or less."""
+        chip, pixels = self.wiring.chip, self.wiring.pixels
+        if self.waveform:
+            return self.waveform.frame_s(pixels)
+        return (8 * chip.frame_bytes(pixels) * max(1250, chip.period_ns.shortest) + chip.reset_ns) / 1e9
+
+    @property
+    def pulses(self) -> Pulses | None:
+        """What the first pixel sees, where that is known."""
+        if wave := self.waveform:
+            return Pulses(wave.ns(wave.zero_high), wave.ns(wave.one_high), wave.period_ns)
+        return None
+
+    @property
+    def link(self) -> str:
+        """How frames reach the wire, in a line for `check`."""
+        if wave := self.waveform:
+            transfer_bytes = wave.transfer_bytes(self.wiring.pixels)
+            return f"{wave.clock_hz / 1e6:.3f} MHz, {wave.width} ticks a bit, {transfer_bytes} bytes a frame"
+        return f"{self.wiring.chip.frame_bytes(self.wiring.pixels)} bytes a frame"
+
+    @classmethod
+    def devices(cls) -> dict[str, str]:
+        """For `doctor`: each `device` value that this machine offers, with what it is."""
+        return {}
+
+    def examine(self) -> list[Finding]:
+        """For `doctor`: what stands in this line's way. It lights nothing, and disturbs no running node."""
+        return []

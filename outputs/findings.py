@@ -1,6 +1,6 @@
 """How a problem is told: always a cause and a remedy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,9 @@ class Finding:
 
     def __str__(self) -> str:
         return f"{self.message} {self.remedy}"
+
+    def about(self, subject: str) -> "Finding":
+        return replace(self, message=f"{subject}: {self.message}")
 
 
 class Refusal(Exception):

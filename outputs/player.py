@@ -39,6 +39,8 @@ class Player:
                 self._report(fault.finding)
             except OSError as error:
                 self._report(self.driver.explain(error))
+            except Exception as error:  # a driver's own mistake must not end its thread in silence
+                self._report(Finding("driver_failed", f"Its driver failed: {error!r}.", "Tell the driver's author."))
             if self._stopping.wait(_RETRY_S):
                 return
 

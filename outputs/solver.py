@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from outputs.chips import Chip
+from outputs.chip import Chip
 from outputs.findings import Refusal
 
 MAX_WIDTH = 16  # the encoder's widest symbol

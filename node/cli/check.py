@@ -3,6 +3,7 @@
 import argparse
 import json
 import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +40,16 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _line(title: str, line: dict[str, Any]) -> Iterator[str]:
+    yield f"{title:8}{line['link']}"
+    if pulses := line["pulses"]:
+        yield (
+            "Pulses  0: {zero_high_ns} ns high, margin {zero_margin_ns}; "
+            "1: {one_high_ns} ns high, margin {one_margin_ns}; period {period_ns} ns"
+        ).format(**pulses)
+
+
 def _output(output: dict[str, Any]) -> str:
-    wave = output["waveform"]
     patch = table(
         ("pixels", "sACN", "Art-Net", "addresses", "DDP channels"),
         (
@@ -57,10 +66,7 @@ def _output(output: dict[str, Any]) -> str:
     currents = ", ".join(f"{each:g}" for each in output["current_ma"])
     lines = (
         f"Colour  {output['colour_order']}, gamma {output['gamma']:g}, brightness {output['brightness']}%",
-        f"Clock   {wave['clock_hz'] / 1e6:.3f} MHz, {wave['symbol_bits']} ticks a bit, "
-        f"{wave['transfer_bytes']} bytes a frame",
-        f"Pulses  0: {wave['zero_high_ns']} ns high, margin {wave['zero_margin_ns']}; "
-        f"1: {wave['one_high_ns']} ns high, margin {wave['one_margin_ns']}; period {wave['period_ns']} ns",
+        *(text for title, line in zip(("Link", "Backup"), output["lines"], strict=False) for text in _line(title, line)),
         f"Rate    {output['max_fps']:g} fps at most",
         f"Power   {output['worst_case_a']:g} A at {output['supply_v']:g} V in the worst case (LEDs at {currents} mA)",
         "",

@@ -8,7 +8,7 @@ from dataclasses import MISSING, dataclass
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
 
-from node.settings.problems import KeyPath, Problems, did_you_mean, quoted
+from node.settings.problems import KeyPath, Problems, did_you_mean, quoted, unknown
 
 Schema = dict[str, Any]
 
@@ -43,6 +43,7 @@ class Number(Kind):
     lowest: float
     highest: float
     whole: bool = False
+    step: int = 1
 
     def convert(self, value: object) -> float:
         remedy = f"Write a {'whole ' if self.whole else ''}number from {self.lowest} to {self.highest}."
@@ -54,6 +55,8 @@ class Number(Kind):
             raise Invalid(f"{quoted(value)} is out of range.", remedy)
         if self.whole and not number.is_integer():
             raise Invalid(f"{quoted(value)} is not a whole number.", remedy)
+        if self.whole and number % self.step:
+            raise Invalid(f"{quoted(value)} will not do.", f"Write a multiple of {self.step}.")
         return int(number) if self.whole else number
 
     def schema(self) -> Schema:
@@ -78,6 +81,7 @@ class Switch(Kind):
 @dataclass
 class Text(Kind):
     longest: int
+    examples: Collection[str] = ()
 
     def convert(self, value: object) -> str:
         if isinstance(value, bool) or not isinstance(value, str | int):
@@ -88,7 +92,8 @@ class Text(Kind):
         return text
 
     def schema(self) -> Schema:
-        return {"type": "string", "minLength": 1, "maxLength": self.longest}
+        examples = {"examples": list(self.examples)} if self.examples else {}
+        return {"type": "string", "minLength": 1, "maxLength": self.longest, **examples}
 
 
 class Network(Kind):
@@ -115,9 +120,7 @@ class Choice(Kind):
         words = {word.lower(): word for word in self._words()}
         written = str(value).strip().lower()
         if written not in words:
-            choose = f"Choose from {', '.join(words.values())}."
-            guess = did_you_mean(written, words)
-            raise Invalid(f"{quoted(value)} is not known.", f"{guess} {choose}" if guess else choose)
+            raise Invalid(*unknown(value, words.values()))
         return words[written]
 
     def schema(self) -> Schema:
@@ -126,20 +129,58 @@ class Choice(Kind):
 
 @dataclass
 class PerColour(Kind):
-    """One number for all colours, or one each for red, green and blue."""
+    """One number for all colours, or one each for red, green, blue and perhaps white. White defaults to the lowest."""
 
     each: Number
 
     def convert(self, value: object) -> tuple[float, ...]:
         if not isinstance(value, list):
-            return (self.each.convert(value),) * 3
-        if len(value) != 3:
+            return (self.each.convert(value),) * 4
+        if len(value) not in (3, 4):
             raise Invalid(f"{quoted(value)} has {len(value)} numbers.", "Write one number, or [red, green, blue].")
-        return tuple(map(self.each.convert, value))
+        numbers = tuple(map(self.each.convert, value))
+        return (*numbers, min(numbers))[:4]
 
     def schema(self) -> Schema:
         each = self.each.schema()
-        return {"anyOf": [each, {"type": "array", "items": each, "minItems": 3, "maxItems": 3}]}
+        return {"anyOf": [each, {"type": "array", "items": each, "minItems": 3, "maxItems": 4}]}
+
+
+@dataclass
+class Span(Kind):
+    each: Number
+
+    def convert(self, value: object) -> tuple[float, ...]:
+        bounds = tuple(map(self.each.convert, value)) if isinstance(value, list) else ()
+        if len(bounds) != 2 or bounds[0] > bounds[1]:
+            raise Invalid(f"{quoted(value)} is no range.", "Write [shortest, longest].")
+        return bounds
+
+    def schema(self) -> Schema:
+        return {"type": "array", "items": self.each.schema(), "minItems": 2, "maxItems": 2}
+
+
+@dataclass
+class Hex(Kind):
+    most_bytes: int
+
+    def convert(self, value: object) -> bytes:
+        if not (isinstance(value, str) and re.fullmatch(f"( *[0-9a-fA-F]{{2}}){{1,{self.most_bytes}}} *", value)):
+            raise Invalid(f"{quoted(value)} will not do.", f'Write up to {self.most_bytes} bytes in hex, like "FF 00".')
+        return bytes.fromhex(value)
+
+    def schema(self) -> Schema:
+        return {"type": "string", "maxLength": 3 * self.most_bytes}
+
+
+class AnyTable(Kind):
+    def convert(self, value: object) -> dict[str, object]:
+        if not isinstance(value, dict):
+            raise Invalid(f"{quoted(value)} is not a table.", "Write it as { key = value }.")
+        return value
+
+    def schema(self) -> Schema:
+        return {"type": "object"}
 
 
 def plain_key(written: str) -> str:
@@ -175,7 +216,7 @@ class Table(Kind):
         return None if missing else self.model(**values)
 
     def schema(self) -> Schema:
-        fields = dataclasses.fields(self.model)
+        fields = sorted(dataclasses.fields(self.model), key=lambda field: field.default is not MISSING)
         properties = {field.name: {"description": field.metadata["about"]} for field in fields}
         for field in fields:
             properties[field.name] |= field.metadata["kind"].schema()

@@ -2,7 +2,7 @@
 
 import difflib
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from node.errors import UserError
@@ -43,6 +43,13 @@ def quoted(value: object) -> str:
     """A user's value, short and on one line."""
     text = json.dumps(value, ensure_ascii=False, default=str)
     return text if len(text) <= 60 else f"{text[:59]}…"
+
+
+def unknown(value: object, choices: Collection[str]) -> tuple[str, str]:
+    """The cause and the remedy for a word that is none of the choices."""
+    guess = did_you_mean(str(value).strip().lower(), [each.lower() for each in choices])
+    choose = f"Choose from {', '.join(list(choices)[:30])}."
+    return f"{quoted(value)} is not known.", f"{guess} {choose}" if guess else choose
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str | None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from outputs._encoder import Spidev, Transport
 from outputs.driver import Driver, Wiring
 from outputs.findings import Fault, Finding, Refusal
-from outputs.solver import solve
+from outputs.solver import Waveform, solve
 
 _WR_MODE, _WR_BITS_PER_WORD, _WR_MAX_SPEED_HZ = 0x40016B01, 0x40016B03, 0x40046B04
 _BUFSIZ = Path("/sys/module/spidev/parameters/bufsiz")
@@ -37,6 +37,7 @@ def _bufsiz() -> int | None:
 
 class SpiDriver(Driver):
     keys = frozenset({"device", "source_clock_hz"})
+    waveform: Waveform
 
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)

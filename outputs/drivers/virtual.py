@@ -6,11 +6,12 @@ from outputs._encoder import Transport, Virtual
 from outputs.chain import Latched, latch, pulses
 from outputs.driver import Driver, Wiring
 from outputs.drivers.spi import clocks_hz
-from outputs.solver import solve
+from outputs.solver import Waveform, solve
 
 
 class VirtualDriver(Driver):
     keys = frozenset({"source_clock_hz"})
+    waveform: Waveform
 
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
@@ -23,5 +24,5 @@ class VirtualDriver(Driver):
 
     def latched(self) -> Latched | None:
         """What a chain of real chips would show now."""
-        frames = latch(self.wiring.chip, pulses(self._wire.last_frame(), self.waveform.clock_hz))
+        frames = latch(self.wiring.chip, pulses(self._wire.last_frame(), self.waveform.clock_hz, self.wiring.chip.idle_high))
         return frames[-1] if frames else None

@@ -7,7 +7,7 @@ from outputs.player import Player
 
 def test_the_virtual_strip_shows_a_frame_through_the_chain_model_and_ends_black():
     plan = load(None).outputs[0]
-    player = Player("test", plan.driver, Output(plan.encoder(), 0, 1000))
+    player = Player("test", plan.driver, Output(plan.encoder(plan.driver), [(0, 3072)], 1000))
     picture = bytearray(b"\xff\x00\xff" * 1024)
     player.output.show(picture)
     began = time.monotonic()

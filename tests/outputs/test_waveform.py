@@ -5,7 +5,8 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from outputs.chain import OutOfSpec, latch, pulses
-from outputs.chips import CHIPS, Window
+from outputs.chip import Window
+from outputs.chips import CHIPS
 from outputs.drivers.spi import clocks_hz
 from outputs.findings import Refusal
 from outputs.pipeline import build_encoder

@@ -1,5 +1,6 @@
 //! pixelnode's per-pixel and timed work. Nothing here knows Python.
 
+pub mod colour;
 pub mod datagrams;
 pub mod encoder;
 pub mod merge;

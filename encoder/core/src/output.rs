@@ -5,7 +5,7 @@ use std::io;
 use std::sync::{Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use crate::encoder::Encoder;
+use crate::encoder::{Encoder, Picture};
 use crate::transport::Transport;
 
 /// More frames than any chip takes in a second.
@@ -36,15 +36,18 @@ struct Mailbox {
 }
 
 impl Mailbox {
-    /// Copies out what the wire should show now. True while that changes by itself.
-    fn collect(&mut self, picture: &mut [u8]) -> bool {
+    /// Copies out what the wire should show now, and returns its kind and its level.
+    fn collect(&mut self, picture: &mut Vec<u8>) -> (Picture, f64) {
         self.fresh = false;
-        picture.copy_from_slice(self.takeover.as_ref().unwrap_or(&self.channels));
-        let (Some((began, length)), None) = (self.fade, &self.takeover) else { return false };
-        let left = length.saturating_sub(began.elapsed());
-        let scale = if left.is_zero() { 0 } else { (left.div_duration_f32(length) * 256.0) as u16 };
-        picture.iter_mut().for_each(|level| *level = ((u16::from(*level) * scale) >> 8) as u8);
-        scale > 0
+        picture.clone_from(self.takeover.as_ref().unwrap_or(&self.channels));
+        match (&self.takeover, self.fade) {
+            (Some(_), _) => (Picture::Pattern, 1.0),
+            (None, None) => (Picture::Live, 1.0),
+            // Squared, as the eye sees an even fall in light hang and then drop.
+            (None, Some((began, length))) => {
+                (Picture::Live, (1.0 - began.elapsed().div_duration_f64(length).min(1.0)).powi(2))
+            }
+        }
     }
 
     fn count_sent(&mut self, now: Instant) {
@@ -74,7 +77,7 @@ pub struct Output {
 impl Output {
     /// Starts black. With nothing new, a frame is repeated `refresh` after the last one began.
     pub fn new(encoder: Encoder, refresh: Duration) -> Self {
-        let black = vec![0; encoder.channels()];
+        let black = vec![0; encoder.channels(Picture::Live)];
         let mailbox = Mailbox {
             channels: black.clone(),
             takeover: None,
@@ -88,10 +91,11 @@ impl Output {
         Self { refresh, mailbox: Mutex::new(mailbox), news: Condvar::new(), stage: Mutex::new(stage) }
     }
 
-    /// Makes `channels` the next frame, in place of any that still waits. Never waits for the wire.
-    pub fn show(&self, channels: &[u8]) {
+    /// Makes `parts`, joined, the next frame, in place of any that still waits. Never waits for the wire.
+    pub fn show<'a>(&self, parts: impl IntoIterator<Item = &'a [u8]>) {
         let mut mailbox = self.mailbox.lock().unwrap();
-        mailbox.channels.copy_from_slice(channels);
+        mailbox.channels.clear();
+        parts.into_iter().for_each(|part| mailbox.channels.extend_from_slice(part));
         mailbox.fade = None;
         if mailbox.takeover.is_none() {
             mailbox.counts.skipped += u64::from(mailbox.fresh);
@@ -149,14 +153,12 @@ impl Output {
     fn send_next(&self, stage: &mut Stage, transport: &dyn Transport, patience: Duration) -> io::Result<bool> {
         let mailbox = self.mailbox.lock().unwrap();
         let (mut mailbox, _) = self.news.wait_timeout_while(mailbox, patience, |m| !m.fresh && !m.stopping).unwrap();
-        stage.fading = mailbox.collect(&mut stage.channels);
+        let (kind, level) = mailbox.collect(&mut stage.channels);
+        stage.fading = mailbox.fade.is_some() && kind == Picture::Live && level > 0.0;
         let stopping = mailbox.stopping;
         drop(mailbox);
-        if stopping {
-            stage.channels.fill(0);
-        }
         stage.began = Instant::now();
-        transport.send(stage.encoder.encode(&stage.channels))?;
+        transport.send(stage.encoder.encode(kind, &stage.channels, if stopping { 0.0 } else { level }))?;
         self.mailbox.lock().unwrap().count_sent(Instant::now());
         Ok(!stopping)
     }

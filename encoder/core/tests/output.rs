@@ -1,10 +1,11 @@
+mod common;
+
 use std::io;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::scope;
 use std::time::Duration;
 
-use pixelnode_core::encoder::Encoder;
 use pixelnode_core::output::Output;
 use pixelnode_core::symbols::Symbols;
 use pixelnode_core::transport::Transport;
@@ -34,8 +35,7 @@ impl Probe {
 }
 
 fn one_pixel(refresh: Duration) -> Output {
-    let curve = std::array::from_fn(|level| level as u8);
-    Output::new(Encoder::new(Symbols::new(1, 0, 1).unwrap(), 0, &[], 1, [0, 1, 2], curve).unwrap(), refresh)
+    Output::new(common::plain(Symbols::new(1, 0, 1, false).unwrap(), 0, &[], 1, [0, 1, 2]), refresh)
 }
 
 fn playing(output: &Output, test: impl FnOnce(&Probe)) -> io::Result<()> {
@@ -60,7 +60,7 @@ fn the_newest_frame_wins_between_black_and_black() {
     let output = one_pixel(NEVER);
     playing(&output, |probe| {
         probe.sees([0; 3]);
-        (1..=3).for_each(|level| output.show(&[level; 3]));
+        (1..=3).for_each(|level| output.show([&[level; 3][..]]));
         probe.finish();
         probe.sees([3; 3]);
         stop(&output, probe);
@@ -72,7 +72,7 @@ fn the_newest_frame_wins_between_black_and_black() {
 #[test]
 fn a_frame_is_repeated_when_nothing_new_comes() {
     let output = one_pixel(Duration::from_millis(1));
-    output.show(&[9; 3]);
+    output.show([&[9; 3][..]]);
     playing(&output, |probe| {
         for _ in 0..3 {
             probe.sees([9; 3]);
@@ -87,7 +87,7 @@ fn a_frame_is_repeated_when_nothing_new_comes() {
 #[test]
 fn a_blackout_and_a_takeover_give_way_to_the_newest_frame() {
     let output = one_pixel(NEVER);
-    output.show(&[200; 3]);
+    output.show([&[200; 3][..]]);
     playing(&output, |probe| {
         let then = |change: &dyn Fn(), pixel| {
             change();
@@ -97,7 +97,7 @@ fn a_blackout_and_a_takeover_give_way_to_the_newest_frame() {
         probe.sees([200; 3]);
         then(&|| output.fade_out(Duration::ZERO), [0; 3]);
         then(&|| output.take_over(Some(vec![1, 2, 3])), [1, 2, 3]);
-        output.show(&[7; 3]);
+        output.show([&[7; 3][..]]);
         then(&|| output.take_over(None), [7; 3]);
         stop(&output, probe);
     })
@@ -107,7 +107,7 @@ fn a_blackout_and_a_takeover_give_way_to_the_newest_frame() {
 #[test]
 fn a_fade_falls_to_black_by_itself() {
     let output = one_pixel(NEVER);
-    output.show(&[200; 3]);
+    output.show([&[200; 3][..]]);
     output.fade_out(Duration::from_secs(1));
     playing(&output, |probe| {
         let mut levels = vec![probe.0.recv().unwrap()[0]];
@@ -124,7 +124,7 @@ fn a_fade_falls_to_black_by_itself() {
 #[test]
 fn the_frame_that_failed_is_the_first_on_the_reopened_device() {
     let output = one_pixel(NEVER);
-    output.show(&[5; 3]);
+    output.show([&[5; 3][..]]);
     let failed = playing(&output, |probe| {
         probe.sees([5; 3]);
         probe.1.send(Err(io::ErrorKind::BrokenPipe.into())).unwrap();

@@ -23,6 +23,6 @@ mod _encoder {
         encoder::Encoder,
         merge::merge,
         output::{Counts, Output},
-        transport::{Spidev, Transport, Virtual},
+        transport::{Callback, Spidev, Transport, Virtual},
     };
 }

@@ -35,6 +35,27 @@ impl Spidev {
     }
 }
 
+/// A transport written in Python, which gets one finished buffer a frame.
+#[pyclass(extends = Transport, frozen)]
+pub struct Callback;
+
+struct Callable(Py<PyAny>);
+
+impl transport::Transport for Callable {
+    fn send(&self, frame: &[u8]) -> std::io::Result<()> {
+        // The exception travels inside the io::Error, and `play` raises it again.
+        Python::attach(|py| self.0.call1(py, (PyBytes::new(py, frame),)).map(drop)).map_err(std::io::Error::other)
+    }
+}
+
+#[pymethods]
+impl Callback {
+    #[new]
+    fn new(send: Py<PyAny>) -> PyClassInitializer<Self> {
+        Transport::of(Callable(send)).add_subclass(Self)
+    }
+}
+
 #[pyclass(extends = Transport, frozen)]
 pub struct Virtual(Arc<transport::Virtual>);
 

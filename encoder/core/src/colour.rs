@@ -1,0 +1,65 @@
+//! A run of pixels that share their colour settings: where each one's channels are, and what light they mean.
+
+use std::sync::Arc;
+
+/// The source of a pixel that stays dark.
+pub const NULL_PIXEL: u32 = u32::MAX;
+/// Colours are numbered red, green, blue, white.
+pub const WHITE: usize = 3;
+
+/// From an input level to linear light, 0 to 65535. It has 256 entries, or 65536 for 16-bit input.
+pub type Curve = Arc<[u16]>;
+
+pub fn curve(gamma: f64, wide: bool) -> Curve {
+    let top = if wide { u16::MAX } else { 255 };
+    (0..=top).map(|level| ((f64::from(level) / f64::from(top)).powf(gamma) * 65535.0).round() as u16).collect()
+}
+
+pub struct Run {
+    /// For each pixel in wiring order, where its channels start in the picture.
+    pub sources: Vec<u32>,
+    /// One for each colour of the input: three or four.
+    pub curves: Vec<Curve>,
+    /// Whether each input colour is two channels, coarse then fine.
+    pub wide: bool,
+    /// Whether the light that red, green and blue have in common goes to the white LED instead.
+    pub derive_white: bool,
+    /// For each colour, 0 to 1.
+    pub gains: [f64; 4],
+    /// For each place on the wire, its colour.
+    pub order: Vec<usize>,
+}
+
+impl Run {
+    pub fn is_valid(&self, channels: usize) -> bool {
+        let pixel = self.curves.len() << usize::from(self.wide);
+        matches!(self.curves.len(), 3 | 4)
+            && self.curves.iter().all(|curve| curve.len() == if self.wide { 65536 } else { 256 })
+            && self.gains.iter().all(|gain| (0.0..=1.0).contains(gain))
+            && self.order.iter().all(|&colour| colour <= WHITE)
+            && self.sources.iter().all(|&source| source == NULL_PIXEL || source as usize + pixel <= channels)
+    }
+
+    /// Calls `each` with every pixel's linear light, in wiring order.
+    #[inline(always)]
+    pub fn for_each_light(&self, picture: &[u8], mut each: impl FnMut([u16; 4])) {
+        let curves: [&[u16]; 4] = std::array::from_fn(|colour| self.curves.get(colour).map_or(&[][..], |curve| curve));
+        let has_white = self.curves.len() > WHITE;
+        for &source in &self.sources {
+            let mut light = [0; 4];
+            if source != NULL_PIXEL {
+                let channels = &picture[source as usize..];
+                let read = |colour: usize| match self.wide {
+                    true => curves[colour][usize::from(channels[2 * colour]) << 8 | usize::from(channels[2 * colour + 1])],
+                    false => curves[colour][usize::from(channels[colour])],
+                };
+                light = [read(0), read(1), read(2), if has_white { read(WHITE) } else { 0 }];
+            }
+            if self.derive_white {
+                let white = light[0].min(light[1]).min(light[2]);
+                light = [light[0] - white, light[1] - white, light[2] - white, white];
+            }
+            each(light);
+        }
+    }
+}

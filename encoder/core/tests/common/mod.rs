@@ -1,0 +1,19 @@
+use pixelnode_core::colour::{Run, curve};
+use pixelnode_core::encoder::{Encoder, Framing, Layout};
+use pixelnode_core::symbols::Symbols;
+
+/// An encoder for a straight RGB chain with no gamma.
+pub fn plain(symbols: Symbols, idle_bytes: usize, header: &[u8], pixels: u32, order: [usize; 3]) -> Encoder {
+    let layout = || {
+        let run = Run {
+            sources: (0..pixels).map(|pixel| 3 * pixel).collect(),
+            curves: vec![curve(1.0, false); 3],
+            wide: false,
+            derive_white: false,
+            gains: [1.0; 4],
+            order: order.to_vec(),
+        };
+        Layout { channels: 3 * pixels as usize, runs: vec![run] }
+    };
+    Encoder::new(Framing { symbols, idle_bytes, header: header.to_vec(), wide: false }, layout(), layout()).unwrap()
+}

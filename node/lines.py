@@ -1,0 +1,93 @@
+"""From settings to data lines: each output's chip, and a driver for its main line and any backup line."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from node.settings.model import DRIVER_KEYS, OutputSettings, Settings
+from node.settings.problems import KeyPath, Problems, unknown
+from outputs import drivers
+from outputs.chip import Chip, Window
+from outputs.chips import CHIPS
+from outputs.driver import Driver, Wiring
+from outputs.findings import Refusal
+
+_LONGEST_LOW_NS = 5000  # where a datasheet gives no bound: the shortest pause that resets a known chip
+
+
+@dataclass(frozen=True)
+class Line:
+    path: KeyPath
+    driver: str
+    wiring: Wiring
+
+    @property
+    def place(self) -> str | None:
+        """Its device, the same under any of its names."""
+        device = self.wiring.device
+        return os.path.realpath(device) if device and device.startswith("/") else device
+
+
+def known_chips(settings: Settings, problems: Problems) -> dict[str, Chip]:
+    """Ours and the file's. The file's win, so that a chip added in a later release changes no one's settings."""
+    own: dict[str, Chip] = {}
+    for index, chip in enumerate(settings.chips):
+        if not chip:
+            continue
+        name = chip.name.lower()
+        if name in own:
+            problems.add(("chips", index, "name"), "Another chip has this name.", "Give each its own.")
+        if chip.zero_high_ns[1] >= chip.one_high_ns[0]:
+            problems.add(("chips", index, "one_high_ns"), "It overlaps zero_high_ns.", "A 1 is the longer pulse.")
+        lows = [Window(*low or (1, _LONGEST_LOW_NS)) for low in (chip.zero_low_ns, chip.one_low_ns)]
+        own[name] = Chip(
+            *(name, chip.order, Window(*chip.zero_high_ns), Window(*chip.one_high_ns), lows[0], lows[1]),
+            *(Window(*chip.period_ns), 1000 * chip.reset_us, chip.supply_v, chip.lit_ma, chip.idle_ma),
+            bits=int(chip.bits),
+            idle_high=chip.idle_high,
+            backup_pin=chip.backup_pin,
+            series_leds=chip.series_leds,
+            own_gamma=chip.own_gamma,
+            reacts_to_silence=chip.reacts_to_silence,
+            modes={"normal": chip.header} if chip.header else None,
+        )
+    return CHIPS | own
+
+
+def lines_of(output: OutputSettings, chips: Mapping[str, Chip], path: KeyPath, problems: Problems) -> list[Line]:
+    """The main line, then any backup line; none if the chip is not known."""
+    if not (chip := chips.get(output.chip.lower())):
+        problems.add((*path, "chip"), *unknown(output.chip, chips))
+        return []
+    chip = replace(chip, idle_high=chip.idle_high != output.inverted)
+    keys = {key: getattr(output, key) for key in DRIVER_KEYS}
+    lines = [Line(path, output.driver, Wiring(chip, output.pixels, output.timing == "fastest", **keys))]
+    if (backup := output.backup) and not chip.backup_pin:
+        problems.add((*path, "backup"), f"The {chip.name} has no backup pin.", "Remove the table.")
+    elif backup:
+        driver = backup.driver or output.driver
+        keys = keys if driver == output.driver else dict.fromkeys(keys)
+        keys |= {key: getattr(backup, key) for key in DRIVER_KEYS if getattr(backup, key) is not None}
+        lines.append(Line((*path, "backup"), driver, replace(lines[0].wiring, pixels=output.pixels + 1, **keys)))
+    return lines
+
+
+def make_driver(line: Line, every_line: list[Line], problems: Problems) -> Driver | None:
+    sharing = [each for each in every_line if line.place and each.place == line.place]
+    try:
+        driver_class = drivers.load(line.driver)
+        for key in DRIVER_KEYS:
+            if getattr(line.wiring, key) is not None and key not in driver_class.keys:
+                problems.add((*line.path, key), f"The {line.driver} driver does not take it.", "Remove it.")
+        driver = driver_class.create(replace(line.wiring, neighbours=tuple(each.wiring for each in sharing if each is not line)))
+        if sharing and sharing[0] is not line and not (driver.shares_device and sharing[0].driver == line.driver):
+            raise Refusal("device", "Another data line has this device too.", "Give each its own device.")
+    except Refusal as refusal:
+        # A backup line has no chip or pixel count of its own.
+        path = line.path if refusal.key in ("driver", *DRIVER_KEYS) else line.path[:2]
+        problems.add((*path, refusal.key), refusal.cause, refusal.remedy)
+    except Exception as error:  # a plug-in's mistake
+        problems.add((*line.path, "driver"), f"The {line.driver} driver failed: {error!r}.", "Tell its author.")
+    else:
+        return driver
+    return None

@@ -1,0 +1,90 @@
+"""What there is to know about an LED chip."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Window(NamedTuple):
+    """The shortest and longest allowed time, in nanoseconds."""
+
+    shortest: float
+    longest: float = math.inf
+
+    def margin(self, time_ns: float) -> float:
+        """How far inside the window a time lies; negative outside. Rounded, so that an exact edge is inside."""
+        return round(min(time_ns - self.shortest, self.longest - time_ns), 3)
+
+    def __str__(self) -> str:
+        return f"{self.shortest:g}–{self.longest:g}" if self.longest < math.inf else f"≥ {self.shortest:g}"
+
+
+@dataclass(frozen=True)
+class CurrentCommand:
+    """A byte for each colour, sent before every frame, whose codes are even steps of current."""
+
+    lowest_ma: float
+    highest_ma: float
+    top_code: int
+    rated_ma: tuple[float, ...]  # what each LED survives, red first
+    complemented: bool = False  # whether the bytes are followed by their complements
+
+    def code(self, current_ma: float) -> int:
+        """Rounded down, so that an LED never gets more than was asked."""
+        return int((current_ma - self.lowest_ma) * self.top_code / (self.highest_ma - self.lowest_ma) + 1e-9)
+
+    def current_ma(self, code: int) -> float:
+        return self.lowest_ma + code * (self.highest_ma - self.lowest_ma) / self.top_code
+
+
+@dataclass(frozen=True)
+class Chip:
+    """On an idle-high chip the pulses are low: read "high" as the pulse, and "low" as the rest."""
+
+    name: str
+    order: str
+    zero_high_ns: Window
+    one_high_ns: Window
+    zero_low_ns: Window
+    one_low_ns: Window
+    period_ns: Window
+    reset_ns: int
+    supply_v: float
+    lit_ma: float  # a colour; the default where the current is commanded
+    idle_ma: float
+    bits: int = 8  # a colour
+    idle_high: bool = False
+    backup_pin: bool = False
+    series_leds: bool = False  # one colour draws as much as white
+    own_gamma: bool = False
+    reacts_to_silence: bool = False
+    longest_chain: int | None = None
+    modes: Mapping[str, bytes] | None = None  # the first is the default
+    current_command: CurrentCommand | None = None
+
+    @property
+    def colours(self) -> int:
+        return len(self.order)
+
+    @property
+    def pixel_bytes(self) -> int:
+        return self.colours * self.bits // 8
+
+    @property
+    def refresh_ms(self) -> int:
+        """Between the 100 ms of a 10 fps stream and the 160 ms after which the GDS5908 changes its input pin."""
+        return 130 if self.reacts_to_silence else 1000
+
+    def header(self, mode: str | None = None, current_ma: Sequence[float] | None = None) -> bytes:
+        """The commands that go before every frame's pixels. `current_ma` is red, green, blue, then any white."""
+        header = self.modes[mode or next(iter(self.modes))] if self.modes else b""
+        if command := self.current_command:
+            currents = current_ma or [self.lit_ma] * 4
+            codes = bytes(command.code(currents["RGBW".index(colour)]) for colour in self.order)
+            header += codes + (bytes(code ^ 0xFF for code in codes) if command.complemented else b"")
+        return header
+
+    def frame_bytes(self, pixels: int) -> int:
+        """The data in a frame, header included."""
+        return len(self.header()) + self.pixel_bytes * pixels
