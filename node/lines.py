@@ -79,7 +79,9 @@ def make_driver(line: Line, every_line: list[Line], problems: Problems) -> Drive
         for key in DRIVER_KEYS:
             if getattr(line.wiring, key) is not None and key not in driver_class.keys:
                 problems.add((*line.path, key), f"The {line.driver} driver does not take it.", "Remove it.")
-        driver = driver_class.create(replace(line.wiring, neighbours=tuple(each.wiring for each in sharing if each is not line)))
+        driver = driver_class.create(
+            replace(line.wiring, neighbours=tuple(each.wiring for each in sharing if each is not line))
+        )
         if sharing and sharing[0] is not line and not (driver.shares_device and sharing[0].driver == line.driver):
             raise Refusal("device", "Another data line has this device too.", "Give each its own device.")
     except Refusal as refusal:

@@ -68,7 +68,9 @@ def _compile(settings: Settings, problems: Problems) -> Plan:
 
 def _plan_outputs(settings: Settings, problems: Problems) -> Iterator[OutputPlan]:
     chips = known_chips(settings, problems)
-    wired = [(each, lines_of(each, chips, ("outputs", at), problems)) for at, each in enumerate(settings.outputs) if each]
+    wired = [
+        (each, lines_of(each, chips, ("outputs", at), problems)) for at, each in enumerate(settings.outputs) if each
+    ]
     every_line = [line for _, lines in wired for line in lines]
     follows = 0
     for output, lines in wired:

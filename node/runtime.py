@@ -9,14 +9,10 @@ from node.discovery.responder import Discovery
 from node.live_output import LiveOutput
 from node.network.presence import Presence
 from node.network.server import Server
-from node.output_plan import OutputPlan
 from node.plan import Plan
-from node.reception.frames import Reader
 from node.reception.receiver import Receiver
 from node.takeover import blink, take_over
-from outputs._encoder import Output
 from outputs.findings import Finding
-from outputs.player import Player
 
 _IDENTIFY_S = 60
 _STOP_S = 2.0  # for the last frames to leave

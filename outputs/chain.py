@@ -57,7 +57,9 @@ def _frame(chip: Chip, bits: str) -> Latched:
     rgb, width = bytearray(len(data)), chip.bits // 8
     for place, colour in enumerate(chip.order):
         for byte in range(width):
-            rgb[width * "RGBW".index(colour) + byte :: chip.pixel_bytes] = data[width * place + byte :: chip.pixel_bytes]
+            rgb[width * "RGBW".index(colour) + byte :: chip.pixel_bytes] = data[
+                width * place + byte :: chip.pixel_bytes
+            ]
     return Latched(header, data, bytes(rgb))
 
 
@@ -71,7 +73,9 @@ def _check_header(chip: Chip, header: bytes) -> None:
             raise OutOfSpec(f"{header.hex()} ends with no current command")
 
 
-def shown(chip: Chip, pixels: int, main: Latched | None, backup: Latched | None, dead: Container[int] = ()) -> list[bytes | None]:
+def shown(
+    chip: Chip, pixels: int, main: Latched | None, backup: Latched | None, dead: Container[int] = ()
+) -> list[bytes | None]:
     """What each chip of a chain shows, given the frames on the first one's two pins; None where it gets no data.
 
     A chip's backup pin is wired to the data entering the chip before it, so it discards one pixel's worth.

@@ -39,6 +39,8 @@ def build_encoder(
 ) -> Encoder:
     """For a straight chain whose input has the chip's own colours. `brightness` runs from 0 to 1."""
     chip = waveform.chip
-    run = Run(range(0, chip.colours * pixels, chip.colours), [gamma] * chip.colours, order or chip.order, [brightness] * 4)
+    run = Run(
+        range(0, chip.colours * pixels, chip.colours), [gamma] * chip.colours, order or chip.order, [brightness] * 4
+    )
     layout = Layout(chip.colours * pixels, [run])
     return compile_encoder(chip, waveform, chip.header(), layout, layout)

@@ -66,7 +66,11 @@ def _output(output: dict[str, Any]) -> str:
     currents = ", ".join(f"{each:g}" for each in output["current_ma"])
     lines = (
         f"Colour  {output['colour_order']}, gamma {output['gamma']:g}, brightness {output['brightness']}%",
-        *(text for title, line in zip(("Link", "Backup"), output["lines"], strict=False) for text in _line(title, line)),
+        *(
+            text
+            for title, line in zip(("Link", "Backup"), output["lines"], strict=False)
+            for text in _line(title, line)
+        ),
         f"Rate    {output['max_fps']:g} fps at most",
         f"Power   {output['worst_case_a']:g} A at {output['supply_v']:g} V in the worst case (LEDs at {currents} mA)",
         "",

@@ -26,7 +26,14 @@ def run(arguments: argparse.Namespace) -> int:
 def _row(chip: Chip) -> tuple[object, ...]:
     command = chip.current_command
     lit = f"{command.lowest_ma:g}–{command.highest_ma:g}" if command else f"{chip.lit_ma:g}"
-    notes = {"own gamma": chip.own_gamma, "takes current_ma": command, "takes mode": chip.modes, "backup pin": chip.backup_pin, "16 bit": chip.bits == 16, "idle high": chip.idle_high}
+    notes = {
+        "own gamma": chip.own_gamma,
+        "takes current_ma": command,
+        "takes mode": chip.modes,
+        "backup pin": chip.backup_pin,
+        "16 bit": chip.bits == 16,
+        "idle high": chip.idle_high,
+    }
     return (
         *(chip.name, chip.order, chip.zero_high_ns, chip.one_high_ns, chip.period_ns, chip.reset_ns // 1000),
         f"{chip.supply_v:g}",
@@ -36,7 +43,19 @@ def _row(chip: Chip) -> tuple[object, ...]:
 
 
 def _described(chip: Chip) -> dict[str, Any]:
-    facts = ("name", "order", "reset_ns", "supply_v", "lit_ma", "idle_ma", "series_leds", "own_gamma", "bits", "idle_high", "backup_pin")
+    facts = (
+        "name",
+        "order",
+        "reset_ns",
+        "supply_v",
+        "lit_ma",
+        "idle_ma",
+        "series_leds",
+        "own_gamma",
+        "bits",
+        "idle_high",
+        "backup_pin",
+    )
     windows = ("zero_high_ns", "one_high_ns", "zero_low_ns", "one_low_ns", "period_ns")
     return {
         **{key: getattr(chip, key) for key in facts},

@@ -4,7 +4,21 @@ from dataclasses import dataclass, fields
 from ipaddress import IPv4Network, IPv6Network
 from itertools import permutations
 
-from node.settings.kinds import AnyTable, Choice, Hex, Span, Many, Network, Number, PerColour, Switch, Table, Text, setting, whole
+from node.settings.kinds import (
+    AnyTable,
+    Choice,
+    Hex,
+    Many,
+    Network,
+    Number,
+    PerColour,
+    Span,
+    Switch,
+    Table,
+    Text,
+    setting,
+    whole,
+)
 from outputs.chips import CHIPS
 from outputs.drivers import installed
 from protocols import artnet, ddp, sacn

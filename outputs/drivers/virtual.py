@@ -24,5 +24,7 @@ class VirtualDriver(Driver):
 
     def latched(self) -> Latched | None:
         """What a chain of real chips would show now."""
-        frames = latch(self.wiring.chip, pulses(self._wire.last_frame(), self.waveform.clock_hz, self.wiring.chip.idle_high))
+        frames = latch(
+            self.wiring.chip, pulses(self._wire.last_frame(), self.waveform.clock_hz, self.wiring.chip.idle_high)
+        )
         return frames[-1] if frames else None

@@ -50,7 +50,9 @@ impl Run {
             if source != NULL_PIXEL {
                 let channels = &picture[source as usize..];
                 let read = |colour: usize| match self.wide {
-                    true => curves[colour][usize::from(channels[2 * colour]) << 8 | usize::from(channels[2 * colour + 1])],
+                    true => {
+                        curves[colour][usize::from(channels[2 * colour]) << 8 | usize::from(channels[2 * colour + 1])]
+                    }
                     false => curves[colour][usize::from(channels[colour])],
                 };
                 light = [read(0), read(1), read(2), if has_white { read(WHITE) } else { 0 }];

@@ -29,7 +29,10 @@ static ALLOCATOR: Counting = Counting;
 fn a_frame_is_idle_then_header_then_pixels_in_wire_order_then_idle() {
     let mut encoder = plain(Symbols::new(4, 1, 3, false).unwrap(), 2, &[0xF0], 1, [1, 0, 2]);
     let (header, green, red, blue) = ([0xEE, 0xEE, 0x88, 0x88], [0x88; 4], [0xEE; 4], [0xE8, 0x88, 0x88, 0x8E]);
-    assert_eq!(encoder.encode(Live, &[0xFF, 0x00, 0x81], 1.0), [&[0, 0][..], &header, &green, &red, &blue, &[0, 0]].concat());
+    assert_eq!(
+        encoder.encode(Live, &[0xFF, 0x00, 0x81], 1.0),
+        [&[0, 0][..], &header, &green, &red, &blue, &[0, 0]].concat()
+    );
 }
 
 #[test]
@@ -65,6 +68,8 @@ fn symbols_that_cannot_be_told_apart_are_refused() {
 
 #[test]
 fn an_idle_high_line_is_the_same_upside_down() {
-    let line = |idle_high| plain(Symbols::new(5, 1, 3, idle_high).unwrap(), 2, &[9], 1, [0, 1, 2]).encode(Live, b"rgb", 1.0).to_vec();
+    let line = |idle_high| {
+        plain(Symbols::new(5, 1, 3, idle_high).unwrap(), 2, &[9], 1, [0, 1, 2]).encode(Live, b"rgb", 1.0).to_vec()
+    };
     assert_eq!(line(true), line(false).iter().map(|byte| !byte).collect::<Vec<_>>());
 }

@@ -36,7 +36,7 @@ def test_every_error_is_reported_at_once_with_file_and_key():
     text = (
         "[inputs]\nchannels_per_universe = 513\n"
         + output("gama = 2\ncurrent_ma = [9, 25, 9]\n")
-        + output(chip="gs8028")
+        + output(chip="gs8028").replace("Bühne", "b")
     )
     assert [line.partition(" Choose from")[0] for line in problems(text)] == [
         "node.toml: inputs.channels_per_universe: 513 is out of range. Write a whole number from 1 to 512.",
