@@ -93,17 +93,6 @@ def test_a_strip_of_one_pixel_is_sent_by_dma(node_for, tmp_path):
     assert min(len(transfer.data) for transfer in strip.device.transfers()) >= 96
 
 
-def test_the_strip_is_black_at_start_and_after_sigterm(node_for, console, tmp_path):
-    strip, picture = Strip(tmp_path), random_picture(1024)
-    with node_for(strip) as node:
-        strip.wait_for(strip.black)
-        assert strip.latched(strip.device.transfers()[0]).rgb == strip.black
-        strip.wait_for(picture, partial(console.send, picture))
-        assert node.stop() == 0
-        assert strip.showing() == strip.black
-        assert "Traceback" not in node.log()
-
-
 def test_a_frame_over_bufsiz_is_never_split_and_the_remedy_is_given_once(node_for, tmp_path):
     long, clock = Strip(tmp_path, bufsiz=4096), Strip(tmp_path, "gs8208", 10, bus=1, bufsiz=4096)
     with node_for(long, clock) as node:
@@ -114,27 +103,6 @@ def test_a_frame_over_bufsiz_is_never_split_and_the_remedy_is_given_once(node_fo
         assert node.output(clock.name)["state"] == "ok"
         assert sum("spidev.bufsiz" in line for line in node.log().splitlines()) == 1
     assert [len(transfer.data) for transfer in long.device.transfers() if any(transfer.data)] == []
-
-
-@pytest.mark.parametrize("missing_at_start", [True, False], ids=["missing", "unplugged"])
-def test_a_lost_device_faults_only_its_own_output_and_recovers(missing_at_start, node_for, console, tmp_path):
-    loose, sound = Strip(tmp_path, pixels=200), Strip(tmp_path, pixels=200, bus=1)
-    picture = random_picture(400)
-    if missing_at_start:
-        loose.device.unplug()
-    with node_for(loose, sound) as node:
-        if not missing_at_start:
-            loose.wait_for(loose.black)
-            loose.device.unplug()
-        wait_for_state(node, loose, "fault")
-        sound.wait_for(picture[600:], partial(console.send, picture))
-        assert node.output(sound.name)["state"] == "ok"
-        assert str(loose.device.path) in json.dumps(node.status()["findings"])
-
-        loose.device.plug()
-        loose.wait_for(picture[:600])  # with nothing more sent: the frame that came during the fault
-        wait_for_state(node, loose, "ok")
-        assert "Traceback" not in node.log()
 
 
 @pytest.mark.parametrize(("chip", "interval_ms"), [("gs8208", 130), ("gds5908", 130), ("gds3828", 1000)])

@@ -12,6 +12,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
 #include <time.h>
@@ -20,8 +21,10 @@
 #define NS_PER_S 1000000000ull
 #define DMA_ALIGNMENT 128 /* arm64 rounds each transfer up to this before it counts against bufsiz */
 
-struct controller { uint32_t source_hz, bufsiz, speed_hz, mode; };
-struct record { uint64_t start_ns; uint32_t divider, length; };
+/* With `idle_hz`, the source drops to it after `busy_transfers`, and the divider does not follow.
+ * Without DMA, `gap_clocks` idle clocks follow each byte. */
+struct controller { uint32_t source_hz, bufsiz, speed_hz, mode, idle_hz, busy_transfers, gap_clocks; };
+struct record { uint64_t start_ns; uint32_t divider, length, source_hz, gap_clocks; };
 
 /* Controllers round the divider up to an even number, so the clock never exceeds the request. */
 static uint32_t divider_for(uint32_t source_hz, uint32_t speed_hz) {
@@ -29,24 +32,34 @@ static uint32_t divider_for(uint32_t source_hz, uint32_t speed_hz) {
     return divider + divider % 2;
 }
 
-static long transmit(int state, const struct controller *controller, const struct spi_ioc_transfer *transfer) {
+static long transmit(int state, struct controller *controller, const struct spi_ioc_transfer *transfer) {
     if (((uint64_t)transfer->len + DMA_ALIGNMENT - 1) / DMA_ALIGNMENT * DMA_ALIGNMENT > controller->bufsiz)
         return -EMSGSIZE;
     if (!transfer->tx_buf || (transfer->bits_per_word && transfer->bits_per_word != 8))
         return -EINVAL;
 
+    while (flock(state, LOCK_SH) && errno == EINTR) {} /* a test stalls the device by locking its state */
+    flock(state, LOCK_UN);
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     struct record record = {
         .start_ns = now.tv_sec * NS_PER_S + now.tv_nsec,
         .divider = divider_for(controller->source_hz, transfer->speed_hz ? transfer->speed_hz : controller->speed_hz),
         .length = transfer->len,
+        .source_hz = controller->idle_hz && !controller->busy_transfers ? controller->idle_hz : controller->source_hz,
+        .gap_clocks = controller->gap_clocks,
     };
+    if (controller->busy_transfers) {
+        controller->busy_transfers--;
+        if (pwrite(state, controller, sizeof *controller, 0) != sizeof *controller)
+            return -EIO;
+    }
     struct iovec parts[] = {{&record, sizeof record}, {(void *)(uintptr_t)transfer->tx_buf, transfer->len}};
     if (pwritev2(state, parts, 2, -1, RWF_APPEND) != (ssize_t)(sizeof record + transfer->len))
         return -EIO;
 
-    uint64_t end_ns = record.start_ns + 8.0 * record.length * record.divider * NS_PER_S / controller->source_hz;
+    double clocks = (8.0 + record.gap_clocks) * record.length;
+    uint64_t end_ns = record.start_ns + clocks * record.divider * NS_PER_S / record.source_hz;
     struct timespec end = {end_ns / NS_PER_S, end_ns % NS_PER_S};
     while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &end, NULL) == EINTR) {} /* no signal stops a transfer */
     return transfer->len;
