@@ -39,6 +39,7 @@ def known_chips(settings: Settings, problems: Problems) -> dict[str, Chip]:
             problems.add(("chips", index, "name"), "Another chip has this name.", "Give each its own.")
         if chip.zero_high_ns[1] >= chip.one_high_ns[0]:
             problems.add(("chips", index, "one_high_ns"), "It overlaps zero_high_ns.", "A 1 is the longer pulse.")
+            continue
         lows = [Window(*low or (1, _LONGEST_LOW_NS)) for low in (chip.zero_low_ns, chip.one_low_ns)]
         own[name] = Chip(
             *(name, chip.order, Window(*chip.zero_high_ns), Window(*chip.one_high_ns), lows[0], lows[1]),
@@ -57,7 +58,8 @@ def known_chips(settings: Settings, problems: Problems) -> dict[str, Chip]:
 def lines_of(output: OutputSettings, chips: Mapping[str, Chip], path: KeyPath, problems: Problems) -> list[Line]:
     """The main line, then any backup line; none if the chip is not known."""
     if not (chip := chips.get(output.chip.lower())):
-        problems.add((*path, "chip"), *unknown(output.chip, chips))
+        if not any(problem.path[:1] == ("chips",) for problem in problems):  # else it may be the one at fault
+            problems.add((*path, "chip"), *unknown(output.chip, chips))
         return []
     chip = replace(chip, idle_high=chip.idle_high != output.inverted)
     keys = {key: getattr(output, key) for key in DRIVER_KEYS}

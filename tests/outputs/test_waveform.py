@@ -22,23 +22,27 @@ def on_the_wire(chip, picture, **colour):
     return latch(CHIPS[chip], pulses(line, waveform.clock_hz))[0]
 
 
-@settings(max_examples=300)
+@settings(max_examples=500)
 @given(
-    st.sampled_from(FIRST_FIVE),
+    st.sampled_from(list(CHIPS)),
     st.floats(2e6, 25e6),
     st.booleans(),
-    st.lists(st.binary(min_size=3, max_size=3), min_size=1),
+    st.lists(st.binary(min_size=4, max_size=4), min_size=1),
 )
 def test_any_picture_on_any_accepted_clock_decodes_to_itself(name, clock_hz, fastest, pixels):
-    chip, picture = CHIPS[name], b"".join(pixels)
+    chip, picture = CHIPS[name], b"".join(pixel[: CHIPS[name].colours] for pixel in pixels)
     try:
         waveform = solve(chip, len(pixels), [clock_hz], fastest=fastest, shortest_transfer=96)
     except Refusal:
         reject()
     line = build_encoder(waveform, len(pixels)).encode(picture)
-    assert [(frame.header, frame.rgb) for frame in latch(chip, pulses(line, clock_hz))] == [(chip.header(), picture)]
+    (frame,) = latch(chip, pulses(line, clock_hz, chip.idle_high))
+    assert (frame.header, frame.rgb) == (
+        chip.header(),
+        b"".join(bytes([level]) * (chip.bits // 8) for level in picture),
+    )
     assert len(line) == waveform.transfer_bytes(len(pixels)) >= 96
-    assert (len(line) - len(line.lstrip(b"\0"))) * 8e9 / clock_hz > chip.reset_ns
+    assert (len(line) - len(line.lstrip(b"\xff" if chip.idle_high else b"\0"))) * 8e9 / clock_hz > chip.reset_ns
 
 
 @pytest.mark.parametrize("source_hz", BOARDS_HZ)

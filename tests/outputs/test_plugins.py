@@ -1,0 +1,54 @@
+from contextlib import nullcontext
+from importlib.metadata import EntryPoint
+
+import pytest
+
+from node.live_output import LiveOutput
+from node.plan import compile_text
+from node.settings.problems import BadSettings
+from outputs import drivers
+from outputs.plugin import Callback, Driver, Fault
+from tests.support.waiting import wait_for
+
+SETTINGS = '[[outputs]]\nname = "a"\ndriver = "other"\nchip = "gs8208"\npixels = 1\n'
+
+
+class Failing(Driver):
+    keys = frozenset({"options"})
+
+    def open(self):
+        return nullcontext(Callback(self._send))
+
+    def _send(self, frame):
+        errors = {"fault": Fault("cold", "It is cold.", "Warm it."), "os": OSError(5, "Broken"), "bug": KeyError("x")}
+        raise errors[self.wiring.options["error"]]
+
+
+def install(monkeypatch, target):
+    monkeypatch.setitem(drivers.installed(), "other", EntryPoint("other", target, "pixelnode.drivers"))
+
+
+@pytest.mark.parametrize(
+    ("target", "words"),
+    [
+        ("absent:Driver", "cannot be loaded"),
+        ("json:loads", "is no Driver"),
+        ("outputs.plugin:Driver", "Tell its author"),
+    ],
+)
+def test_a_broken_plug_in_is_a_settings_error(monkeypatch, target, words):
+    install(monkeypatch, target)
+    with pytest.raises(BadSettings, match=words):
+        compile_text(SETTINGS)
+
+
+@pytest.mark.parametrize(("error", "code"), [("fault", "cold"), ("os", "device_failed"), ("bug", "driver_failed")])
+def test_whatever_a_plug_in_raises_becomes_its_outputs_fault(monkeypatch, error, code):
+    install(monkeypatch, f"{__name__}:Failing")
+    player = LiveOutput(compile_text(SETTINGS + f'options = {{ error = "{error}" }}').outputs[0]).main
+    player.start()
+    try:
+        assert wait_for(lambda: player.fault, "the fault").code == code
+    finally:
+        player.stop()
+        player.join(20)
