@@ -13,6 +13,7 @@ from node.errors import UserError
 _COMMANDS = {
     "run": "run the node",
     "check": "check a settings file and print its plan",
+    "doctor": "examine this machine: devices, permissions, clocks, ports and multicast",
     "chips": "list the chips",
     "send": "send a test pattern to a node",
     "discover": "list the Art-Net and DDP nodes on the network",

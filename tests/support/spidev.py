@@ -9,8 +9,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-_CONTROLLER = struct.Struct("=IIII")
-_RECORD = struct.Struct("=QII")
+_CONTROLLER = struct.Struct("=7I")
+_RECORD = struct.Struct("=Q4I")
 
 
 @functools.cache
@@ -31,20 +31,28 @@ class Transfer:
     start_ns: int  # on the clock of time.monotonic_ns()
     clock_hz: float  # what the divider made, not what was asked for
     data: bytes
+    gap_clocks: int = 0  # after each byte
 
     @property
     def end_ns(self):
-        return self.start_ns + round(len(self.data) * 8e9 / self.clock_hz)
+        return self.start_ns + round(len(self.data) * (8 + self.gap_clocks) * 1e9 / self.clock_hz)
+
+    @functools.cached_property
+    def is_idle(self):
+        """Whether the line stays at one level, as when the driver times its clock."""
+        return not self.data.strip(b"\0") or not self.data.strip(b"\xff")
 
 
 class Spidev:
-    """The device /…/spidevBUS.0 in `folder`, plugged in."""
+    """The device /…/spidevBUS.0 in `folder`, plugged in. `idle_hz` makes its clock scale: see spidev.c."""
 
-    def __init__(self, folder, bus=0, *, source_hz=500_000_000, bufsiz=65536):
+    def __init__(self, folder, bus=0, *, source_hz=500_000_000, bufsiz=65536, idle_hz=0, busy_transfers=0, dma=True):
         self.path = folder / f"spidev{bus}.0"
         self.source_hz = source_hz
         self._state = folder / f".{self.path.name}"
-        self._state.write_bytes(_CONTROLLER.pack(source_hz, bufsiz, source_hz // 4, 0))
+        self._state.write_bytes(
+            _CONTROLLER.pack(source_hz, bufsiz, source_hz // 4, 0, idle_hz, busy_transfers, not dma)
+        )
         self._state.chmod(0o666)
         self._transfers = []
         self._read_to = _CONTROLLER.size
@@ -58,14 +66,14 @@ class Spidev:
         """The node goes away, and descriptors that were open give ESHUTDOWN for good."""
         self.path.unlink()
 
-    def transfers(self):
-        """Every transfer that has begun, oldest first."""
+    def transfers(self, *, idle_too=False):
+        """Every transfer that has begun and that moves the line, oldest first."""
         with self._state.open("rb") as file:
             file.seek(self._read_to)
             while len(head := file.read(_RECORD.size)) == _RECORD.size:
-                start_ns, divider, length = _RECORD.unpack(head)
+                start_ns, divider, length, source_hz, gap_clocks = _RECORD.unpack(head)
                 if len(data := file.read(length)) < length:
                     break
-                self._transfers.append(Transfer(start_ns, self.source_hz / divider, data))
+                self._transfers.append(Transfer(start_ns, source_hz / divider, data, gap_clocks))
                 self._read_to = file.tell()
-        return list(self._transfers)
+        return [each for each in self._transfers if idle_too or not each.is_idle]

@@ -1,0 +1,43 @@
+"""`pixelnode doctor`."""
+
+import argparse
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from node.cli.text import printable, table
+from node.doctor import examine
+from node.doctor.visit import Visit
+from node.errors import UserError
+
+_LABELS = {"ok": "ok", "note": "note", "problem": "PROBLEM"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    about = "the settings file (default: examine every device, and the standard ports)"
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
+    parser.add_argument("--json", action="store_true", help="print the devices and the checks as JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    visit = Visit(arguments.file)
+    verdicts = examine(visit)
+    problems = sum(verdict.level == "problem" for _, verdict in verdicts)
+    if arguments.json:
+        checks = [{"check": name, "level": level, **asdict(finding)} for name, (level, finding) in verdicts]
+        devices = [each._asdict() for each in visit.devices]
+        print(json.dumps({"ok": not problems, "devices": devices, "checks": checks}, indent=2))
+    else:
+        print(table(("Driver", "Device", "What it is"), visit.devices) if visit.devices else "No devices were found.")
+        print()
+        for _, (level, finding) in verdicts:
+            print(f"{_LABELS[level]:9}{printable(finding.message)}")
+            if finding.remedy:
+                print(f"{'':9}{printable(finding.remedy)}")
+        if not problems:
+            more = "" if visit.file else " To have your outputs examined too, name your settings file."
+            print(f"\nNo problem was found.{more}")
+        print(end="", flush=True)  # before the count, which goes to stderr
+    if problems:
+        raise UserError(f"{problems} {'problem' if problems == 1 else 'problems'} must be put right.")
+    return 0

@@ -1,0 +1,146 @@
+"""What can be wrong with an SPI controller, each with the very line that puts it right."""
+
+import re
+
+from outputs.drivers.spi import machine
+from outputs.drivers.spi.controller import UNKNOWN, Controller
+from outputs.drivers.spi.machine import Board
+from outputs.drivers.spi.timing import TOLERANCE, Timing
+from outputs.findings import Finding
+
+_NO_DMA_STRETCH = 9 / 8  # one idle clock after each byte
+_USUAL_SOURCES_MHZ = (24, 50, 99, 100, 150, 200, 250, 300, 400, 500, 550)
+_OTHER_DRIVERS = "the ftdi or serial driver"
+
+IDLE_HIGH = Finding(
+    "spi_idle_high",
+    "Its data pin must rest high, but no SPI controller promises a level between frames.",
+    "An idle-high chip is safest behind an inverter such as a 74AHCT14, with inverted = true; "
+    "any other chip, with no inverter.",
+)
+
+
+def may_pause(width: int, fastest: bool) -> Finding:
+    return Finding(
+        "spi_may_pause",
+        f"Its bits are {width} clock ticks wide, so a controller that pauses between bytes would stretch pulses, "
+        "and this one is not known to be gapless.",
+        "If pixels flicker, " + ('set timing = "safest".' if fastest else f"use {_OTHER_DRIVERS}."),
+    )
+
+
+def missing(device: str) -> Finding:
+    if _is_armbian(machine.board()):
+        how = "enable the board's spidev overlay (overlays= in /boot/armbianEnv.txt, or armbian-config)"
+    else:
+        bus = re.search(r"spidev([1-6])\.", device)
+        line = f"dtoverlay=spi{bus[1]}-1cs" if bus else "dtparam=spi=on"
+        how = f"on a Raspberry Pi, add {line} to {_config_txt()}"
+    remedy = f"Turn SPI on: {how}, and reboot. In Docker, pass the device to the container."
+    return Finding("device_missing", f"{device} does not exist.", remedy)
+
+
+def denied(device: str, group: str) -> Finding:
+    if group == "root":
+        remedy = "Install config/60-pixelnode.rules in /etc/udev/rules.d/, as its first lines say."
+    else:
+        remedy = f"Add the user to the device's group (sudo usermod -aG {group} $USER) and log in again."
+    return Finding("device_denied", f"This user may not open {device}.", remedy)
+
+
+def over_bufsiz(transfer_bytes: int) -> Finding:
+    setting = f"spidev.bufsiz={max(65_536, 1 << (transfer_bytes - 1).bit_length())}"
+    on_pi, on_armbian = f"the line in {machine.boot_folder()}/cmdline.txt", "extraargs= in /boot/armbianEnv.txt"
+    board = machine.board()
+    where = on_armbian if _is_armbian(board) else on_pi if board else f"{on_pi} (Armbian: to {on_armbian})"
+    return Finding(
+        "spi_bufsiz",
+        f"A frame of {transfer_bytes} bytes is more than spidev.bufsiz allows, and cannot be split.",
+        f"Add {setting} to {where}, and reboot.",
+    )
+
+
+def unusable(device: str, controller: Controller) -> Finding:
+    return Finding(
+        "spi_unusable",
+        f"{device} {controller.unusable}.",
+        f'Use device = "/dev/spidev0.0" (pin 19), with dtparam=spi=on in {_config_txt()}; or {_OTHER_DRIVERS}.',
+    )
+
+
+def no_dma(controller: Controller) -> Finding:
+    if _is_armbian(controller.board):
+        remedy = "Use a kernel whose device tree gives this controller DMA channels"
+    else:
+        remedy = f"On a Raspberry Pi, use /dev/spidev0.0 with dtparam=spi=on and no SPI overlay in {_config_txt()}"
+    message = "The SPI controller sends without DMA, so it pauses inside a frame."
+    return Finding("spi_no_dma", message, f"{remedy}; or use {_OTHER_DRIVERS}.")
+
+
+def clock_scales(board: Board, busy_mhz: int, idle_mhz: int) -> Finding:
+    return Finding(
+        "spi_clock_scales",
+        f"The core clock drops from {busy_mhz} to {idle_mhz} MHz when the board is idle, which stretches every pulse.",
+        f"{_hold_core(board)} Any source_clock_hz must then be {board.steady_mhz * 10**6:_}.",
+    )
+
+
+def clock_assumed(controller: Controller) -> Finding:
+    board, source_hz = controller.board, controller.source_hz
+    if controller is UNKNOWN:
+        message = "No known SPI controller is behind this device here, so a Raspberry Pi 4's 500 MHz is assumed."
+        remedy = "Run pixelnode doctor on the board itself; if it says this too, set source_clock_hz."
+    elif board and board.busy_mhz:
+        message = f"This {board.name}'s config.txt cannot be read, so a steady {source_hz / 1e6:g} MHz is assumed."
+        remedy = (
+            f"{_hold_core(board)} Then set source_clock_hz = {board.steady_mhz * 10**6:_}, "
+            "or mount /boot/firmware read-only in the container."
+        )
+    else:
+        message = f"The {controller.name}'s source clock cannot be read, so {source_hz / 1e6:g} MHz is assumed."
+        remedy = "Set source_clock_hz to its rate in /sys/kernel/debug/clk/clk_summary, which root can read."
+    return Finding("spi_clock_assumed", message, remedy)
+
+
+def from_timing(timing: Timing, controller: Controller, source_hz: int) -> Finding | None:
+    """What it means if transfers did not take as long as they should on `source_hz`."""
+    board, stretch = controller.board, timing.stretch
+    if board and board.busy_mhz:
+        drop = board.busy_mhz / board.idle_mhz
+        # A Pi 3 that is held at its idle rate is slow all the time: the finding's remedy suits that too.
+        if source_hz == board.busy_mhz * 10**6 and (timing.shows(drop) or (stretch and _is_near(stretch, drop))):
+            return clock_scales(board, board.busy_mhz, board.idle_mhz)
+    if stretch is None or abs(stretch - 1) <= TOLERANCE:
+        return None
+    if _is_near(stretch, _NO_DMA_STRETCH):
+        return no_dma(controller)
+    real_mhz = source_hz / stretch / 1e6
+    usual_mhz = min(_USUAL_SOURCES_MHZ, key=lambda each: abs(each - real_mhz))
+    real_mhz = usual_mhz if _is_near(real_mhz, usual_mhz) else round(real_mhz)
+    remedy = f"Set source_clock_hz = {real_mhz * 10**6:_}."
+    if board and board.busy_mhz:
+        remedy = f"{_hold_core(board)} Then set source_clock_hz = {board.steady_mhz * 10**6:_}."
+    elif controller is UNKNOWN:
+        remedy += f" On a Raspberry Pi, also put core_freq={real_mhz} and core_freq_min={real_mhz} in {_config_txt()}."
+    message = (
+        f"Transfers take {stretch:.2f} times as long as planned, "
+        f"so the SPI source clock is near {real_mhz} MHz and not {source_hz / 1e6:g}."
+    )
+    return Finding("spi_clock_wrong", message, remedy)
+
+
+def _is_near(value: float, target: float) -> bool:
+    return abs(value / target - 1) <= 0.02
+
+
+def _is_armbian(board: Board | None) -> bool:
+    return board in (machine.ROCKCHIP, machine.ALLWINNER) or machine.read("/boot/armbianEnv.txt") is not None
+
+
+def _config_txt() -> str:
+    return f"{machine.boot_folder()}/config.txt"
+
+
+def _hold_core(board: Board) -> str:
+    lines = f"core_freq={board.steady_mhz} and core_freq_min={board.steady_mhz}"
+    return f"Put the lines {lines} under [all] in {_config_txt()}, and reboot."

@@ -1,0 +1,173 @@
+"""Plans a waveform for the controller that is there, opens it, and checks its clock."""
+
+import errno
+import fcntl
+import logging
+import math
+import os
+import struct
+from array import array
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+
+from outputs._encoder import Spidev, Transport
+from outputs.driver import Driver, Wiring
+from outputs.drivers.spi import advice, machine
+from outputs.drivers.spi.controller import Controller, clocks_hz, detect
+from outputs.drivers.spi.timing import measure
+from outputs.findings import Fault, Finding, Refusal
+from outputs.solver import Waveform, solve
+
+_WR_MODE, _WR_BITS_PER_WORD, _WR_MAX_SPEED_HZ = 0x40016B01, 0x40016B03, 0x40046B04
+_RD_MAX_SPEED_HZ, _MESSAGE_1 = 0x80046B04, 0x40206B00
+_TRANSFER = struct.Struct("Q8xII8x")  # of struct spi_ioc_transfer: tx_buf, len, speed_hz
+_DMA_THRESHOLD = 96  # below it, a Raspberry Pi pauses after every byte
+_DEFAULT_BUFSIZ = 4096
+_log = logging.getLogger("pixelnode")
+
+
+class SpiDriver(Driver):
+    keys = frozenset({"device", "source_clock_hz"})
+    waveform: Waveform
+
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
+        if not wiring.device:
+            raise Refusal("device", "An spi output needs a device.", 'Add device = "/dev/spidev0.0".')
+        self._path = wiring.device
+        self._controller = detect(self._path)
+        self._source_hz = wiring.source_clock_hz or self._controller.source_hz
+        self._timed = False
+        clocks = clocks_hz(self._source_hz)
+        best = partial(
+            solve, wiring.chip, wiring.pixels, clocks, fastest=wiring.fastest, shortest_transfer=_DMA_THRESHOLD
+        )
+        self.waveform = best(longest_transfer=self._controller.longest_transfer)
+        if (bufsiz := machine.bufsiz()) and bufsiz < self._transfer_bytes:
+            # A small bufsiz is the machine's fault and not the file's, so it refuses nothing.
+            with suppress(Refusal):
+                self.waveform = best(longest_transfer=bufsiz)
+        self.warnings = [*self._obstacles(), *self._doubts()]
+
+    @property
+    def link(self) -> str:
+        how = "set" if self.wiring.source_clock_hz else "detected" if self._controller.source_known else "assumed"
+        return f"{super().link}; source clock {self._source_hz / 1e6:g} MHz ({how})"
+
+    @classmethod
+    def devices(cls) -> dict[str, str]:
+        names = sorted(f"/dev/{node.name}" for node in machine.path("/dev").glob("spidev*"))
+        return {name: _describe(detect(name)) for name in names}
+
+    def examine(self) -> list[Finding]:
+        """Times nothing: that would hold up the frames of a running node, whose status has the result."""
+        try:
+            fd = _open_device(self._path)
+            try:
+                fcntl.ioctl(fd, _RD_MAX_SPEED_HZ, bytes(4))
+            finally:
+                os.close(fd)
+        except OSError as error:
+            return [self.explain(error), *self._obstacles()]
+        return list(self._obstacles())
+
+    @contextmanager
+    def open(self) -> Iterator[Transport]:
+        if self._controller.unusable:
+            finding = advice.unusable(self._path, self._controller)
+            raise Fault(finding.code, finding.message, finding.remedy)
+        # The kernel rounds the divider up, so asking a hair too little would give the next slower clock.
+        speed_hz = math.ceil(self.waveform.clock_hz)
+        fd = _open_device(self._path)
+        try:
+            fcntl.ioctl(fd, _WR_MODE, b"\0")
+            fcntl.ioctl(fd, _WR_BITS_PER_WORD, b"\x08")
+            fcntl.ioctl(fd, _WR_MAX_SPEED_HZ, struct.pack("I", speed_hz))
+            if not self._timed:
+                self._timed = True
+                with suppress(OSError):  # if it matters, the first frame fails too
+                    self._check_clock(fd, speed_hz)
+            transport = Spidev(fd, speed_hz)
+        finally:
+            os.close(fd)
+        yield transport
+
+    def explain(self, error: OSError) -> Finding:
+        match error.errno:
+            case errno.EMSGSIZE:
+                return advice.over_bufsiz(self._transfer_bytes)
+            case errno.ENOENT:
+                return advice.missing(self._path)
+            case errno.EACCES | errno.EPERM:
+                return self._denied()
+            case errno.ENOTTY | errno.EISDIR:
+                return Finding("wrong_device", f"{self._path} is no SPI device.", "Name a /dev/spidev device.")
+            case errno.ETIMEDOUT:
+                remedy = "Update the kernel: on a Raspberry Pi 5, those of 2023 and 2024 have faults in DMA."
+                return Finding("spi_timeout", f"A transfer on {self._path} never finished.", remedy)
+        return super().explain(error)
+
+    @property
+    def _transfer_bytes(self) -> int:
+        return self.waveform.transfer_bytes(self.wiring.pixels)
+
+    def _obstacles(self) -> Iterator[Finding]:
+        """What is known to spoil frames."""
+        controller = self._controller
+        if controller.unusable:
+            yield advice.unusable(self._path, controller)
+            return
+        if (bufsiz := machine.bufsiz()) and bufsiz < self._transfer_bytes:
+            yield advice.over_bufsiz(self._transfer_bytes)
+        if controller.board and (core := controller.core) and core.idle_mhz < core.busy_mhz:
+            yield advice.clock_scales(controller.board, core.busy_mhz, core.idle_mhz)
+        if controller.lacks_dma:
+            yield advice.no_dma(controller)
+
+    def _doubts(self) -> Iterator[Finding]:
+        controller = self._controller
+        if controller.unusable:
+            return
+        if not (self.wiring.source_clock_hz or controller.source_known):
+            yield advice.clock_assumed(controller)
+        if self.wiring.chip.idle_high:
+            yield advice.IDLE_HIGH
+        if self.waveform.width not in (4, 8) and (controller.lacks_dma or not controller.gapless):
+            yield advice.may_pause(self.waveform.width, self.wiring.fastest)
+
+    def _check_clock(self, fd: int, speed_hz: int) -> None:
+        most_bytes = min(machine.bufsiz() or _DEFAULT_BUFSIZ, self._controller.longest_transfer)
+        idle = array("B", [0xFF if self.wiring.chip.idle_high else 0]) * most_bytes
+
+        def send_idle(length: int) -> None:
+            fcntl.ioctl(fd, _MESSAGE_1, _TRANSFER.pack(idle.buffer_info()[0], length, speed_hz))
+
+        if not (timing := measure(send_idle, self.waveform.clock_hz, most_bytes)):
+            return
+        finding, board = advice.from_timing(timing, self._controller, self._source_hz), self._controller.board
+        if finding and finding.code not in {each.code for each in self.warnings}:
+            self.warnings = [*self.warnings, finding]
+            _log.warning("%s", finding.about(self._path))  # the start-up log is already written
+        elif not finding and timing.stretch and board and not board.busy_mhz:
+            # The assumption is proved, unless the clock could be one that scales and is merely busy now.
+            self.warnings = [each for each in self.warnings if each.code != "spi_clock_assumed"]
+
+    def _denied(self) -> Finding:
+        try:
+            group = Path(self._path).group()
+        except (OSError, KeyError):
+            group = "spi"
+        return advice.denied(self._path, group)
+
+
+def _open_device(path: str) -> int:
+    return os.open(path, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+
+
+def _describe(controller: Controller) -> str:
+    name = controller.name + (f" of a {controller.board.name}" if controller.board else "")
+    if controller.unusable:
+        return f"{name}, unusable for pixels"
+    return f"{name}, source clock {controller.source_hz / 1e6:g} MHz" + ("" if controller.source_known else " assumed")
