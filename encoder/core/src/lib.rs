@@ -5,6 +5,9 @@ pub mod datagrams;
 pub mod encoder;
 pub mod merge;
 pub mod output;
+pub mod serial;
+pub mod serial_expander;
+pub mod serial_framing;
 pub mod symbols;
 pub mod transport;
 

@@ -4,6 +4,7 @@ mod datagrams;
 mod encoder;
 mod merge;
 mod output;
+mod serial;
 mod transport;
 
 /// PyO3's own conversion drops the errno, by which drivers choose a remedy.
@@ -23,6 +24,7 @@ mod _encoder {
         encoder::Encoder,
         merge::merge,
         output::{Counts, Output},
+        serial::SerialLink,
         transport::{Callback, Spidev, Transport, Virtual},
     };
 }
