@@ -1,5 +1,6 @@
 """What can be wrong with an SPI controller, each with the very line that puts it right."""
 
+import math
 import re
 
 from outputs.drivers.spi import machine
@@ -9,7 +10,8 @@ from outputs.drivers.spi.timing import TOLERANCE, Timing
 from outputs.findings import Finding
 
 _NO_DMA_STRETCH = 9 / 8  # one idle clock after each byte
-_USUAL_SOURCES_MHZ = (24, 50, 99, 100, 150, 200, 250, 300, 400, 500, 550)
+_USUAL_SOURCES_HZ = (24_000_000, 50_000_000, 100_000_000)  # faster ones round too finely to be told apart
+_CLOCK_TREE = "/sys/kernel/debug/clk/clk_summary"
 _OTHER_DRIVERS = "the ftdi or serial driver"
 
 IDLE_HIGH = Finding(
@@ -98,35 +100,41 @@ def clock_assumed(controller: Controller) -> Finding:
         )
     else:
         message = f"The {controller.name}'s source clock cannot be read, so {source_hz / 1e6:g} MHz is assumed."
-        remedy = "Set source_clock_hz to its rate in /sys/kernel/debug/clk/clk_summary, which root can read."
+        remedy = f"Set source_clock_hz to its rate in {_CLOCK_TREE}, which root can read."
     return Finding("spi_clock_assumed", message, remedy)
 
 
-def from_timing(timing: Timing, controller: Controller, source_hz: int) -> Finding | None:
-    """What it means if transfers did not take as long as they should on `source_hz`."""
+def from_timing(timing: Timing, controller: Controller, clock_hz: float) -> Finding | None:
+    """What it means if transfers did not take as long as they should at `clock_hz`."""
     board, stretch = controller.board, timing.stretch
-    if board and board.busy_mhz:
-        drop = board.busy_mhz / board.idle_mhz
-        # A Pi 3 that is held at its idle rate is slow all the time: the finding's remedy suits that too.
-        if source_hz == board.busy_mhz * 10**6 and (timing.shows(drop) or (stretch and _is_near(stretch, drop))):
-            return clock_scales(board, board.busy_mhz, board.idle_mhz)
+    pi = board if board and board.busy_mhz else None
+    if pi and timing.shows(pi.busy_mhz / pi.idle_mhz):
+        return clock_scales(pi, pi.busy_mhz, pi.idle_mhz)
     if stretch is None or abs(stretch - 1) <= TOLERANCE:
         return None
-    if _is_near(stretch, _NO_DMA_STRETCH):
+    # The kernel divides the true source, so a wrong source_clock_hz shows only in how that division rounds.
+    causes: dict[float, int | None] = {_NO_DMA_STRETCH: None}
+    for source_hz in () if pi else _USUAL_SOURCES_HZ:
+        causes.setdefault(2 * math.ceil(source_hz / math.ceil(clock_hz) / 2) * clock_hz / source_hz, source_hz)
+    nearest = min(causes, key=lambda each: abs(each - stretch))
+    if not _is_near(stretch, nearest):
+        remedy = _steady_clock(controller)
+    elif likely_hz := causes[nearest]:
+        remedy = f"A source clock of {likely_hz / 1e6:g} MHz would do that: set source_clock_hz = {likely_hz:_}."
+    else:
         return no_dma(controller)
-    real_mhz = source_hz / stretch / 1e6
-    usual_mhz = min(_USUAL_SOURCES_MHZ, key=lambda each: abs(each - real_mhz))
-    real_mhz = usual_mhz if _is_near(real_mhz, usual_mhz) else round(real_mhz)
-    remedy = f"Set source_clock_hz = {real_mhz * 10**6:_}."
-    if board and board.busy_mhz:
-        remedy = f"{_hold_core(board)} Then set source_clock_hz = {board.steady_mhz * 10**6:_}."
-    elif controller is UNKNOWN:
-        remedy += f" On a Raspberry Pi, also put core_freq={real_mhz} and core_freq_min={real_mhz} in {_config_txt()}."
     message = (
         f"Transfers take {stretch:.2f} times as long as planned, "
-        f"so the SPI source clock is near {real_mhz} MHz and not {source_hz / 1e6:g}."
+        f"so the SPI clock is near {clock_hz / stretch / 1e6:.2f} MHz and not {clock_hz / 1e6:.2f}."
     )
     return Finding("spi_clock_wrong", message, remedy)
+
+
+def _steady_clock(controller: Controller) -> str:
+    if (board := controller.board) and board.busy_mhz:
+        return f"{_hold_core(board)} A weak supply or heat slows it too: vcgencmd get_throttled must say 0x0."
+    remedy = f"Set source_clock_hz to the rate in {_CLOCK_TREE}, and update the kernel; or use {_OTHER_DRIVERS}."
+    return remedy if board else f"On a Raspberry Pi 4: {_hold_core(machine.PI_4)} Elsewhere: {remedy}"
 
 
 def _is_near(value: float, target: float) -> bool:

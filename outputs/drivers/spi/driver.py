@@ -146,12 +146,12 @@ class SpiDriver(Driver):
 
         if not (timing := measure(send_idle, self.waveform.clock_hz, most_bytes)):
             return
-        finding, board = advice.from_timing(timing, self._controller, self._source_hz), self._controller.board
+        finding, board = advice.from_timing(timing, self._controller, self.waveform.clock_hz), self._controller.board
         if finding and finding.code not in {each.code for each in self.warnings}:
             self.warnings = [*self.warnings, finding]
             _log.warning("%s", finding.about(self._path))  # the start-up log is already written
-        elif not finding and timing.stretch and board and not board.busy_mhz:
-            # The assumption is proved, unless the clock could be one that scales and is merely busy now.
+        elif timing.is_exact and board and not board.busy_mhz:
+            # The assumption gives the right clock, and this board's is not one that scales.
             self.warnings = [each for each in self.warnings if each.code != "spi_clock_assumed"]
 
     def _denied(self) -> Finding:

@@ -41,6 +41,10 @@ class Timing:
             return slopes[0] if slopes[0] >= 1 or at_most < 1 else 1.0
         return at_most if at_most < 1 - TOLERANCE else None
 
+    @property
+    def is_exact(self) -> bool:
+        return (stretch := self.stretch) is not None and abs(stretch - 1) <= 0.01
+
     def shows(self, stretch: float) -> bool:
         """Whether the clock spent part of the time at this stretch, as one that scales does."""
         return sum(0 <= each.taken_s - stretch * each.planned_s <= _OVERHEAD_S for each in self.long) >= _AGREEING - 1

@@ -1,0 +1,13 @@
+from functools import partial
+
+import pytest
+
+from outputs.drivers.spi import machine
+from tests.support.boards import Tree
+
+
+@pytest.fixture
+def board(tmp_path, monkeypatch):
+    """Makes this machine a board; until it is called, a laptop."""
+    monkeypatch.setattr(machine, "ROOT", tmp_path / "root")
+    return partial(Tree, tmp_path / "root")
