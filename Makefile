@@ -12,12 +12,18 @@ export RUSTUP_HOME := $(CURDIR)/.rust/rustup
 export PATH := $(CARGO_HOME)/bin:$(PATH)
 endif
 
-.PHONY: run build test test-system fuzz lint bench reference clean
+.PHONY: run build firmware test test-system fuzz lint bench reference clean
 
 run: build  ## the default node, or `make run FILE=node.toml`
 	@$(BIN)/pixelnode run $(FILE)
 
 build: $(MODULE)
+
+firmware: | $(RUST)  ## for the Raspberry Pi Pico: see docs/bridge.md
+	firmware/cargo-pico build --quiet --release
+	mkdir -p dist
+	$(PYTHON) firmware/uf2.py firmware/target/thumbv6m-none-eabi/release/pixelnode-bridge dist/pixelnode-bridge.uf2
+	@echo "Hold BOOTSEL while you plug the Pico in, and copy dist/pixelnode-bridge.uf2 to its drive."
 
 test: .venv/.dev build  ## as an ordinary user, on loopback
 	cd encoder && cargo test --quiet
@@ -36,6 +42,8 @@ lint: .venv/.dev build
 	$(BIN)/lint-imports
 	cd encoder && cargo fmt --all --check
 	cd encoder && PYO3_PYTHON=$(CURDIR)/$(BIN)/python cargo clippy --quiet --workspace --all-targets -- -D warnings
+	cd firmware && cargo fmt --check
+	firmware/cargo-pico clippy --quiet --release -- -D warnings
 
 bench: .venv/.bench build  ## needs root; `make bench NAMES=race` runs one
 	$(BIN)/python -m bench $(NAMES)
@@ -44,7 +52,7 @@ reference: build  ## after a change to the settings' model
 	$(BIN)/python scripts/reference.py
 
 clean:
-	rm -rf .venv .rust dist build encoder/target $(MODULE)
+	rm -rf .venv .rust dist build encoder/target firmware/target $(MODULE)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pixelnode needs Python 3.11 or later: run make PYTHON=python3.11")'

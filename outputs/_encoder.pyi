@@ -89,3 +89,43 @@ class Inbox:
     def __new__(cls, longest: int) -> Inbox: ...
     def receive(self, fd: int) -> list[tuple[bytes, tuple[str, int, int]]]:
         """Up to BATCH waiting datagrams, each with its sender's address and port and our interface's index."""
+
+@final
+class Bridge:
+    """The link to our own firmware, on a copy of `fd`. Its first error closes it for all its lanes."""
+
+    VERSION: ClassVar[int]
+    LANES: ClassVar[int]
+    MAX_LANE_BYTES: ClassVar[int]
+    TICK_NS: ClassVar[int]
+    MAX_PERIOD_TICKS: ClassVar[int]
+    MIN_LOW_TICKS: ClassVar[int]
+
+    def __new__(cls, fd: int, patience_ms: int) -> Bridge: ...
+    def query(self, filler: bytes) -> None:
+        """Sends `filler`, which the board checks and drops, and waits for its status."""
+
+    @property
+    def errors(self) -> tuple[int, int] | None:
+        """The board's counts of damaged and of refused messages."""
+
+    @property
+    def other_version(self) -> int | None: ...
+    @property
+    def is_open(self) -> bool: ...
+    def close(self) -> None: ...
+
+@final
+class BridgeLane(Transport):
+    """`index` counts from 0; `timing` is (zero_high, one_high, period) in ticks, then reset_us."""
+
+    def __new__(
+        cls,
+        bridge: Bridge,
+        index: int,
+        idle_high: bool,
+        timing: tuple[int, int, int, int],
+        refresh_ms: int,
+        lead_us: int,
+    ) -> BridgeLane: ...
+    def leave(self) -> None: ...

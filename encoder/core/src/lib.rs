@@ -1,5 +1,6 @@
 //! pixelnode's per-pixel and timed work. Nothing here knows Python.
 
+pub mod bridge;
 pub mod colour;
 pub mod datagrams;
 pub mod encoder;

@@ -1,5 +1,6 @@
 //! `outputs._encoder`: the thin binding. Its types are in outputs/_encoder.pyi.
 
+mod bridge;
 mod datagrams;
 mod encoder;
 mod merge;
@@ -20,6 +21,7 @@ fn os_error(error: std::io::Error) -> pyo3::PyErr {
 mod _encoder {
     #[pymodule_export]
     use crate::{
+        bridge::{Bridge, BridgeLane},
         datagrams::Inbox,
         encoder::Encoder,
         merge::merge,

@@ -1,0 +1,127 @@
+"""Our own bridge, on a pty, with a model of its firmware that follows docs/bridge.md and shares no code with it."""
+
+import os
+import select
+import struct
+import termios
+import threading
+import time
+import tty
+import zlib
+
+from tests.support.devices import Harness
+
+
+def _wrap(message):
+    """For a message under 254 bytes."""
+    blocks = (message + struct.pack("<I", zlib.crc32(message))).split(b"\0")
+    return b"\0" + b"".join(bytes([len(block) + 1]) + block for block in blocks) + b"\0"
+
+
+def _unwrap(encoded):
+    message = b""
+    while encoded:
+        code = encoded[0]
+        if code > len(encoded):
+            return None
+        message, encoded = message + encoded[1:code], encoded[code:]
+        message += b"\0" if encoded and code < 255 else b""
+    return message[:-4] if message[-4:] == struct.pack("<I", zlib.crc32(message[:-4])) else None
+
+
+class Board:
+    """`plays` has every frame that left the pins, as {lane from 1: bytes}. It makes no refreshes of its own."""
+
+    def __init__(self, path, version=1):
+        self.path, self.version = path, version
+        self.plays, self.lanes_received, self.damaged, self.bytes_received = [], [], 0, 0
+        self.spoil = self.spoil_answer = lambda data: data
+        self.wire_held = False  # while it is, no frame begins
+        self._plugged = False
+        self.plug()
+
+    def wire(self, lane):
+        return [play[lane] for play in list(self.plays) if lane in play]
+
+    def plug(self):
+        self._frames, self._tags, self._fresh, self._due = {}, [0] * 8, set(), set()
+        self._answered, self._free_s, self.shown = 0, 0, {}
+        self._master, self._slave = os.openpty()
+        tty.setraw(self._slave)
+        self._plugged = True
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+        self.path.symlink_to(os.ttyname(self._slave))
+
+    def unplug(self):
+        if self._plugged:
+            self.path.unlink()
+            self._plugged = False
+            self._thread.join()
+            os.close(self._master)
+            os.close(self._slave)
+
+    def stall(self):
+        termios.tcflow(self._slave, termios.TCOOFF)
+
+    def resume(self):
+        termios.tcflow(self._slave, termios.TCOON)
+
+    def _run(self):
+        unread = b""
+        while self._plugged:
+            if select.select([self._master], [], [], 0.001 if self._due else 0.02)[0]:
+                data = os.read(self._master, 65536)
+                self.bytes_received += len(data)
+                *whole, unread = (unread + data).split(b"\0")
+                for encoded in filter(None, whole):
+                    self._obey(_unwrap(self.spoil(encoded)))
+            if self._due and time.monotonic() >= self._free_s and not self.wire_held:
+                self._play()
+
+    def _obey(self, message):
+        if not message:
+            self.damaged += 1
+            return
+        kind, tag = struct.unpack_from("<BH", message)
+        if kind == 2:
+            lane, _, _, _, period, reset_us, _ = struct.unpack_from("<BB5H", message, 3)
+            self._frames[lane] = message[15:], 64e-9 * period * len(message[15:]) + reset_us / 1e6
+            self._tags[lane] = tag
+            self._fresh.add(lane)
+            self.lanes_received.append(lane + 1)
+            return
+        if kind == 3:
+            self._due, self._fresh = self._due | self._fresh, set()
+            self._frames = {n: each for n, each in self._frames.items() if message[3] >> n & 1 or n in self._due}
+            self.shown = dict(self._frames)
+        self._answered = tag
+        self._answer()
+
+    def _play(self):
+        self.plays.append({lane + 1: frame for lane, (frame, _) in self.shown.items()})
+        self._free_s = time.monotonic() + max(wire_s for _, wire_s in self.shown.values())
+        self._due = set()
+        self._answer()
+
+    def _answer(self):
+        waiting = sum(1 << lane for lane in self._fresh | self._due)
+        status = struct.pack("<BHBB8HII", 0x81, self._answered, self.version, waiting, *self._tags, self.damaged, 0)
+        os.write(self._master, self.spoil_answer(_wrap(status)))
+
+
+class Bridge(Harness):
+    def __init__(self, folder):
+        super().__init__(folder)
+        board = self._board = Board(folder / "ttyPICO")
+        self.plug, self.unplug, self.close = board.plug, board.unplug, board.unplug
+        self.stall, self.resume = board.stall, board.resume
+
+    def keys(self):
+        return {"driver": "serial", "protocol": "pixelnode", "device": str(self._board.path), "lane": 3}
+
+    def frames(self):
+        return self._board.wire(3)  # the chip's order is RGB
+
+
+HARNESSES = {"pixelnode": Bridge}
