@@ -14,7 +14,7 @@ from outputs.findings import Fault, Finding, Refusal
 PLANNED_BYTES_PER_S = 500_000
 _FIRST_PIN = 2
 _LANE_OVERHEAD_BYTES, _COBS_GROWTH = 22, 255 / 254
-_TRANSPOSING_S_PER_BYTE = 1e-6  # of the longest lane
+_TRANSPOSING_S_PER_BYTE = 1.1e-6  # of the longest lane
 _ANSWER_S = 0.001
 # The board's own repeat comes after the node's would have, and still before a GDS5908's 160 ms.
 _REFRESH_GRACE_MS = 15
