@@ -1,24 +1,25 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar, final
 
-from outputs.pipeline import Layout
+from outputs.pipeline import Framing, Layout, Trim
 
 @final
 class Encoder:
-    """Turns a picture into a waveform. `symbols` is (width, zero_high, one_high, idle_high); `wide`, 16-bit chips."""
+    """Turns a picture into a waveform."""
 
-    def __new__(
-        cls,
-        symbols: tuple[int, int, int, bool],
-        idle_bytes: int,
-        header: bytes,
-        wide: bool,
-        live: Layout,
-        pattern: Layout,
-    ) -> Encoder: ...
-    def encode(self, channels: bytes) -> bytes: ...
-    def time_ns(self, channels: bytes, repeats: int) -> float:
-        """The mean time of one `encode`, without Python's share."""
+    def __new__(cls, framing: Framing, trim: Trim, live: Layout, pattern: Layout) -> Encoder: ...
+    def encode(self, channels: bytes, phase: int = 0) -> bytes:
+        """`phase` is the frame's number, for dithering."""
+
+    def time_ns(self, channels: bytes, repeats: int, budget_ma: float | None = None) -> float:
+        """The mean time of one frame's pass and power limit, without Python's share."""
+
+@final
+class Supply:
+    """`budget_ma` is what is left for light after the chips' idle current."""
+
+    def __new__(cls, budget_ma: float) -> Supply: ...
+    def set_budget(self, budget_ma: float) -> None: ...
 
 class Transport: ...
 
@@ -55,19 +56,31 @@ class Counts:
     def skipped(self) -> int: ...
     @property
     def fps(self) -> int: ...
+    @property
+    def lit_ma(self) -> float: ...
+    @property
+    def scale(self) -> float: ...
 
 @final
 class Output:
-    """A newest-frame mailbox that joins the (start, stop) ranges of `reads` into its picture. Takes the encoder."""
+    """A newest-frame mailbox that joins the (start, stop) ranges of `reads` into its picture. Takes the encoder.
 
-    def __new__(cls, encoder: Encoder, reads: Sequence[tuple[int, int]], refresh_ms: int) -> Output: ...
+    Each of `supplies` comes with a number for the chain, which its lines share, and its share of the supply.
+    """
+
+    def __new__(cls, encoder: Encoder, reads: Sequence[tuple[int, int]], refresh_ms: int, supplies: Sequence[tuple[Supply, int, float]] = ()) -> Output: ...
     def show(self, space: bytearray) -> None: ...
     def fade_out(self, length_ms: int) -> None: ...
-    def take_over(self, picture: bytes | None) -> None: ...
+    def set_trim(self, trim: Trim) -> None: ...
+    def take_over(self, pattern: bytes | None) -> None: ...
+    def preview(self) -> bytes: ...
     def play(self, transport: Transport, on_lit: Callable[[], object]) -> None:
         """Sends frames without the GIL until `stop`, or raises OSError. Calls `on_lit` after the first."""
 
     def stop(self) -> None: ...
+    def hand_over(self) -> None:
+        """Like `stop`, but with no black frame."""
+
     def counts(self) -> Counts: ...
 
 def merge(

@@ -26,12 +26,31 @@ class Layout:
     runs: Sequence[Run]
 
 
-def compile_encoder(chip: Chip, waveform: Waveform | None, header: bytes, live: Layout, pattern: Layout) -> Encoder:
-    """With no waveform, a frame is the header and the levels as plain bytes. `pattern` is for RGB test patterns."""
-    if waveform is None:
-        return Encoder((1, 0, 1, False), 0, header, chip.bits == 16, live, pattern)
-    symbols = (waveform.width, waveform.zero_high, waveform.one_high, chip.idle_high)
-    return Encoder(symbols, waveform.idle_bytes, header, chip.bits == 16, live, pattern)
+@dataclass(frozen=True)
+class Trim:
+    """What a dimmer or a console may change between frames. Each sequence has four places, in the wire's order."""
+
+    header: bytes
+    gains: Sequence[float] = (1.0,) * 4
+    lit_ma: Sequence[float] = (0.0,) * 4
+
+
+@dataclass(frozen=True)
+class Framing:
+    symbols: tuple[int, int, int]  # width, zero_high, one_high
+    idle_high: bool
+    idle_bytes: int
+    wide: bool
+    series_leds: bool
+    dither_bits: int
+
+    @classmethod
+    def of(cls, chip: Chip, waveform: Waveform | None, dither_bits: int = 0) -> "Framing":
+        """With no waveform, a frame is the header and the levels as plain bytes."""
+        levels = (chip.bits == 16, chip.series_leds, dither_bits)
+        if waveform is None:
+            return cls((1, 0, 1), False, 0, *levels)
+        return cls((waveform.width, waveform.zero_high, waveform.one_high), chip.idle_high, waveform.idle_bytes, *levels)
 
 
 def build_encoder(
@@ -43,4 +62,4 @@ def build_encoder(
         range(0, chip.colours * pixels, chip.colours), [gamma] * chip.colours, order or chip.order, [brightness] * 4
     )
     layout = Layout(chip.colours * pixels, [run])
-    return compile_encoder(chip, waveform, chip.header(), layout, layout)
+    return Encoder(Framing.of(chip, waveform), Trim(chip.header()), layout, layout)

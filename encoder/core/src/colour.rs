@@ -35,33 +35,10 @@ impl Run {
         let pixel = self.curves.len() << usize::from(self.wide);
         matches!(self.curves.len(), 3 | 4)
             && self.curves.iter().all(|curve| curve.len() == if self.wide { 65536 } else { 256 })
+            && self.sources.len() <= 1 << 16
             && self.gains.iter().all(|gain| (0.0..=1.0).contains(gain))
-            && self.order.iter().all(|&colour| colour <= WHITE)
+            && matches!(self.order.len(), 3 | 4)
+            && self.order.iter().all(|&colour| colour < self.order.len())
             && self.sources.iter().all(|&source| source == NULL_PIXEL || source as usize + pixel <= channels)
-    }
-
-    /// Calls `each` with every pixel's linear light, in wiring order.
-    #[inline(always)]
-    pub fn for_each_light(&self, picture: &[u8], mut each: impl FnMut([u16; 4])) {
-        let curves: [&[u16]; 4] = std::array::from_fn(|colour| self.curves.get(colour).map_or(&[][..], |curve| curve));
-        let has_white = self.curves.len() > WHITE;
-        for &source in &self.sources {
-            let mut light = [0; 4];
-            if source != NULL_PIXEL {
-                let channels = &picture[source as usize..];
-                let read = |colour: usize| match self.wide {
-                    true => {
-                        curves[colour][usize::from(channels[2 * colour]) << 8 | usize::from(channels[2 * colour + 1])]
-                    }
-                    false => curves[colour][usize::from(channels[colour])],
-                };
-                light = [read(0), read(1), read(2), if has_white { read(WHITE) } else { 0 }];
-            }
-            if self.derive_white {
-                let white = light[0].min(light[1]).min(light[2]);
-                light = [light[0] - white, light[1] - white, light[2] - white, white];
-            }
-            each(light);
-        }
     }
 }

@@ -1,14 +1,17 @@
 //! pixelnode's per-pixel and timed work. Nothing here knows Python.
 
 pub mod bridge;
+pub mod cadence;
 pub mod colour;
 pub mod datagrams;
 pub mod encoder;
+pub mod levels;
 pub mod merge;
 pub mod output;
 pub mod serial;
 pub mod serial_expander;
 pub mod serial_framing;
+pub mod power;
 pub mod symbols;
 pub mod transport;
 

@@ -1,17 +1,21 @@
-//! One output: a newest-frame mailbox that anyone fills, and the loop that its thread runs.
+//! One data line: a newest-frame mailbox that anyone fills, and the loop that its thread runs.
 
 use std::collections::VecDeque;
 use std::io;
 use std::sync::{Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use crate::encoder::{Encoder, Picture};
+use crate::Invalid;
+use crate::cadence::Cadence;
+use crate::encoder::{Encoder, Line, Picture, Shot, Trim};
+use crate::power::Limiter;
 use crate::transport::Transport;
 
 /// More frames than any chip takes in a second.
 const MAX_FPS: usize = 8192;
-const FADE_STEP: Duration = Duration::from_millis(20);
 const SECOND: Duration = Duration::from_secs(1);
+/// Between the frames of a fade, or of a power limit's recovery.
+const STEP: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
@@ -21,33 +25,37 @@ pub struct Counts {
     pub skipped: u64,
     /// Frames sent in the last second.
     pub fps: usize,
+    /// The last frame's current without the idle current, and the power limit's scale on it.
+    pub lit_ma: f64,
+    pub scale: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Black,
+    /// Leaves the pixels lit, for another output to take the wire.
+    HandOver,
 }
 
 struct Mailbox {
     channels: Vec<u8>,
     /// A picture that is shown in place of `channels`.
-    takeover: Option<Vec<u8>>,
+    pattern: Option<Vec<u8>>,
+    trim: Trim,
     /// When `channels` began to fade, and how long that takes.
     fade: Option<(Instant, Duration)>,
     fresh: bool,
-    stopping: bool,
+    ending: Option<Ending>,
+    cadence: Cadence,
     counts: Counts,
     sent_at: VecDeque<Instant>,
 }
 
 impl Mailbox {
-    /// Copies out what the wire should show now, and returns its kind and its level.
-    fn collect(&mut self, picture: &mut Vec<u8>) -> (Picture, f64) {
-        self.fresh = false;
-        picture.clone_from(self.takeover.as_ref().unwrap_or(&self.channels));
-        match (&self.takeover, self.fade) {
-            (Some(_), _) => (Picture::Pattern, 1.0),
-            (None, None) => (Picture::Live, 1.0),
-            // Squared, as the eye sees an even fall in light hang and then drop.
-            (None, Some((began, length))) => {
-                (Picture::Live, (1.0 - began.elapsed().div_duration_f64(length).min(1.0)).powi(2))
-            }
-        }
+    fn live_trim(&self) -> Trim {
+        // Squared, as the eye sees an even fall in light hang and then drop.
+        let left = |(began, length): (Instant, Duration)| 1.0 - began.elapsed().div_duration_f64(length).min(1.0);
+        self.fade.map_or(self.trim, |fade| self.trim.dimmed(left(fade).powi(2)))
     }
 
     fn count_sent(&mut self, now: Instant) {
@@ -59,36 +67,40 @@ impl Mailbox {
     }
 }
 
-/// What only the output's thread touches.
-struct Stage {
-    encoder: Encoder,
-    channels: Vec<u8>,
+/// The last frame, as its thread remembers it.
+struct Sent {
     began: Instant,
-    fading: bool,
+    took: Duration,
+    trim: Trim,
+    scale: f64,
+    lit: bool,
 }
 
 pub struct Output {
+    encoder: Encoder,
+    limiter: Limiter,
     refresh: Duration,
     mailbox: Mutex<Mailbox>,
     news: Condvar,
-    stage: Mutex<Stage>,
+    shot: Mutex<Shot>,
 }
 
 impl Output {
     /// Starts black. With nothing new, a frame is repeated `refresh` after the last one began.
-    pub fn new(encoder: Encoder, refresh: Duration) -> Self {
+    pub fn new(encoder: Encoder, limiter: Limiter, refresh: Duration) -> Self {
         let black = vec![0; encoder.channels(Picture::Live)];
-        let mailbox = Mailbox {
+        let mailbox = Mutex::new(Mailbox {
             channels: black.clone(),
-            takeover: None,
+            pattern: None,
+            trim: encoder.trim,
             fade: None,
             fresh: false,
-            stopping: false,
-            counts: Counts::default(),
+            ending: None,
+            cadence: Cadence::default(),
+            counts: Counts { scale: 1.0, ..Counts::default() },
             sent_at: VecDeque::with_capacity(MAX_FPS),
-        };
-        let stage = Stage { encoder, channels: black, began: Instant::now(), fading: false };
-        Self { refresh, mailbox: Mutex::new(mailbox), news: Condvar::new(), stage: Mutex::new(stage) }
+        });
+        Self { shot: Mutex::new(encoder.shot(black)), encoder, limiter, refresh, mailbox, news: Condvar::new() }
     }
 
     /// Makes `parts`, joined, the next frame, in place of any that still waits. Never waits for the wire.
@@ -97,37 +109,52 @@ impl Output {
         mailbox.channels.clear();
         parts.into_iter().for_each(|part| mailbox.channels.extend_from_slice(part));
         mailbox.fade = None;
-        if mailbox.takeover.is_none() {
+        if mailbox.pattern.is_none() {
+            mailbox.cadence.note(Instant::now());
             mailbox.counts.skipped += u64::from(mailbox.fresh);
             self.announce(mailbox);
         }
     }
 
-    /// Fades the last frame to black, unless `show` brings a new one.
-    pub fn fade_out(&self, length: Duration) {
-        let mut mailbox = self.mailbox.lock().unwrap();
-        mailbox.fade.get_or_insert((Instant::now(), length));
-        self.announce(mailbox);
+    /// Applies to the live picture, with its next frame or as soon as none is due.
+    pub fn set_trim(&self, trim: Trim) -> Result<(), Invalid> {
+        if trim.header().len() != self.encoder.trim.header().len() {
+            return Err("a header cannot change its length");
+        }
+        self.mailbox.lock().unwrap().trim = trim;
+        self.news.notify_one();
+        Ok(())
     }
 
-    /// Shows a picture in place of what `show` brings, until it is called with none.
-    pub fn take_over(&self, picture: Option<Vec<u8>>) {
+    /// Fades the last frame to black, unless `show` brings a new one.
+    pub fn fade_out(&self, length: Duration) {
+        self.mailbox.lock().unwrap().fade.get_or_insert((Instant::now(), length));
+        self.news.notify_one();
+    }
+
+    /// Shows a pattern in place of what `show` brings, until it is called with none.
+    pub fn take_over(&self, pattern: Option<Vec<u8>>) -> Result<(), Invalid> {
+        if pattern.as_ref().is_some_and(|pattern| pattern.len() != self.encoder.channels(Picture::Pattern)) {
+            return Err("the pattern has the wrong length");
+        }
         let mut mailbox = self.mailbox.lock().unwrap();
-        if mailbox.takeover != picture {
-            mailbox.takeover = picture;
+        if mailbox.pattern != pattern {
+            mailbox.pattern = pattern;
             self.announce(mailbox);
         }
+        Ok(())
+    }
+
+    /// Makes `play` return.
+    pub fn stop(&self, ending: Ending) {
+        let mut mailbox = self.mailbox.lock().unwrap();
+        mailbox.ending = Some(ending);
+        self.announce(mailbox);
     }
 
     fn announce(&self, mut mailbox: MutexGuard<Mailbox>) {
         mailbox.fresh = true;
         drop(mailbox);
-        self.news.notify_one();
-    }
-
-    /// Makes `play` send black and return.
-    pub fn stop(&self) {
-        self.mailbox.lock().unwrap().stopping = true;
         self.news.notify_one();
     }
 
@@ -137,29 +164,85 @@ impl Output {
         Counts { fps: mailbox.sent_at.iter().filter(|&&at| now - at <= SECOND).count(), ..mailbox.counts }
     }
 
+    /// The latest frame's levels, worked out again on the caller's thread: the wire pays nothing for being watched.
+    pub fn preview(&self) -> Vec<u8> {
+        let shot = self.shot.lock().unwrap().clone();
+        self.encoder.preview(&shot)
+    }
+
     /// Sends the newest frame at once, calls `on_lit`, and goes on until `stop` or the transport's first error.
     pub fn play(&self, transport: &dyn Transport, on_lit: impl FnOnce()) -> io::Result<()> {
-        let mut stage = self.stage.lock().unwrap();
-        let mut going = self.send_next(&mut stage, transport, Duration::ZERO)?;
-        on_lit();
-        while going {
-            let patience = if stage.fading { FADE_STEP } else { self.refresh }.saturating_sub(stage.began.elapsed());
-            going = self.send_next(&mut stage, transport, patience)?;
+        let (mut line, mut on_lit) = (self.encoder.new_line(), Some(on_lit));
+        let mut mailbox = self.mailbox.lock().unwrap();
+        while mailbox.ending != Some(Ending::HandOver) {
+            let is_last = mailbox.ending.is_some();
+            let sent = self.send(mailbox, &mut line, transport)?;
+            if let Some(on_lit) = on_lit.take() {
+                on_lit();
+            }
+            if is_last {
+                break;
+            }
+            mailbox = self.wait(&sent);
         }
         Ok(())
     }
 
-    /// Waits up to `patience` for a new frame and sends it, or else the old one. False after the closing black.
-    fn send_next(&self, stage: &mut Stage, transport: &dyn Transport, patience: Duration) -> io::Result<bool> {
-        let mailbox = self.mailbox.lock().unwrap();
-        let (mut mailbox, _) = self.news.wait_timeout_while(mailbox, patience, |m| !m.fresh && !m.stopping).unwrap();
-        let (kind, level) = mailbox.collect(&mut stage.channels);
-        stage.fading = mailbox.fade.is_some() && kind == Picture::Live && level > 0.0;
-        let stopping = mailbox.stopping;
+    fn send(&self, mut mailbox: MutexGuard<Mailbox>, line: &mut Line, transport: &dyn Transport) -> io::Result<Sent> {
+        let mut shot = self.shot.lock().unwrap();
+        let trim = mailbox.live_trim();
+        (shot.kind, shot.trim) =
+            if mailbox.pattern.is_some() { (Picture::Pattern, self.encoder.trim) } else { (Picture::Live, trim) };
+        shot.picture.clone_from(mailbox.pattern.as_ref().unwrap_or(&mailbox.channels));
+        if mailbox.ending.is_some() {
+            shot.picture.fill(0);
+        }
+        mailbox.fresh = false;
         drop(mailbox);
-        stage.began = Instant::now();
-        transport.send(stage.encoder.encode(kind, &stage.channels, if stopping { 0.0 } else { level }))?;
-        self.mailbox.lock().unwrap().count_sent(Instant::now());
-        Ok(!stopping)
+
+        // The scale rarely has to fall, so one pass nearly always does.
+        (shot.scale, shot.phase) = (self.limiter.scale(), shot.phase.wrapping_add(1));
+        let (mut draw, mut scale) = (self.encoder.encode(&shot, line), shot.scale);
+        drop(shot);
+        let granted = self.limiter.grant(draw.asked_ma);
+        if granted < scale {
+            let mut shot = self.shot.lock().unwrap();
+            (shot.scale, scale) = (granted, granted);
+            draw = self.encoder.encode(&shot, line);
+        }
+
+        let began = Instant::now();
+        transport.send(line.transfer())?;
+        let ended = Instant::now();
+        self.limiter.latched(draw.sent_ma);
+        let lit = draw.asked_ma > 0.0;
+        let mut mailbox = self.mailbox.lock().unwrap();
+        mailbox.count_sent(ended);
+        (mailbox.counts.lit_ma, mailbox.counts.scale) = (draw.sent_ma, if lit { scale } else { 1.0 });
+        Ok(Sent { began, took: ended - began, trim, scale, lit })
+    }
+
+    /// Until there is a new frame, a refresh is due, or the old frame should look different and the wire is free.
+    fn wait(&self, sent: &Sent) -> MutexGuard<'_, Mailbox> {
+        let dithers = sent.lit && self.encoder.framing.dither_bits > 0;
+        let limited = sent.lit && !self.limiter.0.is_empty();
+        let refresh_at = sent.began + self.refresh;
+        let mut look_at = sent.began + if dithers { Duration::ZERO } else { STEP };
+        let mut mailbox = self.mailbox.lock().unwrap();
+        while !mailbox.fresh {
+            let now = Instant::now();
+            let changed = dithers || mailbox.live_trim() != sent.trim;
+            // Another chain on the supply may change the scale at any time, so a limited line keeps looking.
+            let free_at = (changed || limited).then(|| mailbox.cadence.free_from(look_at.max(now), sent.took));
+            let wake_at = free_at.map_or(refresh_at, |free_at| free_at.min(refresh_at));
+            if now < wake_at {
+                mailbox = self.news.wait_timeout(mailbox, wake_at - now).unwrap().0;
+            } else if changed || now >= refresh_at || self.limiter.scale() != sent.scale {
+                break;
+            } else {
+                look_at = now + STEP;
+            }
+        }
+        mailbox
     }
 }

@@ -6,7 +6,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::scope;
 use std::time::Duration;
 
-use pixelnode_core::output::Output;
+use pixelnode_core::output::{Ending, Output};
+use pixelnode_core::power::Limiter;
 use pixelnode_core::symbols::Symbols;
 use pixelnode_core::transport::Transport;
 
@@ -35,7 +36,7 @@ impl Probe {
 }
 
 fn one_pixel(refresh: Duration) -> Output {
-    Output::new(common::plain(Symbols::new(1, 0, 1, false).unwrap(), 0, &[], 1, [0, 1, 2]), refresh)
+    Output::new(common::plain(Symbols::new(1, 0, 1, false).unwrap(), 0, &[], 1, [0, 1, 2]), Limiter::default(), refresh)
 }
 
 fn playing(output: &Output, test: impl FnOnce(&Probe)) -> io::Result<()> {
@@ -49,7 +50,7 @@ fn playing(output: &Output, test: impl FnOnce(&Probe)) -> io::Result<()> {
 }
 
 fn stop(output: &Output, probe: &Probe) {
-    output.stop();
+    output.stop(Ending::Black);
     probe.finish();
     probe.sees([0; 3]);
     probe.finish();
@@ -96,9 +97,9 @@ fn a_blackout_and_a_takeover_give_way_to_the_newest_frame() {
         };
         probe.sees([200; 3]);
         then(&|| output.fade_out(Duration::ZERO), [0; 3]);
-        then(&|| output.take_over(Some(vec![1, 2, 3])), [1, 2, 3]);
+        then(&|| output.take_over(Some(vec![1, 2, 3])).unwrap(), [1, 2, 3]);
         output.show([&[7; 3][..]]);
-        then(&|| output.take_over(None), [7; 3]);
+        then(&|| output.take_over(None).unwrap(), [7; 3]);
         stop(&output, probe);
     })
     .unwrap();

@@ -3,7 +3,8 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use pixelnode_core::colour::{self, Curve, NULL_PIXEL};
-use pixelnode_core::encoder::{self, Framing, Picture::Live};
+use pixelnode_core::encoder::{self, Picture::Live};
+use pixelnode_core::power::{Limiter, Supply};
 use pixelnode_core::symbols::Symbols;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -45,6 +46,31 @@ impl Layout {
     }
 }
 
+/// `outputs.pipeline.Framing`.
+#[derive(FromPyObject)]
+struct Framing {
+    symbols: (usize, usize, usize),
+    idle_high: bool,
+    idle_bytes: usize,
+    wide: bool,
+    series_leds: bool,
+    dither_bits: u32,
+}
+
+/// `outputs.pipeline.Trim`.
+#[derive(FromPyObject)]
+pub struct Trim {
+    header: Vec<u8>,
+    gains: [f64; 4],
+    lit_ma: [f64; 4],
+}
+
+impl Trim {
+    pub fn compile(self) -> PyResult<encoder::Trim> {
+        encoder::Trim::new(&self.header, self.gains, self.lit_ma).map_err(PyValueError::new_err)
+    }
+}
+
 #[pyclass]
 pub struct Encoder(Option<encoder::Encoder>);
 
@@ -55,43 +81,46 @@ impl Encoder {
         self.0.take().ok_or_else(|| PyValueError::new_err(TAKEN))
     }
 
-    fn for_frame(&mut self, channels: &[u8]) -> PyResult<&mut encoder::Encoder> {
-        let encoder = self.0.as_mut().ok_or_else(|| PyValueError::new_err(TAKEN))?;
+    fn shoot(&self, channels: &[u8], scale: f64, phase: usize) -> PyResult<(&encoder::Encoder, encoder::Shot)> {
+        let encoder = self.0.as_ref().ok_or_else(|| PyValueError::new_err(TAKEN))?;
         if encoder.channels(Live) != channels.len() {
             return Err(PyValueError::new_err(format!("a frame has {} channels", encoder.channels(Live))));
         }
-        Ok(encoder)
+        Ok((encoder, encoder::Shot { scale, phase, ..encoder.shot(channels.to_vec()) }))
     }
 }
 
 #[pymethods]
 impl Encoder {
     #[new]
-    fn new(
-        symbols: (usize, usize, usize, bool),
-        idle_bytes: usize,
-        header: Vec<u8>,
-        wide: bool,
-        live: Layout,
-        pattern: Layout,
-    ) -> PyResult<Self> {
-        let curves = &mut HashMap::new();
-        Symbols::new(symbols.0, symbols.1, symbols.2, symbols.3)
-            .map(|symbols| Framing { symbols, idle_bytes, header, wide })
-            .and_then(|framing| encoder::Encoder::new(framing, live.compile(curves), pattern.compile(curves)))
+    fn new(framing: Framing, trim: Trim, live: Layout, pattern: Layout) -> PyResult<Self> {
+        let Framing { symbols: (width, zero_high, one_high), idle_high, idle_bytes, wide, series_leds, dither_bits } =
+            framing;
+        let (trim, curves) = (trim.compile()?, &mut HashMap::new());
+        Symbols::new(width, zero_high, one_high, idle_high)
+            .map(|symbols| encoder::Framing { symbols, idle_bytes, wide, series_leds, dither_bits })
+            .and_then(|framing| encoder::Encoder::new(framing, trim, live.compile(curves), pattern.compile(curves)))
             .map(|encoder| Self(Some(encoder)))
             .map_err(PyValueError::new_err)
     }
 
-    fn encode<'py>(&mut self, py: Python<'py>, channels: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-        Ok(PyBytes::new(py, self.for_frame(channels)?.encode(Live, channels, 1.0)))
+    #[pyo3(signature = (channels, phase = 0))]
+    fn encode<'py>(&self, py: Python<'py>, channels: &[u8], phase: usize) -> PyResult<Bound<'py, PyBytes>> {
+        let (encoder, shot) = self.shoot(channels, 1.0, phase)?;
+        let mut line = encoder.new_line();
+        encoder.encode(&shot, &mut line);
+        Ok(PyBytes::new(py, line.transfer()))
     }
 
-    fn time_ns(&mut self, channels: &[u8], repeats: u32) -> PyResult<f64> {
-        let encoder = self.for_frame(channels)?;
+    #[pyo3(signature = (channels, repeats, budget_ma = None))]
+    fn time_ns(&self, channels: &[u8], repeats: u32, budget_ma: Option<f64>) -> PyResult<f64> {
+        let (encoder, mut shot) = self.shoot(channels, 1.0, 0)?;
+        let limiter = Limiter(budget_ma.iter().map(|&budget_ma| Supply::new(budget_ma).tap(0, 1.0)).collect());
+        let mut line = encoder.new_line();
         let began = Instant::now();
         for _ in 0..repeats {
-            black_box(encoder.encode(Live, black_box(channels), 1.0));
+            shot.scale = limiter.scale();
+            limiter.grant(encoder.encode(black_box(&shot), black_box(&mut line)).asked_ma);
         }
         Ok(began.elapsed().as_nanos() as f64 / f64::from(repeats))
     }

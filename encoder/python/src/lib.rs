@@ -25,7 +25,7 @@ mod _encoder {
         datagrams::Inbox,
         encoder::Encoder,
         merge::merge,
-        output::{Counts, Output},
+        output::{Counts, Output, Supply},
         serial::SerialLink,
         transport::{Callback, Spidev, Transport, Virtual},
     };

@@ -1,13 +1,15 @@
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Duration;
 
 use pixelnode_core::encoder::Picture;
-use pixelnode_core::output;
+use pixelnode_core::output::{self, Ending};
+use pixelnode_core::power;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
+use pyo3::types::{PyByteArray, PyBytes};
 
-use crate::encoder::Encoder;
+use crate::encoder::{Encoder, Trim};
 use crate::os_error;
 use crate::transport::Transport;
 
@@ -16,19 +18,41 @@ pub struct Counts {
     sent: u64,
     skipped: u64,
     fps: usize,
+    lit_ma: f64,
+    scale: f64,
+}
+
+#[pyclass(frozen)]
+pub struct Supply(Arc<power::Supply>);
+
+#[pymethods]
+impl Supply {
+    #[new]
+    fn new(budget_ma: f64) -> Self {
+        Self(power::Supply::new(budget_ma))
+    }
+
+    fn set_budget(&self, budget_ma: f64) {
+        self.0.set_budget(budget_ma);
+    }
 }
 
 #[pyclass(frozen)]
 pub struct Output {
     output: output::Output,
     reads: Vec<Range<usize>>,
-    pattern_channels: usize,
 }
 
 #[pymethods]
 impl Output {
     #[new]
-    fn new(encoder: &mut Encoder, reads: Vec<(usize, usize)>, refresh_ms: u64) -> PyResult<Self> {
+    #[pyo3(signature = (encoder, reads, refresh_ms, supplies = Vec::new()))]
+    fn new(
+        encoder: &mut Encoder,
+        reads: Vec<(usize, usize)>,
+        refresh_ms: u64,
+        supplies: Vec<(PyRef<Supply>, u64, f64)>,
+    ) -> PyResult<Self> {
         let encoder = encoder.take()?;
         let reads: Vec<_> = reads.into_iter().map(|(start, stop)| start..stop).collect();
         if !reads.is_sorted_by(|a, b| a.end <= b.start)
@@ -36,8 +60,9 @@ impl Output {
         {
             return Err(PyValueError::new_err("the ranges must be in order, and add up to the encoder's picture"));
         }
-        let pattern_channels = encoder.channels(Picture::Pattern);
-        Ok(Self { output: output::Output::new(encoder, Duration::from_millis(refresh_ms)), reads, pattern_channels })
+        let limiter =
+            power::Limiter(supplies.iter().map(|(supply, chain, share)| supply.0.tap(*chain, *share)).collect());
+        Ok(Self { output: output::Output::new(encoder, limiter, Duration::from_millis(refresh_ms)), reads })
     }
 
     fn show(&self, space: &Bound<'_, PyByteArray>) -> PyResult<()> {
@@ -54,12 +79,16 @@ impl Output {
         self.output.fade_out(Duration::from_millis(length_ms));
     }
 
-    fn take_over(&self, picture: Option<&[u8]>) -> PyResult<()> {
-        if picture.is_some_and(|picture| picture.len() != self.pattern_channels) {
-            return Err(PyValueError::new_err("the picture has the wrong length"));
-        }
-        self.output.take_over(picture.map(<[u8]>::to_vec));
-        Ok(())
+    fn set_trim(&self, trim: Trim) -> PyResult<()> {
+        self.output.set_trim(trim.compile()?).map_err(PyValueError::new_err)
+    }
+
+    fn take_over(&self, pattern: Option<&[u8]>) -> PyResult<()> {
+        self.output.take_over(pattern.map(<[u8]>::to_vec)).map_err(PyValueError::new_err)
+    }
+
+    fn preview<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &self.output.preview())
     }
 
     fn play(&self, py: Python<'_>, transport: &Transport, on_lit: Py<PyAny>) -> PyResult<()> {
@@ -70,11 +99,15 @@ impl Output {
     }
 
     fn stop(&self) {
-        self.output.stop();
+        self.output.stop(Ending::Black);
+    }
+
+    fn hand_over(&self) {
+        self.output.stop(Ending::HandOver);
     }
 
     fn counts(&self) -> Counts {
-        let output::Counts { sent, skipped, fps } = self.output.counts();
-        Counts { sent, skipped, fps }
+        let output::Counts { sent, skipped, fps, lit_ma, scale } = self.output.counts();
+        Counts { sent, skipped, fps, lit_ma, scale }
     }
 }

@@ -1,8 +1,8 @@
 use pixelnode_core::colour::{Run, curve};
-use pixelnode_core::encoder::{Encoder, Framing, Layout};
+use pixelnode_core::encoder::{Encoder, Framing, Layout, Trim};
 use pixelnode_core::symbols::Symbols;
 
-/// An encoder for a straight RGB chain with no gamma.
+/// An encoder for a straight RGB chain with no gamma and 20 mA a colour.
 pub fn plain(symbols: Symbols, idle_bytes: usize, header: &[u8], pixels: u32, order: [usize; 3]) -> Encoder {
     let layout = || {
         let run = Run {
@@ -15,5 +15,6 @@ pub fn plain(symbols: Symbols, idle_bytes: usize, header: &[u8], pixels: u32, or
         };
         Layout { channels: 3 * pixels as usize, runs: vec![run] }
     };
-    Encoder::new(Framing { symbols, idle_bytes, header: header.to_vec(), wide: false }, layout(), layout()).unwrap()
+    let framing = Framing { symbols, idle_bytes, wide: false, series_leds: false, dither_bits: 0 };
+    Encoder::new(framing, Trim::new(header, [1.0; 4], [20.0; 4]).unwrap(), layout(), layout()).unwrap()
 }

@@ -1,0 +1,63 @@
+use std::time::{Duration, Instant};
+
+use pixelnode_core::cadence::Cadence;
+use pixelnode_core::power::{Supply, Tap};
+
+const MS: Duration = Duration::from_millis(1);
+
+fn frame(tap: &Tap, asked_ma: f64, now: Instant) -> f64 {
+    tap.scale(now);
+    tap.ask(asked_ma);
+    let scale = tap.grant(now);
+    tap.latched(scale * asked_ma);
+    scale
+}
+
+#[test]
+fn a_strobe_does_not_pump_and_recovery_is_smooth() {
+    let (tap, start) = (Supply::new(1000.0).tap(0, 1.0), Instant::now());
+    let at = |frame: u32| start + 25 * MS * frame;
+    for number in 0..200 {
+        assert_eq!(frame(&tap, if number % 20 == 0 { 4000.0 } else { 100.0 }, at(number)), 0.25);
+    }
+    let scales: Vec<f64> = (200..300).map(|number| frame(&tap, 100.0, at(number))).collect();
+    assert!(scales.windows(2).all(|pair| (0.0..0.013).contains(&(pair[1] - pair[0]))));
+    assert_eq!(scales.last(), Some(&1.0));
+}
+
+#[test]
+fn in_any_order_of_events_the_chains_never_draw_more_than_the_budget() {
+    let (supply, mut random, mut now) = (Supply::new(1000.0), fastrand::Rng::with_seed(2), Instant::now());
+    let taps: Vec<Tap> = (0..4).map(|chain| supply.tap(chain, 0.25)).collect();
+    let (mut lit_ma, mut on_the_way_ma, mut most_ma) = ([0.0; 4], [None; 4], 0f64);
+    for _ in 0..20_000 {
+        let chain = random.usize(..4);
+        now += MS * random.u32(..300);
+        if let Some(sent_ma) = on_the_way_ma[chain].take() {
+            taps[chain].latched(sent_ma);
+            lit_ma[chain] = sent_ma;
+        } else {
+            let asked_ma = 1500.0 * random.f64().powi(4);
+            taps[chain].ask(asked_ma);
+            on_the_way_ma[chain] = Some(asked_ma * taps[chain].grant(now));
+        }
+        most_ma = most_ma.max(lit_ma.iter().sum());
+    }
+    assert!((999.0..1000.001).contains(&most_ma), "{most_ma}");
+}
+
+#[test]
+fn chains_get_one_scale_and_a_backup_line_counts_once() {
+    let (supply, now) = (Supply::new(1000.0), Instant::now());
+    let taps = [supply.tap(0, 0.5), supply.tap(0, 0.5), supply.tap(1, 0.5)];
+    let leaps = [taps[0].ask(1600.0), taps[1].ask(1600.0), taps[2].ask(400.0)];
+    assert_eq!((leaps, taps.map(|tap| (tap.grant(now), tap)).map(|each| each.0)), ([true, true, false], [0.5; 3]));
+}
+
+#[test]
+fn an_extra_frame_goes_between_a_streams_frames_or_after_its_end() {
+    let (mut cadence, start) = (Cadence::default(), Instant::now());
+    (0..4).for_each(|frame| cadence.note(start + 40 * MS * frame));
+    let free_from = |ms: u32| (cadence.free_from(start + ms * MS, 5 * MS) - start).as_millis();
+    assert_eq!([125, 153, 154, 165, 200].map(free_from), [125, 153, 172, 172, 200]);
+}
