@@ -62,6 +62,15 @@ def _ruler(pixels: int, elapsed_s: float) -> bytes:
     return _tile((_BLACK * 9 + _GREEN) * 9 + _BLACK * 9 + _RED, pixels)
 
 
+def blink(pixels: int, elapsed_s: float) -> bytes:
+    return (_WHITE if elapsed_s % 1 < 0.5 else _BLACK) * pixels
+
+
+def number(count: int) -> Pattern:
+    """As many pixels as an output's number, every fifth one red."""
+    return lambda pixels, elapsed_s: (_tile(_WHITE * 4 + _RED, count) + _BLACK * pixels)[: 3 * pixels]
+
+
 PATTERNS: dict[str, Pattern] = {
     "rainbow": _rainbow,
     "red": _solid(_RED),

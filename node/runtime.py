@@ -1,31 +1,32 @@
 """A running node: its outputs, reception and web server, started and stopped together."""
 
-import asyncio
 import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
+from node.controls import Controls
 from node.discovery.responder import Discovery
-from node.live_output import LiveOutput
+from node.live_output import live_outputs, playing
 from node.network.presence import Presence
 from node.network.server import Server
 from node.plan import Plan
 from node.reception.receiver import Receiver
-from node.takeover import blink, take_over
+from node.takeover import Takeover
 from outputs.findings import Finding
 
 _IDENTIFY_S = 60
-_STOP_S = 2.0  # for the last frames to leave
 
 
 class Node:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.started_s = time.monotonic()
-        self.outputs = [LiveOutput(each) for each in plan.outputs]
+        self.outputs = live_outputs(plan)
         self.players = [player for output in self.outputs for player in output.players]
-        self.receiver = Receiver(plan, [output.reader() for output in self.outputs])
-        self._identifying: asyncio.Task[None] | None = None
+        self.controls = Controls(plan, self.outputs, lambda channel: self.receiver.sources.carries(channel))
+        self.receiver: Receiver = Receiver(plan, [*self.controls.readers(), *(each.reader() for each in self.outputs)])
+        self.controls.apply()
+        self.takeover = Takeover()
         self.discovery = Discovery(self)
         self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.discovery.request
         self.server = Server(plan, self.receiver)
@@ -43,31 +44,22 @@ class Node:
             await self.web.start()
             # Ports first: a second node started by mistake must end before it touches the first one's wire.
             await stack.enter_async_context(self.presence.kept(self.web.follow))
-            for player in self.players:
-                player.start()
-            stack.callback(self._stop_players)
+            stack.enter_context(playing(self.outputs))
+            stack.callback(self.takeover.stop)
             yield
 
     @property
     def identifying(self) -> bool:
-        return self._identifying is not None and not self._identifying.done()
+        return self.takeover.pattern == "identify"
 
     def identify(self, on: bool) -> None:
-        """Blinks every pixel, so that the node can be found in a rig. It stops by itself."""
+        """Blinks every pixel, dimly, so that the node can be found in a rig. It stops by itself."""
         if on and not self.identifying:
-            self._identifying = asyncio.create_task(take_over(self.outputs, blink, _IDENTIFY_S))
-        elif not on and self._identifying:
-            self._identifying.cancel()
-            self._identifying = None
+            self.takeover.start("identify", dict(enumerate(self.outputs, 1)), _IDENTIFY_S, level_percent=25)
+        elif self.identifying and not on:
+            self.takeover.stop()
 
     def findings(self) -> list[Finding]:
         found = [fault for output in self.outputs for fault in output.faults()]
         found += self.presence.findings()
         return list(dict.fromkeys(found + self.plan.warnings))
-
-    def _stop_players(self) -> None:
-        for player in self.players:
-            player.stop()
-        deadline_s = time.monotonic() + _STOP_S
-        for player in self.players:
-            player.join(max(0, deadline_s - time.monotonic()))

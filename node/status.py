@@ -20,6 +20,16 @@ def status(node: Node) -> dict[str, Any]:
         "version": __version__,
         "uptime_s": round(now - node.started_s, 1),
         "outputs": [_output(output) for output in node.outputs],
+        "supplies": [
+            {
+                "name": supply.name,
+                "outputs": (names := [output.name for output in supply.outputs]),
+                "current_a": round(sum(each.current_a for each in node.outputs if each.plan.name in names), 3),
+                "max_current_a": supply.max_current_a,
+            }
+            for supply in node.plan.supplies
+        ],
+        "dimmer_percent": round(100 * node.controls.dimmer, 1),
         "sources": [_source(source, now) for source in receiver.sources.by_key.values() if source.streams],
         "universes": [_universe(node, universe, now) for universe in node.plan.universes],
         "inputs": {
@@ -47,6 +57,12 @@ def _output(output: LiveOutput) -> dict[str, Any]:
         "fps": counts.fps,
         "frames_sent": counts.sent,
         "frames_skipped": counts.skipped,
+        "max_fps": round(output.plan.max_fps, 1),
+        "pixels": output.plan.pixels,
+        "current_a": round(output.current_a, 3),
+        "max_current_a": output.plan.settings.max_current_a,
+        "power_scale": round(counts.scale, 3),
+        "limiting": counts.scale < 1,
     }
 
 

@@ -30,6 +30,11 @@ class CurrentCommand:
     rated_ma: tuple[float, ...]  # what each LED survives, red first
     complemented: bool = False  # whether the bytes are followed by their complements
 
+    @property
+    def limits_ma(self) -> list[float]:
+        """The most for red, green, blue and white."""
+        return [min(each, self.highest_ma) for each in (*self.rated_ma, self.lowest_ma)[:4]]
+
     def code(self, current_ma: float) -> int:
         """Rounded down, so that an LED never gets more than was asked."""
         return int((current_ma - self.lowest_ma) * self.top_code / (self.highest_ma - self.lowest_ma) + 1e-9)

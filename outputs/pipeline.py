@@ -50,7 +50,9 @@ class Framing:
         levels = (chip.bits == 16, chip.series_leds, dither_bits)
         if waveform is None:
             return cls((1, 0, 1), False, 0, *levels)
-        return cls((waveform.width, waveform.zero_high, waveform.one_high), chip.idle_high, waveform.idle_bytes, *levels)
+        return cls(
+            (waveform.width, waveform.zero_high, waveform.one_high), chip.idle_high, waveform.idle_bytes, *levels
+        )
 
 
 def build_encoder(

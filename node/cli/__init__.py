@@ -15,6 +15,7 @@ _COMMANDS = {
     "check": "check a settings file and print its plan",
     "doctor": "examine this machine: devices, permissions, clocks, ports and multicast",
     "chips": "list the chips",
+    "test": "show test patterns on a settings file's outputs",
     "send": "send a test pattern to a node",
     "discover": "list the Art-Net and DDP nodes on the network",
     "linktest": "measure the USB link to a pixelnode bridge",

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from node.cli.text import table
-from node.plan import load
-from node.plan_report import report
+from node.errors import UserError
+from node.plan import Plan, load
+from node.plan.report import report
+from node.plan.sheet import write_csv
 from node.settings.problems import BadSettings
 from node.wording import span
 
@@ -17,6 +19,7 @@ from node.wording import span
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="the settings file")
     parser.add_argument("--json", action="store_true", help="print the plan, or the errors, as JSON")
+    parser.add_argument("--csv", type=Path, metavar="SHEET", help="write the patch sheet to this file")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -27,6 +30,8 @@ def run(arguments: argparse.Namespace) -> int:
             errors = [{"key": each.key, "cause": each.cause, "remedy": each.remedy} for each in bad.problems]
             print(json.dumps({"errors": errors}, indent=2))
         raise
+    if arguments.csv:
+        _write_sheet(plan, arguments.csv, arguments.file)
     described = report(plan)
     if arguments.json:
         print(json.dumps(described, indent=2))
@@ -34,8 +39,13 @@ def run(arguments: argparse.Namespace) -> int:
     print(f"Node {plan.name}, {described['channels_per_universe']} channels a universe\n")
     for output in described["outputs"]:
         print(_output(output), end="\n\n")
-    for warning in plan.warnings:
-        print(f"Warning: {warning}")
+    for supply in described["supplies"]:
+        print(
+            "Supply {name}: limited to {max_current_a:g} A, of {worst_case_a:g} A in the worst case\n".format(**supply)
+        )
+    print(_patch(described["patch"]), end="\n\n")
+    for warning in described["warnings"]:
+        print("Warning: {message} {remedy}".format(**warning))
     print("The settings are valid.")
     return 0
 
@@ -49,34 +59,54 @@ def _line(title: str, line: dict[str, Any]) -> Iterator[str]:
         ).format(**pulses)
 
 
-def _output(output: dict[str, Any]) -> str:
-    patch = table(
-        ("pixels", "sACN", "Art-Net", "addresses", "DDP channels"),
-        (
-            (
-                span(*row["pixels"]),
-                row["sacn_universe"],
-                row["artnet_universe"],
-                span(*row["addresses"]),
-                span(*row["ddp_channels"]),
-            )
-            for row in output["patch"]
-        ),
+def _write_sheet(plan: Plan, sheet: Path, settings: Path) -> None:
+    try:
+        if sheet.exists() and sheet.samefile(settings):
+            raise UserError(f"{sheet} is the settings file. Name another file for the sheet.")
+        with sheet.open("w", encoding="utf-8-sig", newline="") as file:  # with the mark that Excel needs
+            write_csv(plan, file)
+    except OSError as error:
+        raise UserError(f"Cannot write {sheet}: {error.strerror}. Name a file in a folder of yours.") from None
+
+
+def _patch(rows: list[dict[str, Any]]) -> str:
+    def cells(row: dict[str, Any]) -> tuple[object, ...]:
+        pixels, addresses, ddp = (
+            span(row[f"first_{key}"], row[f"last_{key}"]) if row[f"first_{key}"] else ""
+            for key in ("pixel", "address", "ddp_channel")
+        )
+        return row["output"], row["string"], pixels, row["sacn_universe"], row["artnet_universe"], addresses, ddp
+
+    return table(("output", "string", "pixels", "sACN", "Art-Net", "addresses", "DDP channels"), map(cells, rows))
+
+
+def _string(string: dict[str, Any]) -> str:
+    gamma = "/".join(
+        f"{each:g}" for each in (string["gamma"] if len(set(string["gamma"])) > 1 else string["gamma"][:1])
     )
+    notes = {
+        f"{string['leading_nulls']} null before": string["leading_nulls"],
+        f"{string['trailing_nulls']} null after": string["trailing_nulls"],
+        "reversed": string["reverse"],
+        f"zig-zag every {string['zigzag']}": string["zigzag"],
+        f"in groups of {string['grouping']}": string["grouping"] > 1,
+        f"at {string['brightness']}%": string["brightness"] < 100,
+    }
+    basics = "String  {name}: {pixels} pixels, {input} in, {colour_order} out".format(**string)
+    return ", ".join((basics, f"gamma {gamma}", *(note for note, applies in notes.items() if applies)))
+
+
+def _output(output: dict[str, Any]) -> str:
     currents = ", ".join(f"{each:g}" for each in output["current_ma"])
+    limit = f"; limited to {output['max_current_a']:g} A" if output["max_current_a"] else ""
+    titled = zip(("Link", "Backup"), output["lines"], strict=False)
     lines = (
-        f"Colour  {output['colour_order']}, gamma {output['gamma']:g}, brightness {output['brightness']}%",
-        *(
-            text
-            for title, line in zip(("Link", "Backup"), output["lines"], strict=False)
-            for text in _line(title, line)
-        ),
+        *(text for title, line in titled for text in _line(title, line)),
         f"Rate    {output['max_fps']:g} fps at most",
-        f"Power   {output['worst_case_a']:g} A at {output['supply_v']:g} V in the worst case (LEDs at {currents} mA)",
-        "",
-        patch,
+        f"Power   {output['worst_case_a']:g} A at {output['supply_v']:g} V in the worst case "
+        f"(LEDs at {currents} mA, brightness {output['brightness']}%){limit}",
+        *map(_string, output["strings"]),
     )
     way = " ".join(filter(None, (output["driver"], output["device"])))
-    return f"Output {output['name']}: {output['pixels']} × {output['chip']} by {way}\n" + textwrap.indent(
-        "\n".join(lines), "  "
-    )
+    heading = f"Output {output['name']}: {output['pixels']} × {output['chip']} by {way}\n"
+    return heading + textwrap.indent("\n".join(lines), "  ")

@@ -3,11 +3,11 @@
 import argparse
 import asyncio
 import json
-import math
 import socket
 import sys
 from collections.abc import Iterator
 
+from node.cli.options import ranged
 from node.cli.text import printable, table
 from node.discovery.survey import MAX_NODES, MAX_UNIVERSES, Found, Survey, Targets, broadcasts
 from node.errors import UserError
@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a node or a broadcast address; default: every broadcast address",
     )
     parser.add_argument("--interface", metavar="NAME", help="ask only on this interface")
-    parser.add_argument("--seconds", type=_seconds, default=3, metavar="N", help="0.1 to 60; default 3")
+    parser.add_argument("--seconds", type=ranged(float, 0.1, 60), default=3, metavar="N", help="0.1 to 60; default 3")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -85,13 +85,3 @@ def _row(found: Found) -> tuple[str, ...]:
 def _described(found: Found) -> dict[str, object]:
     texts = {key: printable(getattr(found, key)) for key in ("address", "protocol", "name", "description", "mac")}
     return {**texts, "universes": sorted(found.universes)}
-
-
-def _seconds(text: str) -> float:
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0.1 <= seconds <= 60:
-        raise argparse.ArgumentTypeError(f"{text!r} will not do. Give a number from 0.1 to 60.")
-    return seconds

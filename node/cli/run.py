@@ -53,14 +53,18 @@ def _greet(node: Node) -> None:
     plan, inputs = node.plan, node.plan.settings.inputs
     own = [address.ip for interface in node.watch.current for address in interface.addresses]
     addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1"]
-    last_channel = max(output.channels.stop for output in plan.outputs) - 1
+    last_channel = plan.channels.stop - 1
     _log.info("pixelnode %s is running. Point your console at %s:", plan.name, " or ".join(addresses))
     for title, protocol in (("sACN    ", inputs.sacn), ("Art-Net ", inputs.artnet)):
         if protocol.enabled:
             universes = spans(protocol.first_universe + each for each in plan.universes)
             _log.info("  %s universes %s, %d channels each", title, universes, inputs.channels_per_universe)
     if inputs.ddp.enabled:
-        _log.info("  DDP      channels %d–%d", inputs.ddp.first_channel, inputs.ddp.first_channel + last_channel)
+        _log.info(
+            "  DDP      channels %d–%d",
+            inputs.ddp.first_channel + plan.channels.start,
+            inputs.ddp.first_channel + last_channel,
+        )
     _log.info("  Status   http://%s:%d/api/v1/status", addresses[0], plan.settings.web.port)
     faults = {player.fault.code for player in node.players if player.fault}  # each has logged its own
     for finding in node.findings():

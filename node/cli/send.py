@@ -5,9 +5,10 @@ import asyncio
 import json
 import math
 import signal
-from collections.abc import Callable, Coroutine
+from collections.abc import Coroutine
 from functools import partial
 
+from node.cli.options import ranged, word
 from node.errors import UserError
 from node.patterns import PATTERNS, dimmed
 from node.sender import ArtnetStream, DdpStream, SacnStream, Sender, Stream
@@ -30,17 +31,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     def number(option: str, kind: type[float], low: float, high: float, text: str, default: int | None = None) -> None:
         parser.add_argument(
             option,
-            type=partial(_number, kind, low, high),
+            type=ranged(kind, low, high),
             default=default,
             metavar="N",
             help=f"{low} to {high}; {text}",
         )
 
     parser.add_argument("host", metavar="HOST", help="the node's name or IPv4 address")
-    parser.add_argument("--protocol", type=_word, choices=_NAMES, default="sacn", help="default sacn")
+    parser.add_argument("--protocol", type=word, choices=_NAMES, default="sacn", help="default sacn")
     parser.add_argument(
         "--pattern",
-        type=_word,
+        type=word,
         choices=PATTERNS,
         default="rainbow",
         help="default rainbow; order is 1 red, 2 green and 3 blue pixels; walk is one moving pixel; "
@@ -139,21 +140,6 @@ def _stream(arguments: argparse.Namespace) -> tuple[Stream, str]:
     if arguments.protocol == "sacn":
         return SacnStream(first, size, arguments.priority), target
     return ArtnetStream(first, size), target
-
-
-def _word(text: str) -> str:
-    return text.lower().replace("-", "")  # "Art-Net" is how the trade spells it
-
-
-def _number(kind: Callable[[str], float], low: float, high: float, text: str) -> float:
-    try:
-        value = kind(text)
-    except ValueError:
-        value = math.nan
-    if not low <= value <= high:
-        noun = "a whole number" if kind is int else "a number"
-        raise argparse.ArgumentTypeError(f"{text!r} will not do. Give {noun} from {low} to {high}.")
-    return value
 
 
 def _span(noun: str, first: int, last: int) -> str:

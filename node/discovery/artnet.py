@@ -34,7 +34,7 @@ class Binds:
         self.unlisted = len(plan.universes) - sum(map(len, self.groups))
         self.outputs: dict[int, list[int]] = defaultdict(list)  # the indexes of those that read each universe
         for index, output in enumerate(plan.outputs):
-            for universe in plan.universes_of(output.channels):
+            for universe in plan.universes_of(output.reads):
                 self.outputs[universe].append(index)
 
     def holding(self, targets: range | None) -> range:

@@ -26,7 +26,7 @@ def _config(plan: Plan, identity: Identity) -> dict[str, object]:
     first_offset = plan.settings.inputs.ddp.first_channel - 1
     ports = [
         # xLights reads the numbers as strings.
-        {"port": str(port), "ts": "0", "l": str(each.settings.pixels), "ss": str(first_offset + each.channels.start)}
+        {"port": str(port), "ts": "0", "l": str(each.pixels), "ss": str(first_offset + each.reads[0].start)}
         for port, each in enumerate(plan.outputs[:MAX_PORTS], 1)
     ]
     return {"ip": str(identity.address.ip), "nm": str(identity.address.netmask), "ports": ports}

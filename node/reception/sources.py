@@ -35,6 +35,11 @@ class Sources:
     def in_universe(self, universe: int) -> list[Stream]:
         return self._by_universe.get(universe, [])
 
+    def carries(self, channel: int) -> bool:
+        """Whether a source in control has sent this channel: a short packet may stop before it."""
+        streams = self.in_universe(channel // self._size)
+        return any(each.in_control and 0 <= channel - each.start < len(each.levels) for each in streams)
+
     def admit(self, source: Source, number: int | None) -> str | None:
         """Adds a source whose first packet is for `number`, or says why not."""
         now = source.since_s

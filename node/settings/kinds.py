@@ -129,9 +129,10 @@ class Choice(Kind):
 
 @dataclass
 class PerColour(Kind):
-    """One number for all colours, or one each for red, green, blue and perhaps white. White defaults to the lowest."""
+    """One number for all colours, or one for each. With only three, white is `white`, or else the lowest."""
 
     each: Number
+    white: float | None = None
 
     def convert(self, value: object) -> tuple[float, ...]:
         if not isinstance(value, list):
@@ -139,7 +140,7 @@ class PerColour(Kind):
         if len(value) not in (3, 4):
             raise Invalid(f"{quoted(value)} has {len(value)} numbers.", "Write one number, or [red, green, blue].")
         numbers = tuple(map(self.each.convert, value))
-        return (*numbers, min(numbers))[:4]
+        return (*numbers, self.white or min(numbers))[:4]
 
     def schema(self) -> Schema:
         each = self.each.schema()

@@ -31,11 +31,11 @@ class Desk:
         self.receiver = Receiver(self.plan, map(self._reader, self.plan.outputs, self.outputs))
 
     def _reader(self, output, shown):
-        channels, settings = slice(output.channels.start, output.channels.stop), output.settings
-        on_loss = None if settings.on_loss == "hold" else lambda: shown.append(LOST)
-        return Reader(
-            [output.channels], lambda space: shown.append(bytes(space[channels])), on_loss, settings.loss_delay_s
-        )
+        def show(space):
+            shown.append(b"".join(space[channels.start : channels.stop] for channels in output.reads))
+
+        on_loss = None if output.settings.on_loss == "hold" else lambda: shown.append(LOST)
+        return Reader(output.reads, show, on_loss, output.settings.loss_delay_s)
 
     def wait(self, seconds):
         end = self.now + seconds

@@ -44,3 +44,30 @@ def test_chips_lists_them_as_text_and_json(capsys):
     assert "gds5908 RGB 200–280 400–560 830–2500 80" in " ".join(capsys.readouterr().out.split())
     assert main(["chips", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["chips"][0]["period_ns"] == [1200, None]
+
+
+def strings(*starts):
+    string = '[[outputs.strings]]\nname = "=s{0}"\npixels = 10\nstart_channel = {1}\n'
+    return 'chip = "3838"\n' + "".join(string.format(*each) for each in enumerate(starts))
+
+
+@pytest.mark.parametrize(
+    ("starts", "warnings"),
+    [
+        ((1, 31, 1, 511), []),
+        ((1, 28), ["=s0 of truss and =s1 of truss both read channels 28–30."]),
+        ((1, 34), ["No pixel reads channels 31–33."]),
+        ((1, 1021), ["No pixel reads channels 31–1020."]),
+    ],
+)
+def test_overlaps_and_gaps_are_warned_of_but_mirrors_and_fresh_universes_are_not(check, starts, warnings):
+    assert [each["message"] for each in json.loads(check(strings(*starts), "--json")[1])["warnings"]] == warnings
+
+
+def test_the_patch_sheet_keeps_names_as_text_and_never_replaces_the_settings(check, tmp_path):
+    assert check(strings(499), "--csv", str(tmp_path / "sheet.csv"))[0] == 0
+    assert (tmp_path / "sheet.csv").read_text("utf-8-sig").splitlines()[1:] == [
+        "truss,'=s0,1,4,1,0,499,510,499,510",
+        "truss,'=s0,5,10,2,1,1,18,511,528",
+    ]
+    assert "is the settings file" in check(strings(1), "--csv", str(tmp_path / "node.toml"))[2]

@@ -29,7 +29,12 @@ def test_a_file_opens_however_it_was_saved(tmp_path, encoding, ending):
 def test_keys_and_values_as_people_type_them():
     plan = compile_text('[Outputs]\nName = 1\nDRIVER = " Virtual"\nchip = 3838\npixels = "10"\ncolor-order = "bgr"')
     planned = plan.outputs[0]
-    assert (planned.name, planned.chip.name, planned.settings.pixels, planned.colour_order) == ("1", "3838", 10, "BGR")
+    assert (planned.name, planned.chip.name, planned.settings.pixels, planned.order(planned.strings[0])) == (
+        "1",
+        "3838",
+        10,
+        "BGR",
+    )
 
 
 def test_every_error_is_reported_at_once_with_file_and_key():
@@ -83,14 +88,14 @@ def test_outputs_follow_one_another_unless_they_give_a_start():
     text = "".join(
         output(keys).replace("Bühne", name) for name, keys in (("a", ""), ("b", "start_channel = 511\n"), ("c", ""))
     )
-    assert [each.channels for each in compile_text(text).outputs] == [range(30), range(510, 540), range(540, 570)]
+    assert [each.reads[0] for each in compile_text(text).outputs] == [range(30), range(510, 540), range(540, 570)]
 
 
 @pytest.mark.parametrize(
     ("chip", "gamma"), [("gds3828", 2.2), ("3838", 2.2), ("yx1903d", 2.2), ("gs8208", 1), ("gds5908", 1)]
 )
 def test_a_chip_with_its_own_gamma_gets_no_second(chip, gamma):
-    assert compile_text(output(chip=chip)).outputs[0].gamma == gamma
+    assert compile_text(output(chip=chip)).outputs[0].strings[0].gammas[0] == gamma
 
 
 VALUES = [

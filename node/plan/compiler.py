@@ -1,42 +1,19 @@
-"""Settings, checked once and compiled: `check` prints the plan and `run` executes it."""
+"""Checks the settings and compiles them into a plan."""
 
-import socket
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
-from node.lines import known_chips, lines_of, make_driver
-from node.output_plan import OutputPlan, check_output
+from node.plan.checks import check_commands, check_dither
+from node.plan.lines import known_chips, lines_of, make_driver
+from node.plan.output import OutputPlan
+from node.plan.power import plan_supplies
+from node.plan.strings import chain_length, plan_strings, start_of, strings_of
+from node.plan.whole import Plan
 from node.settings import file
-from node.settings.model import FORMAT, MAX_CHANNELS, MAX_UNIVERSES, SETTINGS, Settings
-from node.settings.problems import BadSettings, Problems
-from outputs.findings import Finding
+from node.settings.model import FORMAT, MAX_UNIVERSES, SETTINGS, InputSettings, Settings
+from node.settings.output_model import MAX_CHANNELS, Start
+from node.settings.problems import BadSettings, KeyPath, Problems
 from protocols import artnet, sacn
-
-
-@dataclass(frozen=True)
-class Plan:
-    settings: Settings
-    outputs: tuple[OutputPlan, ...]
-
-    @property
-    def name(self) -> str:
-        return self.settings.node.name or socket.gethostname()
-
-    def universes_of(self, channels: range) -> range:
-        """The universes that hold some channels. Both count from 0, whatever a protocol calls them."""
-        size = self.settings.inputs.channels_per_universe
-        return range(channels.start // size, (channels.stop - 1) // size + 1)
-
-    @cached_property
-    def universes(self) -> list[int]:
-        """Every universe that an output reads, in order."""
-        return sorted({universe for output in self.outputs for universe in self.universes_of(output.channels)})
-
-    @property
-    def warnings(self) -> list[Finding]:
-        return [warning for output in self.outputs for warning in output.warnings]
 
 
 def load(path: Path | None) -> Plan:
@@ -59,7 +36,9 @@ def _compile(settings: Settings, problems: Problems) -> Plan:
         problems.add(("version",), f"Format {settings.version} is newer than this pixelnode.", "Upgrade pixelnode.")
     if not settings.outputs:
         problems.add(("outputs",), "There is none.", "Add an [[outputs]] table.")
-    plan = Plan(settings, tuple(_plan_outputs(settings, problems)))
+    outputs = tuple(_plan_outputs(settings, problems))
+    dimmer = _control(settings.dimmer, 1, settings.inputs, ("dimmer",), problems)
+    plan = Plan(settings, outputs, tuple(plan_supplies(settings, outputs, problems)), dimmer)
     _check_unique(settings, problems)
     if plan.outputs:
         _check_extent(plan, problems)
@@ -67,22 +46,34 @@ def _compile(settings: Settings, problems: Problems) -> Plan:
 
 
 def _plan_outputs(settings: Settings, problems: Problems) -> Iterator[OutputPlan]:
-    chips = known_chips(settings, problems)
-    wired = [
-        (each, lines_of(each, chips, ("outputs", at), problems)) for at, each in enumerate(settings.outputs) if each
-    ]
-    every_line = [line for _, lines in wired for line in lines]
-    follows = 0
-    for output, lines in wired:
-        if not lines:
-            continue
-        chip = lines[0].wiring.chip
-        check_output(output, chip, lines[0].path, problems)
+    chips, inputs, wired = known_chips(settings, problems), settings.inputs, []
+    for index, output in enumerate(settings.outputs):
+        if output:
+            strings = strings_of(output, ("outputs", index), problems)
+            length = chain_length(string for string, _ in strings) or 1
+            if lines := lines_of(output, length, chips, ("outputs", index), problems):
+                wired.append((output, strings, lines))
+    every_line, follows = [line for _, _, lines in wired for line in lines], 0
+    for output, strings, lines in wired:
+        chip, path = lines[0].wiring.chip, lines[0].path
+        check_commands(output, chip, path, problems)
         drivers = [driver for line in lines if (driver := make_driver(line, every_line, problems))]
-        start = output.start_channel - 1 if output.start_channel else follows
-        follows = start + chip.colours * output.pixels
-        if len(drivers) == len(lines):
-            yield OutputPlan(output, drivers, range(start, follows))
+        start = start_of(output, inputs, path, problems)
+        planned = list(plan_strings(strings, chip, follows if start is None else start, inputs, problems))
+        currents = None
+        if output.current_channels:
+            currents = _control(output.current_channels, chip.colours, inputs, (*path, "current_channels"), problems)
+            if not currents:
+                problems.add((*path, "current_channels"), "It names no channel.", "Give it a start_channel.")
+        follows = planned[-1].channels.stop if planned else follows
+        if planned and len(drivers) == len(lines):
+            check_dither(plan := OutputPlan(path, output, drivers, planned, currents), problems)
+            yield plan
+
+
+def _control(start: Start, count: int, inputs: InputSettings, path: KeyPath, problems: Problems) -> range | None:
+    first = start_of(start, inputs, path, problems)
+    return None if first is None else range(first, first + count)
 
 
 def _check_unique(settings: Settings, problems: Problems) -> None:
@@ -100,7 +91,7 @@ def _check_unique(settings: Settings, problems: Problems) -> None:
 
 
 def _check_extent(plan: Plan, problems: Problems) -> None:
-    end = max(output.channels.stop for output in plan.outputs)
+    end = plan.channels.stop
     if end > MAX_CHANNELS:
         problems.add(("outputs",), f"They end at channel {end}.", f"Keep within {MAX_CHANNELS} channels.")
         return

@@ -4,7 +4,8 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from node.settings.model import DRIVER_KEYS, OutputSettings, Settings
+from node.settings.model import Settings
+from node.settings.output_model import DRIVER_KEYS, OutputSettings
 from node.settings.problems import KeyPath, Problems, unknown
 from outputs import drivers
 from outputs.chip import Chip, Window
@@ -55,22 +56,24 @@ def known_chips(settings: Settings, problems: Problems) -> dict[str, Chip]:
     return CHIPS | own
 
 
-def lines_of(output: OutputSettings, chips: Mapping[str, Chip], path: KeyPath, problems: Problems) -> list[Line]:
-    """The main line, then any backup line; none if the chip is not known."""
+def lines_of(
+    output: OutputSettings, pixels: int, chips: Mapping[str, Chip], path: KeyPath, problems: Problems
+) -> list[Line]:
+    """The main line, then any backup line; none if the chip is not known. `pixels` counts null pixels too."""
     if not (chip := chips.get(output.chip.lower())):
         if not any(problem.path[:1] == ("chips",) for problem in problems):  # else it may be the one at fault
             problems.add((*path, "chip"), *unknown(output.chip, chips))
         return []
     chip = replace(chip, idle_high=chip.idle_high != output.inverted)
     keys = {key: getattr(output, key) for key in DRIVER_KEYS}
-    lines = [Line(path, output.driver, Wiring(chip, output.pixels, output.timing == "fastest", **keys))]
+    lines = [Line(path, output.driver, Wiring(chip, pixels, output.timing == "fastest", **keys))]
     if (backup := output.backup) and not chip.backup_pin:
         problems.add((*path, "backup"), f"The {chip.name} has no backup pin.", "Remove the table.")
     elif backup:
         driver = backup.driver or output.driver
         keys = keys if driver == output.driver else dict.fromkeys(keys)
         keys |= {key: getattr(backup, key) for key in DRIVER_KEYS if getattr(backup, key) is not None}
-        lines.append(Line((*path, "backup"), driver, replace(lines[0].wiring, pixels=output.pixels + 1, **keys)))
+        lines.append(Line((*path, "backup"), driver, replace(lines[0].wiring, pixels=pixels + 1, **keys)))
     return lines
 
 

@@ -1,0 +1,135 @@
+"""The plan of one output: its strings, its lines, and the encoder that they compile to."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from node.plan.strings import StringPlan, merged
+from node.plan.trim import trim
+from node.settings.output_model import OutputSettings
+from node.settings.problems import KeyPath
+from outputs._encoder import Encoder
+from outputs.chip import Chip
+from outputs.driver import Driver
+from outputs.findings import Finding
+from outputs.pipeline import Framing, Layout, Run, Trim
+
+FLICKER_HZ = 50  # the slowest that a dithering cycle may repeat
+DITHER_FPS = 4 * FLICKER_HZ
+
+
+@dataclass(frozen=True)
+class OutputPlan:
+    path: KeyPath
+    settings: OutputSettings
+    drivers: Sequence[Driver]  # of the main line, then of any backup line
+    strings: Sequence[StringPlan]
+    current_channels: range | None
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def driver(self) -> Driver:
+        return self.drivers[0]
+
+    @property
+    def chip(self) -> Chip:
+        return self.driver.wiring.chip
+
+    @property
+    def pixels(self) -> int:
+        """Those that light: null pixels do not count."""
+        return sum(string.settings.pixels for string in self.strings)
+
+    @cached_property
+    def reads(self) -> list[range]:
+        """The channels of its picture."""
+        return merged(string.channels for string in self.strings)
+
+    @property
+    def max_fps(self) -> float:
+        return 1 / max(driver.frame_s for driver in self.drivers)
+
+    @property
+    def currents_ma(self) -> Sequence[float]:
+        return self.settings.current_ma or [self.chip.lit_ma] * 4
+
+    @property
+    def idle_ma(self) -> float:
+        return self.driver.wiring.pixels * self.chip.idle_ma
+
+    @cached_property
+    def white_ma(self) -> float:
+        """The most that its LEDs can draw, without the idle current and the power limit."""
+        command = self.chip.current_command
+        highest = self.trim(currents_ma=command.limits_ma if command and self.current_channels else None)
+        total_ma = 0.0
+        for string in self.strings:
+            gains = self._gains(string)
+            places = zip(self.order(string), highest.gains, highest.lit_ma, strict=False)
+            each_ma = [gains["RGBW".index(colour)] * gain * lit_ma for colour, gain, lit_ma in places]
+            total_ma += string.settings.pixels * (max(each_ma) if self.chip.series_leds else sum(each_ma))
+        return total_ma
+
+    @property
+    def warnings(self) -> list[Finding]:
+        return [each.about(f"Output {self.name}") for each in self._warnings()]
+
+    def order(self, string: StringPlan, driver: Driver | None = None) -> str:
+        return string.settings.colour_order or (driver or self.driver).colour_order or self.chip.order
+
+    def trim(self, dimmer: float = 1.0, currents_ma: Sequence[float] | None = None) -> Trim:
+        settings = self.settings
+        level = dimmer * settings.brightness / 100 * self._brightest_string
+        mode = settings.mode and settings.mode.lower()
+        return trim(self.chip, mode, currents_ma or self.currents_ma, level, settings.dim_by_current)
+
+    def encoder(self, driver: Driver) -> Encoder:
+        live, patterns, lit = [], [], 0
+        for string in self.strings:
+            settings = string.settings
+            # The picture is the output's ranges, joined.
+            at = sum(len(range(each.start, min(each.stop, string.start))) for each in self.reads)
+            sources = string.with_nulls(at + pixel * string.pixel_channels for pixel in string.input_pixels())
+            run = Run(sources, string.gammas[: string.colours], self.order(string, driver), self._gains(string))
+            live.append(replace(run, wide=string.is_wide, derive_white=bool(settings.derive_white)))
+            # A pattern counts the pixels as they are wired.
+            sources = string.with_nulls(range(3 * lit, 3 * (lit := lit + settings.pixels), 3))
+            patterns.append(
+                replace(run, sources=sources, gammas=string.gammas[:3], derive_white=self.chip.colours == 4)
+            )
+        if driver is not self.driver:
+            # A backup line has one more pixel in front. Only the YX1903D cares which: it wants the first one twice.
+            live, patterns = ([replace(runs[0], sources=runs[0].sources[:1]), *runs] for runs in (live, patterns))
+        dither_bits = min(4, int(math.log2(self.max_fps / FLICKER_HZ))) if self.settings.dither else 0
+        framing = Framing.of(self.chip, driver.waveform, dither_bits)
+        return Encoder(framing, self.trim(), Layout(sum(map(len, self.reads)), live), Layout(3 * lit, patterns))
+
+    @cached_property
+    def _brightest_string(self) -> float:
+        """This much of the strings' brightness is the whole chain's, so that it too can dim by current."""
+        return max(string.settings.brightness for string in self.strings) / 100
+
+    def _gains(self, string: StringPlan) -> list[float]:
+        return [min(1.0, gain / (self._brightest_string or 1)) for gain in string.gains]
+
+    def _warnings(self) -> Iterator[Finding]:
+        for driver in self.drivers:
+            yield from driver.warnings
+        settings, chip, length = self.settings, self.chip, self.driver.wiring.pixels
+        if self.max_fps < 30:
+            faster = "" if settings.timing == "fastest" or not self.driver.waveform else ', or try timing = "fastest"'
+            message = f"Its line carries {length} pixels at {self.max_fps:.1f} fps, short of 30."
+            yield Finding("slow_output", message, f"Split the chain over more outputs{faster}.")
+        if chip.longest_chain and length > chip.longest_chain:
+            message = f"The {chip.name}'s datasheet allows {chip.longest_chain} pixels in a chain."
+            yield Finding("long_chain", message, "Split the chain over more outputs.")
+        if (brightness := settings.brightness * self._brightest_string) <= 1:
+            yield Finding(
+                "dark_output", f"Its brightness is {brightness:g}%, so it stays dark.", "Full brightness is 100."
+            )
+        if settings.mode and settings.mode.lower() == "test":
+            yield Finding("test_mode", "Its chips are in their test mode.", 'Set mode = "normal" for a show.')
