@@ -94,22 +94,22 @@ class ArtNetFace:
             firmware=_FIRMWARE,
             locating=node.identifying,
             readdressed=binds.first_universe != node.plan.settings.inputs.artnet.first_universe,
-            dark_on_loss=all(output.settings.on_loss != "hold" for output in outputs),
-            refresh_hz=int(min(output.max_fps for output in outputs)),
+            dark_on_loss=bool(outputs) and all(output.settings.on_loss != "hold" for output in outputs),
+            refresh_hz=int(min((output.max_fps for output in outputs), default=0)),
         )
         return build_reply(reply)
 
     def _health(self, outputs: list[int]) -> str:
-        if faulty := [self._node.players[index].name for index in outputs if self._node.players[index].fault]:
+        if faulty := [self._node.plan.outputs[index].name for index in outputs if self._node.outputs[index].faults()]:
             return f"Fault on output {faulty[0]}"
         if unlisted := self.binds.unlisted:
             return f"{unlisted} more universes work but are not listed"
         return f"pixelnode {__version__} OK"
 
     def _port(self, universe: int) -> Port:
-        receiver, players = self._node.receiver, self._node.players
+        receiver, outputs = self._node.receiver, self._node.outputs
         streams = receiver.sources.in_universe(universe)
-        working = any(not players[index].fault for index in self.binds.outputs[universe])
+        working = any(not outputs[index].faults() for index in self.binds.outputs[universe])
         return Port(
             receiver.artnet.first_universe + universe,
             outputting=working and bool(streams),

@@ -23,7 +23,7 @@ class Stage(Desk):
         super().__init__(*pixels, keys=keys)
         addresses = (IPv4Interface("192.168.1.9/24"), IPv4Interface("10.0.0.9/8"))
         self.watch = SimpleNamespace(current=[Interface(1, "lo", addresses, False)])
-        self.players = [SimpleNamespace(name=output.name, fault=None) for output in self.plan.outputs]
+        self.outputs = [SimpleNamespace(faults=list) for _ in self.plan.outputs]
         self.identifying = False
         self.responder = Responder(self)
         self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.responder.request
@@ -97,10 +97,10 @@ def test_status_bits_follow_data_merging_faults_and_loss():
     assert good_output() == [0, 0x80]
     stage.raw("artnet", art_dmx(1, b"cd"), BACKUP)
     assert good_output() == [0, 0x88]
-    stage.players[0].fault = "unplugged"
+    stage.outputs[0].faults = lambda: ["unplugged"]
     assert good_output() == [0, 0x08]
     assert b"Fault on output out0" in stage.ask(art_poll())[0]
-    stage.players[0].fault = None
+    stage.outputs[0].faults = list
     stage.wait(11)
     assert good_output() == [0, 0]
 
