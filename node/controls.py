@@ -1,20 +1,25 @@
 """Settings that a console changes live, through DMX channels: the master dimmer and the LEDs' currents."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 
-from node.live_output import LiveOutput
-from node.plan import Plan
+from node.plan import OutputPlan, Plan
 from node.reception.frames import Reader
+from outputs.pipeline import Trim
 
 
 class Controls:
     """`is_sent` tells whether a source carries a channel. Until one has, the settings' value holds."""
 
-    def __init__(self, plan: Plan, outputs: Sequence[LiveOutput], is_sent: Callable[[int], bool]) -> None:
-        self._plan, self._outputs, self._is_sent = plan, outputs, is_sent
+    def __init__(self, plan: Plan, is_sent: Callable[[int], bool], on_change: Callable[[], object]) -> None:
+        self._plan, self._is_sent, self._on_change = plan, is_sent, on_change
         self.levels: dict[int, int] = {}  # by channel, of those that have arrived
-        self.master = 1.0  # the operator's own, on top of the console's
+        # The operator's own, on top of the console's.
+        self.master_percent, self.blackout = 100, False
+
+    def replan(self, plan: Plan) -> None:
+        self._plan = plan
+        self.levels = {each: self.levels[each] for bound in self._bound() for each in bound if each in self.levels}
 
     @property
     def dimmer(self) -> float:
@@ -23,12 +28,14 @@ class Controls:
         return self._plan.settings.dimmer.level / 100 if level is None else level / 255
 
     def readers(self) -> Iterator[Reader]:
-        bound = {self._plan.dimmer_channels, *(output.plan.current_channels for output in self._outputs)}
-        return (Reader([channels], partial(self._read, channels)) for channels in bound if channels)
+        return (Reader([channels], partial(self._read, channels)) for channels in self._bound())
 
-    def apply(self) -> None:
-        for output in self._outputs:
-            output.set_trim(output.plan.trim(self.master * self.dimmer, self._currents_ma(output)))
+    def trim_of(self, output: OutputPlan) -> Trim:
+        master = 0 if self.blackout else self.master_percent / 100
+        return output.trim(master * self.dimmer, self._currents_ma(output))
+
+    def _bound(self) -> set[range]:
+        return set(filter(None, (self._plan.dimmer_channels, *(each.current_channels for each in self._plan.outputs))))
 
     def _read(self, channels: range, space: bytearray) -> None:
         changed = {
@@ -36,12 +43,12 @@ class Controls:
         }
         if changed:
             self.levels |= changed
-            self.apply()
+            self._on_change()
 
-    def _currents_ma(self, output: LiveOutput) -> list[float]:
+    def _currents_ma(self, output: OutputPlan) -> list[float]:
         """A channel spans the chip's lowest current to its LED's rating."""
-        currents_ma, command = list(output.plan.currents_ma), output.plan.chip.current_command
-        for colour, channel in enumerate(output.plan.current_channels or ()):
+        currents_ma, command = list(output.currents_ma), output.chip.current_command
+        for colour, channel in enumerate(output.current_channels or ()):
             if command and channel in self.levels:
                 span_ma = command.limits_ma[colour] - command.lowest_ma
                 currents_ma[colour] = command.lowest_ma + span_ma * self.levels[channel] / 255

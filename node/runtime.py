@@ -1,16 +1,22 @@
-"""A running node: its outputs, reception and web server, started and stopped together."""
+"""A running node: its outputs, reception and web server, started, changed and stopped together."""
 
 import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
 
 from node.controls import Controls
 from node.discovery.responder import Discovery
-from node.live_output import live_outputs, playing
+from node.editor import Editor
+from node.errors import Refused
+from node.live_output import LiveOutput
 from node.network.presence import Presence
 from node.network.server import Server
 from node.plan import Plan
+from node.reception.frames import Reader
 from node.reception.receiver import Receiver
+from node.stage import Stage
+from node.state import State
 from node.takeover import Takeover
 from outputs.findings import Finding
 
@@ -18,18 +24,23 @@ _IDENTIFY_S = 60
 
 
 class Node:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+    def __init__(self, plan: Plan, text: str, path: Path | None, state: State) -> None:
+        self.plan, self.state = plan, state
         self.started_s = time.monotonic()
-        self.outputs = live_outputs(plan)
-        self.players = [player for output in self.outputs for player in output.players]
-        self.controls = Controls(plan, self.outputs, lambda channel: self.receiver.sources.carries(channel))
-        self.receiver: Receiver = Receiver(plan, [*self.controls.readers(), *(each.reader() for each in self.outputs)])
-        self.controls.apply()
+        self.editor = Editor(self, path, text)
+        self.controls = Controls(
+            plan, lambda channel: self.receiver.sources.carries(channel), lambda: self.stage.retrim()
+        )
+        self.stage: Stage = Stage(plan, self.controls.trim_of)
         self.takeover = Takeover()
+        self.receiver: Receiver = Receiver(plan, self._readers())
         self.discovery = Discovery(self)
         self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.discovery.request
         self.server = Server(plan, self.receiver)
+
+    @property
+    def outputs(self) -> list[LiveOutput]:
+        return self.stage.outputs
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -44,9 +55,28 @@ class Node:
             await self.web.start()
             # Ports first: a second node started by mistake must end before it touches the first one's wire.
             await stack.enter_async_context(self.presence.kept(self.web.follow))
-            stack.enter_context(playing(self.outputs))
+            stack.enter_context(self.stage.playing())
             stack.callback(self.takeover.stop)
+            if self.state.is_new:
+                self.state.save()
             yield
+
+    async def apply(self, plan: Plan) -> None:
+        """Everything on the frames' way changes between two packets."""
+        before, self.plan = self.plan.settings, plan
+        self.takeover.stop()
+        space = self.receiver.frames.space
+        self.controls.replan(plan)
+        self.stage.replan(plan, space + bytes(max(0, plan.channels.stop - len(space))))
+        self.receiver.replan(plan, self._readers(), time.monotonic())
+        self.server.replan(plan)
+        self.presence.replan(plan)
+        if (before.web.port, before.node.interface) != (plan.settings.web.port, plan.settings.node.interface):
+            await self.web.move()
+
+    def refuse_if_locked(self) -> None:
+        if self.state.locked:
+            raise Refused("locked", "The node is locked for a show.", "Lift the lock in its console first.")
 
     @property
     def identifying(self) -> bool:
@@ -61,5 +91,9 @@ class Node:
 
     def findings(self) -> list[Finding]:
         found = [fault for output in self.outputs for fault in output.faults()]
-        found += self.presence.findings()
+        found += self.presence.findings() + self.editor.findings + self.state.findings
         return list(dict.fromkeys(found + self.plan.warnings))
+
+    def _readers(self) -> list[Reader]:
+        # Controls first, so that a dimmer that shares a universe with pixels applies to the same frame.
+        return [*self.controls.readers(), *(output.reader() for output in self.outputs)]

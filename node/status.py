@@ -13,7 +13,7 @@ _RECENT_S = 10.0
 
 
 def status(node: Node) -> dict[str, Any]:
-    now, receiver = time.monotonic(), node.receiver
+    now, receiver, takeover = time.monotonic(), node.receiver, node.takeover
     kernel_drops = node.server.kernel_drops()
     return {
         "name": node.plan.name,
@@ -29,6 +29,16 @@ def status(node: Node) -> dict[str, Any]:
             }
             for supply in node.plan.supplies
         ],
+        "locked": node.state.locked,
+        "master": {"level": node.controls.master_percent, "blackout": node.controls.blackout},
+        "test": takeover.pattern
+        and {
+            "pattern": takeover.pattern,
+            "outputs": [output.plan.name for output in takeover.outputs],
+            "seconds_left": round(takeover.ends_s - now, 1),
+        },
+        "addresses": [str(each.ip) for interface in node.watch.current for each in interface.addresses],
+        "settings": {"file": str(node.editor.path) if node.editor.path else None, "etag": node.editor.etag},
         "dimmer_percent": round(100 * node.controls.dimmer, 1),
         "sources": [_source(source, now) for source in receiver.sources.by_key.values() if source.streams],
         "universes": [_universe(node, universe, now) for universe in node.plan.universes],

@@ -57,6 +57,8 @@ class Counts:
     @property
     def fps(self) -> int: ...
     @property
+    def silent_s(self) -> float: ...
+    @property
     def lit_ma(self) -> float: ...
     @property
     def scale(self) -> float: ...
@@ -87,7 +89,12 @@ class Output:
     def hand_over(self) -> None:
         """Like `stop`, but with no black frame."""
 
+    def continue_from(self, old: Output) -> None:
+        """Takes over its figures and, if it reads the same channels, its picture."""
+
     def counts(self) -> Counts: ...
+    def history(self, seconds: int) -> list[tuple[int, int, float]]:
+        """Frames sent, frames skipped and the highest lit_ma in each of the last whole seconds, 60 at most."""
 
 def merge(
     current: bytes,

@@ -43,6 +43,7 @@ class Driver(ABC):
     """
 
     keys: ClassVar[frozenset[str]] = frozenset()  # which of Wiring's optional settings it takes
+    name = ""  # of its entry point, set by the node
     shares_device = False  # whether it may have neighbours
     # With a waveform, the transport gets line bits. Without, it gets the chip's header and levels as plain bytes.
     waveform: Waveform | None = None

@@ -2,12 +2,15 @@
 
 import logging
 import threading
+import time
+from collections.abc import Sequence
 
 from outputs._encoder import Output
 from outputs.driver import Driver
 from outputs.findings import Fault, Finding
 
 _RETRY_S = 0.5
+_STUCK_S = 10.0
 _log = logging.getLogger("pixelnode")
 
 
@@ -15,23 +18,52 @@ class Player:
     def __init__(self, name: str, driver: Driver, output: Output) -> None:
         self.name, self.driver, self.output = name, driver, output
         self.fault: Finding | None = None
+        self._outgoing: Output | None = None
+        self._after: list[Player] = []
+        self._tried_s = time.monotonic()
         self._stopping = threading.Event()
         # A daemon, so that a device that never answers cannot keep the process from ending.
         self._thread = threading.Thread(target=self._run, name=f"output {name}", daemon=True)
 
-    def start(self) -> None:
+    @property
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
+
+    @property
+    def is_alive(self) -> bool:
+        """Whether its thread still sends frames or tries its device."""
+        return self.is_running and min(self.output.counts().silent_s, time.monotonic() - self._tried_s) < _STUCK_S
+
+    def covers(self, other: "Player") -> bool:
+        """Whether it lights every pixel that `other` does."""
+        ours, theirs = self.driver.wiring, other.driver.wiring
+        same_chain = (ours.device, ours.lane, ours.chip) == (theirs.device, theirs.lane, theirs.chip)
+        return same_chain and ours.pixels >= theirs.pixels
+
+    def start(self, after: Sequence["Player"] = ()) -> None:
+        """`after` are stopped players that may still have its device."""
+        self._after = [each for each in after if each.driver.wiring.device == self.driver.wiring.device]
         self._thread.start()
 
-    def stop(self) -> None:
-        """Asks for a last, black frame. `join` waits for it."""
+    def swap(self, output: Output) -> None:
+        """Goes on with another output from the next frame, on the open device."""
+        # The old one holds its place on its supplies until the new one's first frame is latched.
+        self._outgoing, self.output = self.output, output
+        self._outgoing.hand_over()
+
+    def stop(self, black: bool = True) -> None:
+        """`join` waits for the last frame."""
         self._stopping.set()
-        self.output.stop()
+        self.output.stop() if black else self.output.hand_over()
 
     def join(self, timeout_s: float) -> None:
         self._thread.join(timeout_s)
 
     def _run(self) -> None:
+        while self._after:
+            self._after.pop().join(_STUCK_S / 4)
         while True:
+            self._tried_s = time.monotonic()
             try:
                 self._play()
                 return
@@ -46,7 +78,13 @@ class Player:
 
     def _play(self) -> None:
         with self.driver.open() as transport:
-            self.output.play(transport, on_lit=lambda: self._report(None))
+            played = None
+            while played is not self.output:
+                (played := self.output).play(transport, self._lit)
+
+    def _lit(self) -> None:
+        self._outgoing = None
+        self._report(None)
 
     def _report(self, fault: Finding | None) -> None:
         if fault == self.fault:

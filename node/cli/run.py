@@ -6,13 +6,17 @@ import logging
 import shutil
 import signal
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import uvloop
 
 from node.cli.text import printable
-from node.plan import Plan, load
+from node.plan import compile_text
 from node.runtime import Node
+from node.settings import file
+from node.state import State, default_folder
 from node.status import status
 from node.wording import TITLES, spans
 
@@ -23,30 +27,40 @@ _log = logging.getLogger("pixelnode")
 def configure(parser: argparse.ArgumentParser) -> None:
     about = "the settings file (default: one virtual output of 1024 pixels)"
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
+    about = "where the access code and the lock are kept (default: ~/.local/state/pixelnode)"
+    parser.add_argument("--state", type=Path, metavar="FOLDER", help=about)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    plan = load(arguments.file)
+    text = file.read_text(arguments.file) if arguments.file else file.DEFAULT
+    plan = compile_text(text, str(arguments.file))
     on_terminal = sys.stderr.isatty()
     layout = f"{_CLEAR_LINE}%(message)s" if on_terminal else "%(asctime)s %(levelname)s %(message)s"
     logging.basicConfig(format=layout, datefmt="%Y-%m-%d %H:%M:%S")
     _log.setLevel(logging.INFO)
-    uvloop.run(_run(plan, on_terminal))
+    uvloop.run(_run(partial(Node, plan, text, arguments.file, State(arguments.state or default_folder())), on_terminal))
     return 0
 
 
-async def _run(plan: Plan, on_terminal: bool) -> None:
-    stop = asyncio.Event()
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    node = Node(plan)
+async def _run(make_node: Callable[[], Node], on_terminal: bool) -> None:
+    stop, loop, node = asyncio.Event(), asyncio.get_running_loop(), make_node()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        loop.add_signal_handler(number, stop.set)
+    loop.add_signal_handler(signal.SIGHUP, node.editor.reload_soon)
     async with node.running():
         _greet(node)
+        _tell_code(node.state, on_terminal)
         line = asyncio.create_task(_keep_status_line(node)) if on_terminal else None
         await stop.wait()
         if line:
             line.cancel()
     _log.info("Stopped.")
+
+
+def _tell_code(state: State, on_terminal: bool) -> None:
+    """Not through the logger, whose events anyone may read."""
+    told = state.access_code if state.is_new or on_terminal else f"in {state.path}"
+    print(f"{_CLEAR_LINE * on_terminal}The console's access code is {told}", file=sys.stderr, flush=True)
 
 
 def _greet(node: Node) -> None:
@@ -65,8 +79,8 @@ def _greet(node: Node) -> None:
             inputs.ddp.first_channel + plan.channels.start,
             inputs.ddp.first_channel + last_channel,
         )
-    _log.info("  Status   http://%s:%d/api/v1/status", addresses[0], plan.settings.web.port)
-    faults = {player.fault.code for player in node.players if player.fault}  # each has logged its own
+    _log.info("  Console  http://%s:%d/", addresses[0], plan.settings.web.port)
+    faults = {player.fault.code for player in node.stage.players if player.fault}  # each has logged its own
     for finding in node.findings():
         if finding.code not in faults:
             _log.warning("%s", finding)

@@ -10,9 +10,10 @@ from pathlib import Path
 
 from node.cli.options import ranged, word
 from node.errors import UserError
-from node.live_output import LiveOutput, live_outputs, playing
+from node.live_output import LiveOutput
 from node.plan import Plan, load
 from node.settings.problems import unknown
+from node.stage import Stage
 from node.takeover import NAMES, Takeover
 
 _TOUR = {
@@ -46,10 +47,10 @@ def run(arguments: argparse.Namespace) -> int:
     _refuse_beside_a_node(plan)
     logging.basicConfig(format="%(message)s", level=logging.INFO)
     wanted = [name.casefold() for name in arguments.output or names]
-    outputs = live_outputs(plan)
-    chosen = {number: each for number, each in enumerate(outputs, 1) if each.plan.name.casefold() in wanted}
+    stage = Stage(plan)
+    chosen = {number: each for number, each in enumerate(stage.outputs, 1) if each.plan.name.casefold() in wanted}
     # The others play black, since a chip that hears nothing may light by itself.
-    with playing(outputs):
+    with stage.playing():
         asyncio.run(_show(chosen, arguments))
         return int(any(output.faults() for output in chosen.values()))
 

@@ -51,7 +51,7 @@ class ArtNetFace:
         self._node = node
         self._binds: Binds | None = None
         self._replies = 0
-        self._readdressing = Allowance(4, 1)  # each drops the Art-Net sources and writes to the log
+        self._readdressing = Allowance(4, 1)  # each change is saved to the file
 
     @property
     def binds(self) -> Binds:
@@ -67,10 +67,16 @@ class ArtNetFace:
             return binds.holding(request.targets)
         if request.bind_index > len(binds.groups):
             return range(0)
-        if self._node.receiver.sources.allows(sender):
+        if self._node.receiver.sources.allows(sender) and not self._node.state.locked:
+            before = self._settable()
             universes = binds.groups[request.bind_index - 1]
-            self._obey(request.command, universes)
-            if self._readdress(request, universes, sender, now):
+            self._obey(request.command, universes, now)
+            moved = self._readdress(request, universes, sender, now)
+            if changes := self._settable().items() - before.items():
+                self._node.editor.remember(
+                    [(("inputs", "artnet", key), value) for key, value in changes], f"ArtAddress from {sender}"
+                )
+            if moved:
                 return self.binds.holding(None)
         return range(request.bind_index, request.bind_index + 1)
 
@@ -99,6 +105,10 @@ class ArtNetFace:
         )
         return build_reply(reply)
 
+    def _settable(self) -> dict[str, object]:
+        rules = self._node.receiver.artnet
+        return {"first_universe": rules.first_universe, "merge": rules.merge}
+
     def _health(self, outputs: list[int]) -> str:
         if faulty := [self._node.plan.outputs[index].name for index in outputs if self._node.outputs[index].faults()]:
             return f"Fault on output {faulty[0]}"
@@ -117,12 +127,12 @@ class ArtNetFace:
             ltp=receiver.artnet.merge == "ltp",
         )
 
-    def _obey(self, command: Command | None, universes: list[int]) -> None:
+    def _obey(self, command: Command | None, universes: list[int], now: float) -> None:
         rules = self._node.receiver.artnet
         match command:
             case Command.LOCATE | Command.END_LOCATE:
                 self._node.identify(command is Command.LOCATE)
-            case Command.HTP | Command.LTP:
+            case Command.HTP | Command.LTP if self._readdressing.take(1, now):
                 rules.set_merge("htp" if command is Command.HTP else "ltp")
             case Command.CANCEL_MERGE:
                 for universe in universes:
@@ -145,5 +155,5 @@ class ArtNetFace:
             _log.warning("%s asked for Art-Net to start at universe %d, where the outputs do not fit.", sender, first)
             return False
         rules.readdress(first)
-        _log.info("%s moved Art-Net to start at universe %d, until the node restarts.", sender, first)
+        _log.info("%s moved Art-Net to start at universe %d.", sender, first)
         return True

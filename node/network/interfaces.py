@@ -57,6 +57,10 @@ class InterfaceWatch:
         self._addresses_lost: Counter[int] = Counter()
         self.current = interfaces(only)
 
+    def narrow(self, only: str | None) -> None:
+        self._only = only
+        self._look()
+
     def close(self) -> None:
         if self._pending:
             self._pending.cancel()

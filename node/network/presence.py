@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import ExitStack, asynccontextmanager, closing, suppress
 
 from node.errors import UserError
@@ -29,12 +29,15 @@ class Presence:
         self._announced: list[int] | None = None
         self._cannot_listen: list[Finding] = []
         sources.on_sync_addresses = self._stale.set
-        sacn = plan.settings.inputs.sacn
-        self.want(sacn.first_universe + each for each in plan.universes if sacn.enabled)
+        self.replan(plan)
 
-    def want(self, universes: Iterable[int]) -> None:
-        """Replaces the sACN universes whose groups are joined. Those that stay are not disturbed."""
-        self._universes = set(universes)
+    def replan(self, plan: Plan) -> None:
+        """Sockets and groups that stay are not disturbed."""
+        sacn = plan.settings.inputs.sacn
+        self._universes = {sacn.first_universe + each for each in plan.universes if sacn.enabled}
+        if plan.settings.node.interface != self._only:
+            self._only, self._listening_on, self._announced = plan.settings.node.interface, None, None
+            self.watch.narrow(self._only)
         self._stale.set()
 
     @asynccontextmanager
@@ -77,11 +80,10 @@ class Presence:
         """A socket is tied to its interface's index, which is new each time an adapter is plugged in."""
         indexes = [each.index for each in self.watch.current] if self._only else [0]
         if indexes != self._listening_on:
-            self._listening_on = None
             self._server.close()
-            if indexes:
-                self._server.listen()
             self._listening_on = indexes
+        if indexes:
+            self._server.listen()
         if indexes != self._announced:  # apart, so that retrying the web's port never interrupts reception
             self._announced = None
             await on_interface(self._only if indexes else None)

@@ -5,6 +5,7 @@ import math
 import socket
 import struct
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
 
@@ -33,18 +34,26 @@ class Server:
         self.findings: list[Finding] = []
 
     def listen(self) -> None:
+        """Opens the sockets that the plan wants and closes the others. Those that stay are not disturbed."""
         settings = self._plan.settings
-        for rules in self._receiver.inputs:
-            number = getattr(settings.inputs, rules.protocol).port
+        wanted = {rules: getattr(settings.inputs, rules.protocol).port for rules in self._receiver.inputs}
+        self._close(lambda listener, rules: wanted.get(rules) != listener.getsockname()[1])
+        for rules, number in wanted.items():
+            if any(each is rules for _, _, each in self._ports):
+                continue
             where = (socket.SOCK_DGRAM, number, settings.node.interface, TITLES[rules.protocol])
-            inbox = Inbox(_LONGEST[rules.protocol])
-            self._ports.append((bound(*where), inbox, rules))
+            listeners, inbox = [bound(*where)], Inbox(_LONGEST[rules.protocol])
             if rules.protocol == "sacn":
                 with suppress(OSError):  # a kernel without IPv6
-                    self._ports.append((bound(*where, socket.AF_INET6), inbox, rules))
-        for port in self._ports:
-            self._loop.add_reader(port[0], self._read, *port)
+                    listeners.append(bound(*where, socket.AF_INET6))
+            for listener in listeners:
+                self._ports.append((listener, inbox, rules))
+                self._loop.add_reader(listener, self._read, listener, inbox, rules)
         self.size_buffers(len(self._plan.universes))
+
+    def replan(self, plan: Plan) -> None:
+        self._plan = plan
+        self._wake_at(self._receiver.deadline())
 
     def size_buffers(self, universes: int) -> None:
         """A main and a backup console's frames must fit. Twice that rides out a hold-up of ours."""
@@ -62,11 +71,15 @@ class Server:
 
     def close(self) -> None:
         """Stops listening. The timer runs on, since sources are lost all the same when an adapter is pulled."""
-        self._earlier_drops = Counter(self.kernel_drops())
-        for listener, _, _ in self._ports:
+        self._close(lambda listener, rules: True)
+
+    def _close(self, unwanted: Callable[[socket.socket, Rules], bool]) -> None:
+        for port in [port for port in self._ports if unwanted(port[0], port[2])]:
+            listener, _, rules = port
+            self._earlier_drops[rules.protocol] += dropped(listener)
             self._loop.remove_reader(listener)
             listener.close()
-        self._ports.clear()
+            self._ports.remove(port)
 
     def stop(self) -> None:
         self.close()
@@ -84,7 +97,7 @@ class Server:
         """For each protocol, the datagrams since the start that reached this machine but not us."""
         drops = {rules.protocol: self._earlier_drops[rules.protocol] for rules in self._receiver.inputs}
         for listener, _, rules in self._ports:
-            drops[rules.protocol] += dropped(listener)
+            drops[rules.protocol] = drops.get(rules.protocol, 0) + dropped(listener)
         return drops
 
     def _read(self, listener: socket.socket, inbox: Inbox, rules: Rules) -> int:

@@ -21,22 +21,22 @@ def load(path: Path | None) -> Plan:
     return compile_text(file.read_text(path), str(path)) if path else compile_text(file.DEFAULT, "the default")
 
 
-def compile_text(text: str, file_name: str = "settings") -> Plan:
-    """Raises BadSettings with every problem that the text has."""
+def compile_text(text: str, file_name: str = "settings", running: Plan | None = None) -> Plan:
+    """Raises BadSettings with every problem that the text has. Drivers of `running` are kept where they can be."""
     problems = Problems()
     settings: Settings | None = SETTINGS.read(file.parse(text, file_name), (), problems)
-    plan = _compile(settings, problems) if settings else None
+    plan = _compile(settings, running, problems) if settings else None
     if problems or not plan:
         raise BadSettings(file_name, problems)
     return plan
 
 
-def _compile(settings: Settings, problems: Problems) -> Plan:
+def _compile(settings: Settings, running: Plan | None, problems: Problems) -> Plan:
     if settings.version > FORMAT:
         problems.add(("version",), f"Format {settings.version} is newer than this pixelnode.", "Upgrade pixelnode.")
     if not settings.outputs:
         problems.add(("outputs",), "There is none.", "Add an [[outputs]] table.")
-    outputs = tuple(_plan_outputs(settings, problems))
+    outputs = tuple(_plan_outputs(settings, running, problems))
     dimmer = _control(settings.dimmer, 1, settings.inputs, ("dimmer",), problems)
     plan = Plan(settings, outputs, tuple(plan_supplies(settings, outputs, problems)), dimmer)
     _check_unique(settings, problems)
@@ -45,7 +45,7 @@ def _compile(settings: Settings, problems: Problems) -> Plan:
     return plan
 
 
-def _plan_outputs(settings: Settings, problems: Problems) -> Iterator[OutputPlan]:
+def _plan_outputs(settings: Settings, running: Plan | None, problems: Problems) -> Iterator[OutputPlan]:
     chips, inputs, wired = known_chips(settings, problems), settings.inputs, []
     for index, output in enumerate(settings.outputs):
         if output:
@@ -57,7 +57,13 @@ def _plan_outputs(settings: Settings, problems: Problems) -> Iterator[OutputPlan
     for output, strings, lines in wired:
         chip, path = lines[0].wiring.chip, lines[0].path
         check_commands(output, chip, path, problems)
-        drivers = [driver for line in lines if (driver := make_driver(line, every_line, problems))]
+        spare = [
+            driver
+            for each in (running.outputs if running else ())
+            if each.name == output.name
+            for driver in each.drivers
+        ]
+        drivers = [driver for line in lines if (driver := make_driver(line, every_line, spare, problems))]
         start = start_of(output, inputs, path, problems)
         planned = list(plan_strings(strings, chip, follows if start is None else start, inputs, problems))
         currents = None

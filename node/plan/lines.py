@@ -77,16 +77,17 @@ def lines_of(
     return lines
 
 
-def make_driver(line: Line, every_line: list[Line], problems: Problems) -> Driver | None:
+def make_driver(line: Line, every_line: list[Line], spare: list[Driver], problems: Problems) -> Driver | None:
     sharing = [each for each in every_line if line.place and each.place == line.place]
     try:
         driver_class = drivers.load(line.driver)
         for key in DRIVER_KEYS:
             if getattr(line.wiring, key) is not None and key not in driver_class.keys:
                 problems.add((*line.path, key), f"The {line.driver} driver does not take it.", "Remove it.")
-        driver = driver_class.create(
-            replace(line.wiring, neighbours=tuple(each.wiring for each in sharing if each is not line))
-        )
+        wiring = replace(line.wiring, neighbours=tuple(each.wiring for each in sharing if each is not line))
+        kept = (each for each in spare if each.name == line.driver and each.wiring == wiring)
+        driver = next(kept, None) or driver_class.create(wiring)
+        driver.name = line.driver
         if sharing and sharing[0] is not line and not (driver.shares_device and sharing[0].driver == line.driver):
             raise Refusal("device", "Another data line has this device too.", "Give each its own device.")
     except Refusal as refusal:

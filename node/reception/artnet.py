@@ -14,9 +14,16 @@ class ArtNetRules(Rules):
 
     def __init__(self, plan: Plan, parts: Parts) -> None:
         super().__init__(plan, parts)
-        self.first_universe = self._settings.artnet.first_universe
         # By universe, after a cancel-merge: the one address that may send, or None until its next packet.
         self._sole_senders: dict[int, str | None] = {}
+
+    def replan(self, plan: Plan) -> None:
+        super().replan(plan)
+        self.first_universe = self._settings.artnet.first_universe
+        self.set_merge(self._settings.artnet.merge)
+
+    def mapping(self) -> object:
+        return self._settings.artnet.enabled, self._size, self.first_universe  # a console may have moved it
 
     @property
     def merge(self) -> str:

@@ -22,6 +22,7 @@ class Reader:
     show: Callable[[bytearray], object]
     on_loss: Callable[[], object] | None = None  # None: it holds its last frame
     loss_delay_s: float = 0.0
+    name: str = ""
 
 
 @dataclass(slots=True, eq=False)
@@ -50,15 +51,29 @@ class Share:
 
 class Frames:
     def __init__(self, readers: Iterable[Reader], size: int) -> None:
-        self.space = bytearray(size)
+        self.space = bytearray()
         self.open: dict[Frame, float] = {}  # with the time of each one's latest packet
-        self._frames = [Frame(reader, wanted := sum(map(len, reader.channels)), wanted) for reader in readers]
+        self.all: list[Frame] = []
+        self.replan(readers, size)
+
+    def replan(self, readers: Iterable[Reader], size: int) -> None:
+        """A reader with the name and the channels of one before it goes on with that one's frame."""
+        self.space[size:] = b""
+        self.space += bytes(size - len(self.space))
+        before = {(frame.reader.name, *frame.reader.channels): frame for frame in self.all}
+        self.all = []
+        for reader in readers:
+            wanted = sum(map(len, reader.channels))
+            self.all.append(before.pop((reader.name, *reader.channels), Frame(reader, wanted, wanted)))
+            self.all[-1].reader = reader
+        for gone in before.values():
+            self.open.pop(gone, None)
 
     def shares(self, start: int, stop: int) -> list[Share]:
         """For a new stream that carries these channels; none if nothing reads them."""
         return [
             Share(frame, channels, frame.number - 1)
-            for frame in self._frames
+            for frame in self.all
             if (channels := sum(len(range(max(start, r.start), min(stop, r.stop))) for r in frame.reader.channels))
         ]
 

@@ -23,6 +23,11 @@ class Loss:
             if not self.streams[frame] and frame.reader.on_loss:
                 self.due[frame] = now + frame.reader.loss_delay_s
 
+    def forget_others(self) -> None:
+        """Of frames that have no reader any more."""
+        self.streams = Counter({frame: self.streams[frame] for frame in self._frames.all})
+        self.due = {frame: due_s for frame, due_s in self.due.items() if frame in self.streams and frame.reader.on_loss}
+
     def deadline(self) -> float:
         return min(self.due.values(), default=math.inf)
 

@@ -10,9 +10,13 @@ from node.reception.drops import Drops
 from node.reception.frames import Frames, Reader
 from node.reception.loss import Loss
 from node.reception.mixer import Mixer
-from node.reception.rules import Parts
+from node.reception.rules import Parts, Rules
 from node.reception.sacn import SacnRules
 from node.reception.sources import Sources
+
+
+def _size(plan: Plan) -> int:
+    return (plan.universes[-1] + 1) * plan.settings.inputs.channels_per_universe
 
 
 class Receiver:
@@ -20,13 +24,27 @@ class Receiver:
 
     def __init__(self, plan: Plan, readers: Iterable[Reader]) -> None:
         settings = plan.settings.inputs
-        self.frames = Frames(readers, (plan.universes[-1] + 1) * settings.channels_per_universe)
+        self.frames = Frames(readers, _size(plan))
         control = Control(self.frames.space, settings.artnet.merge)
         self.mixer, self.loss, self.drops = Mixer(self.frames, control), Loss(self.frames), Drops()
         self.sources = Sources(settings, self.frames, self.mixer, self.loss)
         parts = Parts(self.frames, control, self.mixer, self.sources, self.drops)
         self.sacn, self.artnet, self.ddp = SacnRules(plan, parts), ArtNetRules(plan, parts), DdpRules(plan, parts)
-        self.inputs = [each for each in (self.sacn, self.artnet, self.ddp) if getattr(settings, each.protocol).enabled]
+        self._settings = settings
+
+    @property
+    def inputs(self) -> list[Rules]:
+        return [each for each in (self.sacn, self.artnet, self.ddp) if getattr(self._settings, each.protocol).enabled]
+
+    def replan(self, plan: Plan, readers: Iterable[Reader], now: float) -> None:
+        self._settings, unmoved = plan.settings.inputs, set()
+        for rules in (self.sacn, self.artnet, self.ddp):
+            before = rules.mapping()
+            rules.replan(plan)
+            if rules.mapping() == before:
+                unmoved.add(rules.protocol)
+        self.frames.replan(readers, _size(plan))
+        self.sources.replan(self._settings, lambda source: source.protocol in unmoved, now)
 
     def deadline(self) -> float:
         if self.frames.open or self.mixer.waiting or self.loss.due:

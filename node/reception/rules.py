@@ -31,12 +31,20 @@ class Rules:
     loss_s: float
 
     def __init__(self, plan: Plan, parts: Parts) -> None:
-        self._settings = plan.settings.inputs
-        self._size = self._settings.channels_per_universe
-        self._patched = set(plan.universes)
         self._parts, self._mixer, self._sources = parts, parts.mixer, parts.sources
         # Gets the packets that are neither data nor sync.
         self.on_request: Callable[[Any, Peer, float], object] = lambda packet, peer, now: None
+        self.replan(plan)
+
+    def replan(self, plan: Plan) -> None:
+        self._settings = plan.settings.inputs
+        self._size = self._settings.channels_per_universe
+        self._patched = set(plan.universes)
+
+    def mapping(self) -> object:
+        """What decides where a packet's levels go. While it stays the same, so do the sources."""
+        settings = getattr(self._settings, self.protocol)
+        return settings.enabled, self._size, getattr(settings, "first_channel", None) or settings.first_universe
 
     def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
         raise NotImplementedError

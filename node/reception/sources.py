@@ -29,6 +29,26 @@ class Sources:
         self.on_sync_addresses: Callable[[], object] = lambda: None
         self.deadline_s = math.inf  # nothing is lost before this
 
+    def replan(self, settings: InputSettings, keeps: Callable[[Source], bool], now: float) -> None:
+        """After the frames have been given new readers. Sources that it `keeps` go on unbroken."""
+        self.admission = Admission(settings.allowed_senders)
+        for source in list(self.by_key.values()):
+            if not (keeps(source) and self.allows(source.address)):
+                self.remove(source, now)
+        self._size = settings.channels_per_universe
+        for stream in [stream for source in self.by_key.values() for stream in source.streams.values()]:
+            before = {share.frame: share for share in stream.shares}
+            shares = [before.get(share.frame, share) for share in self._frames.shares(stream.start, stream.stop)]
+            if not shares or stream.stop > len(self._frames.space):
+                self.remove_stream(stream, now)
+                continue
+            self._loss.found(shares)
+            self._loss.lost(stream.shares, now)
+            stream.shares = shares
+            if stream.source.protocol != "sacn":
+                stream.priority = getattr(settings, stream.source.protocol).priority
+        self._loss.forget_others()
+
     def allows(self, address: str) -> bool:
         return self.admission.allows(address)
 

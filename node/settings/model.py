@@ -72,6 +72,7 @@ class InputSettings:
 @dataclass(frozen=True)
 class WebSettings:
     port: int = setting(_PORT, "The TCP port of the web server.", 8080)
+    hosts: tuple[str, ...] = setting(Many(Text(253), 16), "DNS names by which the console may make changes.", ())
 
 
 @dataclass(frozen=True)

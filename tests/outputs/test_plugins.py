@@ -3,9 +3,9 @@ from importlib.metadata import EntryPoint
 
 import pytest
 
-from node.live_output import LiveOutput
 from node.plan import compile_text
 from node.settings.problems import BadSettings
+from node.stage import Stage
 from outputs import drivers
 from outputs.plugin import Callback, Driver, Fault
 from tests.support.waiting import wait_for
@@ -45,7 +45,7 @@ def test_a_broken_plug_in_is_a_settings_error(monkeypatch, target, words):
 @pytest.mark.parametrize(("error", "code"), [("fault", "cold"), ("os", "device_failed"), ("bug", "driver_failed")])
 def test_whatever_a_plug_in_raises_becomes_its_outputs_fault(monkeypatch, error, code):
     install(monkeypatch, f"{__name__}:Failing")
-    player = LiveOutput(compile_text(SETTINGS + f'options = {{ error = "{error}" }}').outputs[0]).main
+    player = Stage(compile_text(SETTINGS + f'options = {{ error = "{error}" }}')).players[0]
     player.start()
     try:
         assert wait_for(lambda: player.fault, "the fault").code == code

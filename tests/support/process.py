@@ -68,7 +68,9 @@ class Node(Process):
             with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".toml", delete=False) as file:
                 file.write(settings)
             command.append(file.name)
-        super().__init__(command, folder, host=host, env={"LD_PRELOAD": str(spidev.library())})
+        super().__init__(
+            command, folder, host=host, env={"LD_PRELOAD": str(spidev.library()), "STATE_DIRECTORY": str(folder)}
+        )
 
     def __enter__(self):
         with contextlib.ExitStack() as on_failure:

@@ -8,11 +8,12 @@ pub mod encoder;
 pub mod levels;
 pub mod merge;
 pub mod output;
+pub mod power;
 pub mod serial;
 pub mod serial_expander;
 pub mod serial_framing;
-pub mod power;
 pub mod symbols;
+pub mod tally;
 pub mod transport;
 
 /// An argument that the caller should have refused, in words.

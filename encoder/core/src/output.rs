@@ -1,6 +1,5 @@
 //! One data line: a newest-frame mailbox that anyone fills, and the loop that its thread runs.
 
-use std::collections::VecDeque;
 use std::io;
 use std::sync::{Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
@@ -9,26 +8,11 @@ use crate::Invalid;
 use crate::cadence::Cadence;
 use crate::encoder::{Encoder, Line, Picture, Shot, Trim};
 use crate::power::Limiter;
+use crate::tally::{Counts, Second, Tally};
 use crate::transport::Transport;
 
-/// More frames than any chip takes in a second.
-const MAX_FPS: usize = 8192;
-const SECOND: Duration = Duration::from_secs(1);
 /// Between the frames of a fade, or of a power limit's recovery.
 const STEP: Duration = Duration::from_millis(20);
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Counts {
-    /// Frames put on the wire, repeats too.
-    pub sent: u64,
-    /// Frames that a newer one replaced before the wire was free.
-    pub skipped: u64,
-    /// Frames sent in the last second.
-    pub fps: usize,
-    /// The last frame's current without the idle current, and the power limit's scale on it.
-    pub lit_ma: f64,
-    pub scale: f64,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ending {
@@ -47,8 +31,7 @@ struct Mailbox {
     fresh: bool,
     ending: Option<Ending>,
     cadence: Cadence,
-    counts: Counts,
-    sent_at: VecDeque<Instant>,
+    tally: Tally,
 }
 
 impl Mailbox {
@@ -56,14 +39,6 @@ impl Mailbox {
         // Squared, as the eye sees an even fall in light hang and then drop.
         let left = |(began, length): (Instant, Duration)| 1.0 - began.elapsed().div_duration_f64(length).min(1.0);
         self.fade.map_or(self.trim, |fade| self.trim.dimmed(left(fade).powi(2)))
-    }
-
-    fn count_sent(&mut self, now: Instant) {
-        while self.sent_at.len() == MAX_FPS || self.sent_at.front().is_some_and(|&at| now - at > SECOND) {
-            self.sent_at.pop_front();
-        }
-        self.sent_at.push_back(now);
-        self.counts.sent += 1;
     }
 }
 
@@ -97,8 +72,7 @@ impl Output {
             fresh: false,
             ending: None,
             cadence: Cadence::default(),
-            counts: Counts { scale: 1.0, ..Counts::default() },
-            sent_at: VecDeque::with_capacity(MAX_FPS),
+            tally: Tally::default(),
         });
         Self { shot: Mutex::new(encoder.shot(black)), encoder, limiter, refresh, mailbox, news: Condvar::new() }
     }
@@ -110,8 +84,11 @@ impl Output {
         parts.into_iter().for_each(|part| mailbox.channels.extend_from_slice(part));
         mailbox.fade = None;
         if mailbox.pattern.is_none() {
-            mailbox.cadence.note(Instant::now());
-            mailbox.counts.skipped += u64::from(mailbox.fresh);
+            let now = Instant::now();
+            mailbox.cadence.note(now);
+            if mailbox.fresh {
+                mailbox.tally.skip(now);
+            }
             self.announce(mailbox);
         }
     }
@@ -159,9 +136,20 @@ impl Output {
     }
 
     pub fn counts(&self) -> Counts {
-        let mailbox = self.mailbox.lock().unwrap();
-        let now = Instant::now();
-        Counts { fps: mailbox.sent_at.iter().filter(|&&at| now - at <= SECOND).count(), ..mailbox.counts }
+        self.mailbox.lock().unwrap().tally.counts(Instant::now())
+    }
+
+    pub fn history(&self, seconds: usize) -> Vec<Second> {
+        self.mailbox.lock().unwrap().tally.history(Instant::now(), seconds)
+    }
+
+    /// Takes over the figures of the output that this one replaces and, if it reads the same channels, its picture.
+    pub fn continue_from(&self, old: &Self, same_channels: bool) {
+        let (old, mut mailbox) = (old.mailbox.lock().unwrap(), self.mailbox.lock().unwrap());
+        mailbox.tally = old.tally.clone();
+        if same_channels && old.channels.len() == mailbox.channels.len() {
+            (mailbox.channels, mailbox.fade) = (old.channels.clone(), old.fade);
+        }
     }
 
     /// The latest frame's levels, worked out again on the caller's thread: the wire pays nothing for being watched.
@@ -216,9 +204,7 @@ impl Output {
         let ended = Instant::now();
         self.limiter.latched(draw.sent_ma);
         let lit = draw.asked_ma > 0.0;
-        let mut mailbox = self.mailbox.lock().unwrap();
-        mailbox.count_sent(ended);
-        (mailbox.counts.lit_ma, mailbox.counts.scale) = (draw.sent_ma, if lit { scale } else { 1.0 });
+        self.mailbox.lock().unwrap().tally.send(ended, draw.sent_ma, if lit { scale } else { 1.0 });
         Ok(Sent { began, took: ended - began, trim, scale, lit })
     }
 

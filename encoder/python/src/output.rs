@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use pixelnode_core::encoder::Picture;
 use pixelnode_core::output::{self, Ending};
-use pixelnode_core::power;
+use pixelnode_core::{power, tally};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
@@ -18,6 +18,7 @@ pub struct Counts {
     sent: u64,
     skipped: u64,
     fps: usize,
+    silent_s: f64,
     lit_ma: f64,
     scale: f64,
 }
@@ -106,8 +107,18 @@ impl Output {
         self.output.stop(Ending::HandOver);
     }
 
+    fn history(&self, seconds: usize) -> Vec<tally::Second> {
+        self.output.history(seconds)
+    }
+
+    fn continue_from(&self, old: &Self) {
+        if !std::ptr::eq(self, old) {
+            self.output.continue_from(&old.output, self.reads == old.reads);
+        }
+    }
+
     fn counts(&self) -> Counts {
-        let output::Counts { sent, skipped, fps, lit_ma, scale } = self.output.counts();
-        Counts { sent, skipped, fps, lit_ma, scale }
+        let tally::Counts { sent, skipped, fps, silent_s, lit_ma, scale } = self.output.counts();
+        Counts { sent, skipped, fps, silent_s, lit_ma, scale }
     }
 }

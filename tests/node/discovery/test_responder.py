@@ -24,7 +24,8 @@ class Stage(Desk):
         addresses = (IPv4Interface("192.168.1.9/24"), IPv4Interface("10.0.0.9/8"))
         self.watch = SimpleNamespace(current=[Interface(1, "lo", addresses, False)])
         self.outputs = [SimpleNamespace(faults=list) for _ in self.plan.outputs]
-        self.identifying = False
+        self.identifying, self.state, self.remembered = False, SimpleNamespace(locked=False), []
+        self.editor = SimpleNamespace(remember=lambda changes, by: self.remembered.extend(changes))
         self.responder = Responder(self)
         self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.responder.request
 
@@ -208,3 +209,7 @@ def test_no_request_breaks_the_responder_or_moves_the_block_out_of_range():
         assert all(len(each) == 239 for each in replies)
         assert 0 <= stage.receiver.artnet.first_universe <= 32768 - 300
         stage.now += 1
+
+
+def test_a_universe_that_holds_only_the_dimmer_is_advertised_too():
+    assert list(map(advertised, Stage(1, keys="[dimmer]\nartnet_universe = 9").ask(art_poll()))) == [[0], [9]]

@@ -1,0 +1,136 @@
+"""Changes a running node's settings: check, save, then apply, so that a bad change leaves file and node alone."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import socket
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from node.errors import Refused, UserError
+from node.network.interfaces import interfaces
+from node.network.sockets import bound
+from node.plan import Plan, compile_text
+from node.settings import file, store
+from node.settings.document import with_changes
+from node.settings.problems import BadSettings, KeyPath, Problem
+from node.settings.remote import remote_problems
+from node.wording import TITLES
+from outputs.findings import Finding
+
+if TYPE_CHECKING:
+    from node.runtime import Node
+
+_log = logging.getLogger("pixelnode")
+
+
+class Editor:
+    def __init__(self, node: Node, path: Path | None, text: str) -> None:
+        """With no path, changes last until the node stops."""
+        self._node, self.path, self.text = node, path, text
+        self._turn = asyncio.Lock()
+        self._tasks: set[asyncio.Task[None]] = set()
+        self.findings: list[Finding] = []
+
+    @property
+    def etag(self) -> str:
+        return store.etag(self.text)
+
+    async def check(self, edit: Callable[[str], str]) -> tuple[str, Plan]:
+        """The edited text and its plan, as from the network."""
+
+        def prepare() -> tuple[str, Plan]:
+            text = edit(self.text)
+            if len(text.encode(errors="replace")) > file.MAX_BYTES or any(
+                "\ud800" <= each <= "\udfff" for each in set(text)
+            ):
+                raise BadSettings("settings", [Problem((), "They are over 1 MiB, or not Unicode.", "Send less.")])
+            return text, compile_text(text, running=self._node.plan)
+
+        text, plan = await asyncio.to_thread(prepare)
+        problems = [*remote_problems(plan, self._node.plan), *self._port_problems(plan)]
+        interface = plan.settings.node.interface
+        if interface != self._node.plan.settings.node.interface and not interfaces(interface):
+            remedy = f"Choose from {', '.join(each.name for each in interfaces())}."
+            problems.append(
+                Problem(("node", "interface"), "The node has no such interface, and would be cut off.", remedy)
+            )
+        if problems:
+            raise BadSettings("settings", problems)
+        return text, plan
+
+    async def change(self, edit: Callable[[str], str], by: str, if_match: str | None = None) -> None:
+        """`if_match` is the ETag that the change was made against; "*" replaces even a file that was edited."""
+        async with self._turn:
+            self._node.refuse_if_locked()
+            if if_match not in (None, "*", self.etag):
+                remedy = "Load them again, then make your change again."
+                raise Refused("stale", "Someone else has changed the settings since you loaded them.", remedy)
+            text, plan = await self.check(edit)
+            if text == self.text and if_match != "*":
+                return
+            if self.path:
+                await asyncio.to_thread(store.save, self.path, text, None if if_match == "*" else self.text)
+            await self._apply(text, plan, f"Settings changed by {by}.")
+
+    async def reload(self) -> None:
+        async with self._turn:
+            self._node.refuse_if_locked()
+            if not self.path:
+                raise Refused("no_file", "This node was started without a settings file.", "Start it with one.")
+            text = await asyncio.to_thread(file.read_text, self.path)
+            plan = await asyncio.to_thread(compile_text, text, str(self.path), self._node.plan)
+            if problems := list(self._port_problems(plan)):
+                raise BadSettings(str(self.path), problems)
+            await self._apply(text, plan, f"Settings read again from {self.path}.")
+
+    def reload_soon(self) -> None:
+        """For SIGHUP, which has no one to answer to but the log and the findings."""
+
+        async def reload() -> None:
+            try:
+                await self.reload()
+            except UserError as error:
+                message = f"The file was not read again, and the node runs on as it was. {error}"
+                self.findings = [Finding("reload_refused", message, "Then reload it.")]
+
+        self._later(asyncio.create_task(reload()))
+
+    def remember(self, changes: Iterable[tuple[KeyPath, object]], by: str) -> None:
+        """Saves what a console has set through its protocol."""
+
+        async def save() -> None:
+            try:
+                await self.change(lambda text: with_changes(text, changes), by)
+            except UserError as error:
+                self.findings = [Finding("not_saved", f"A change by {by} lasts only until a restart.", str(error))]
+
+        if len(self._tasks) < 4:
+            self._later(asyncio.create_task(save()))
+
+    def _later(self, task: asyncio.Task[None]) -> None:
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _apply(self, text: str, plan: Plan, event: str) -> None:
+        self.text, self.findings = text, []
+        await self._node.apply(plan)
+        _log.info("%s", event)
+
+    def _port_problems(self, plan: Plan) -> Iterator[Problem]:
+        """Tries each port that the node does not have yet."""
+        old, new = self._node.plan.settings, plan.settings
+        wanted: list[tuple[KeyPath, socket.SocketKind, int, str]] = []
+        if new.web.port != old.web.port:
+            wanted.append((("web", "port"), socket.SOCK_STREAM, new.web.port, "the web server"))
+        for protocol, title in TITLES.items():
+            before, after = getattr(old.inputs, protocol), getattr(new.inputs, protocol)
+            if after.enabled and (before.enabled, before.port) != (True, after.port):
+                wanted.append((("inputs", protocol, "port"), socket.SOCK_DGRAM, after.port, title))
+        for path, kind, port, purpose in wanted:
+            try:
+                bound(kind, port, new.node.interface if interfaces(new.node.interface) else "lo", purpose).close()
+            except UserError as error:
+                yield Problem(path, str(error), "Nothing has changed.")

@@ -1,0 +1,107 @@
+"""The settings as JSON, and changes to them written back into the user's own text, comments and all."""
+
+import json
+from collections.abc import Iterable, MutableMapping, MutableSequence
+from typing import Any
+
+from node.settings import file
+from node.settings.kinds import plain_key
+from node.settings.problems import BadSettings, KeyPath, Problem, quoted
+
+Document = dict[str, Any]
+_LISTS_OF_TABLES = ("outputs", "strings", "supplies", "chips")
+
+
+def document_of(text: str) -> Document:
+    """Only what the text sets, with each key as the model spells it."""
+    document: Document = _plain(file.parse(text, "settings"))
+    return document
+
+
+def _plain(value: Any, key: str = "") -> Any:
+    if key == "options":  # a plug-in's own, so their spelling is not ours to change
+        return json.loads(json.dumps(value, default=str))
+    if isinstance(value, dict):
+        table = {plain_key(each): _plain(item, plain_key(each)) for each, item in value.items() if item is not None}
+        return [table] if key in _LISTS_OF_TABLES else table
+    return [_plain(item) for item in value] if isinstance(value, list) else value
+
+
+def with_changes(text: str, changes: Iterable[tuple[KeyPath, object]]) -> str:
+    """Sets each path to its value; None removes the key."""
+    document = document_of(text)
+    for path, value in changes:
+        try:
+            parent: Any = document
+            for part in path[:-1]:
+                parent = parent[part] if isinstance(part, int) else parent.setdefault(plain_key(part), {})
+            parent[path[-1] if isinstance(parent, list) else plain_key(str(path[-1]))] = value
+        except (LookupError, TypeError, AttributeError):
+            problem = Problem((), f"The settings have no {quoted(path)}.", "Load them again.")
+            raise BadSettings("settings", [problem]) from None
+    return with_document(text, document)
+
+
+def with_document(text: str, document: Document) -> str:
+    """The text, edited only where the document differs from it."""
+    import tomlkit
+
+    try:
+        wanted = _plain(document)
+        edited = tomlkit.parse(text.replace("\N{NO-BREAK SPACE}", " "))
+        _edit_table(edited, wanted)
+        result = tomlkit.dumps(edited)
+        if document_of(result) == wanted:
+            return result
+    except (ValueError, TypeError, RecursionError, tomlkit.exceptions.TOMLKitError, BadSettings):
+        pass
+    cause = "This change cannot be written into the file as it is laid out, or holds a value that TOML has not."
+    raise BadSettings("settings", [Problem((), cause, "Make it in the file's text instead.")])
+
+
+def _edit_table(table: MutableMapping[str, Any], wanted: Document) -> None:
+    written = {plain_key(key): key for key in table}
+    for key in written.keys() - map(plain_key, wanted):
+        del table[written[key]]
+    for key, value in wanted.items():
+        spelt = written.get(plain_key(key), key)
+        old = table.get(spelt)
+        if spelt in table and _plain(_unwrapped(old), key) == value:
+            continue
+        if isinstance(old, MutableMapping) and isinstance(value, dict):
+            _edit_table(old, value)
+        elif isinstance(old, MutableMapping) and _is_tables(value) and len(value) == 1:  # [outputs], written bare
+            _edit_table(old, value[0])
+        elif isinstance(old, MutableSequence) and _is_tables(old) and _is_tables(value):
+            _edit_tables(old, value)
+        else:
+            table[spelt] = value
+
+
+def _edit_tables(tables: MutableSequence[Any], wanted: list[Document]) -> None:
+    """A table keeps its comments when it is moved (by its name) or renamed (by its place)."""
+    names = [str(_plain(_unwrapped(table)).get("name")) for table in tables]
+    wanted_names = [str(each.get("name")) for each in wanted]
+    spare = dict(enumerate(tables))
+    result = []
+    for place, (name, table) in enumerate(zip(wanted_names, wanted, strict=True)):
+        renamed = place < len(names) and names[place] not in wanted_names
+        old = spare.pop(names.index(name) if name in names else place if renamed else -1, None)
+        if old is not None:
+            _edit_table(old, table)
+        result.append(table if old is None else old)
+    kept = next(
+        (at for at, pair in enumerate(zip(tables, result, strict=False)) if pair[0] is not pair[1]), len(result)
+    )
+    while len(tables) > kept:
+        del tables[-1]
+    for table in result[len(tables) :]:
+        tables.append(table)
+
+
+def _is_tables(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
+
+
+def _unwrapped(value: Any) -> Any:
+    return value.unwrap() if hasattr(value, "unwrap") else value

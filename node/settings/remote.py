@@ -1,0 +1,38 @@
+"""What settings that come over the network may not do: have the node write to a file of the sender's choice."""
+
+import re
+from collections.abc import Iterator
+
+from node.plan import Plan
+from node.settings.problems import KeyPath, Problem, quoted
+from outputs import drivers
+
+# For each of our drivers, what it may be pointed at. Those with None open no path.
+_DEVICES = {
+    "spi": r"/dev/spidev\d+\.\d+",
+    "serial": r"/dev/(tty(USB|ACM|AMA|S|AS|AML|mxc)\d+|serial\d+|serial/by-(id|path)/[\w#+:=@-][\w#+.:=@-]*)",
+    "ftdi": None,
+    "virtual": None,
+}
+
+
+def _lines(plan: Plan) -> Iterator[tuple[KeyPath, str, str | None, object]]:
+    for output in plan.outputs:
+        for path, driver in zip((output.path, (*output.path, "backup")), output.drivers, strict=False):
+            yield path, driver.name, driver.wiring.device, driver.wiring.options
+
+
+def remote_problems(plan: Plan, running: Plan) -> Iterator[Problem]:
+    """What the file already has was put there by someone on the machine, and may stay."""
+    trusted = [line[1:] for line in _lines(running)]
+    remedy = "Set it in the file on the node itself."
+    for path, name, device, options in _lines(plan):
+        if (name, device, options) in trusted:
+            continue
+        if not drivers.is_ours(drivers.installed()[name]):
+            if device or options:
+                yield Problem(
+                    (*path, "device"), "A plug-in's device and options cannot be set over the network.", remedy
+                )
+        elif (pattern := _DEVICES[name]) and not re.fullmatch(pattern, device or "", re.ASCII):
+            yield Problem((*path, "device"), f"{quoted(device)} is not among the usual {name} devices.", remedy)

@@ -1,0 +1,68 @@
+"""All outputs at work, and how they follow a new plan without a break."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from node.live_output import LiveOutput
+from node.plan import OutputPlan, Plan
+from outputs._encoder import Supply
+from outputs.pipeline import Trim
+from outputs.player import Player
+
+_STOP_S = 2.0  # for the last frames to leave
+
+
+class Stage:
+    def __init__(self, plan: Plan, trim_of: Callable[[OutputPlan], Trim] = OutputPlan.trim) -> None:
+        self._trim_of = trim_of
+        self.outputs: list[LiveOutput] = []
+        self._supplies: dict[str, Supply] = {}
+        self._leaving: list[Player] = []
+        self._playing = False
+        self.replan(plan, bytearray(plan.channels.stop))
+
+    @property
+    def players(self) -> list[Player]:
+        return [player for output in self.outputs for player in output.players]
+
+    def replan(self, plan: Plan, space: bytearray) -> None:
+        """An output that is unchanged is not touched. One whose driver is unchanged keeps its thread and its device."""
+        shared: dict[str, list[tuple[Supply, float]]] = {}
+        self._supplies = {each.name: self._supplies.get(each.name) or Supply(each.budget_ma) for each in plan.supplies}
+        for each in plan.supplies:
+            self._supplies[each.name].set_budget(each.budget_ma)
+            shared |= {output.name: [(self._supplies[each.name], each.share(output))] for output in each.outputs}
+        before, known = self.players, {output.plan.name: output for output in self.outputs}
+        self.outputs = [known.get(each.name) or LiveOutput() for each in plan.outputs]
+        for output, planned in zip(self.outputs, plan.outputs, strict=True):
+            output.follow(planned, shared.get(planned.name, []), space, self._trim_of(planned))
+        self.retrim()
+        after = self.players
+        new = [player for player in after if player not in before]
+        self._leaving = [player for player in self._leaving if player.is_running]
+        for player in before:
+            if player not in after:
+                player.stop(black=not any(each.covers(player) for each in new))
+                self._leaving.append(player)
+        for player in new if self._playing else ():
+            player.start(after=self._leaving)
+
+    def retrim(self) -> None:
+        for output in self.outputs:
+            output.set_trim(self._trim_of(output.plan))
+
+    @contextmanager
+    def playing(self) -> Iterator[None]:
+        """From black to black."""
+        self._playing = True
+        for player in self.players:
+            player.start()
+        try:
+            yield
+        finally:
+            for player in self.players:
+                player.stop()
+            deadline_s = time.monotonic() + _STOP_S
+            for player in (*self.players, *self._leaving):
+                player.join(max(0, deadline_s - time.monotonic()))

@@ -1,0 +1,70 @@
+"""What a node remembers besides its settings: its access code, and whether it is locked for a show."""
+
+import json
+import logging
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+
+from node.files import write_whole
+from outputs.findings import Finding
+
+FORMAT = 1
+_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another
+_log = logging.getLogger("pixelnode")
+
+
+def default_folder() -> Path:
+    if given := os.environ.get("STATE_DIRECTORY"):  # as systemd sets it
+        return Path(given.partition(":")[0])
+    return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"), "pixelnode")  # noqa: PTH111
+
+
+class State:
+    """A folder that cannot be written is a finding, and never stops the node."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / "state.json"
+        self.findings: list[Finding] = []
+        self._stored = self._read()  # with any keys of a later release, which are kept
+        self.is_new = not isinstance(self._stored.get("access_code"), str) or not self._stored["access_code"].strip()
+        if self.is_new:
+            code = "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(2))
+            self._stored = {"version": FORMAT, **self._stored, "access_code": code}
+
+    @property
+    def access_code(self) -> str:
+        return str(self._stored["access_code"])
+
+    @property
+    def locked(self) -> bool:
+        return self._stored.get("locked") is True
+
+    @locked.setter
+    def locked(self, locked: bool) -> None:
+        self._stored["locked"] = locked
+
+    def save(self) -> None:
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(self.path, json.dumps(self._stored, indent=2).encode(), mode=0o600)
+            self.findings = []
+        except OSError as error:
+            message = (
+                f"Cannot write {self.path}: {error.strerror}. The access code and the lock last only until a restart."
+            )
+            self.findings = [Finding("state_not_saved", message, "Name a folder that the node may write with --state.")]
+
+    def _read(self) -> dict[str, Any]:
+        try:
+            with self.path.open("rb") as file:
+                stored = json.loads(file.read(65_536))
+            if isinstance(stored, dict):
+                return stored
+        except (FileNotFoundError, NotADirectoryError):
+            return {}
+        except (OSError, ValueError, RecursionError):
+            pass
+        _log.warning("%s cannot be read, so the node has a new access code.", self.path)
+        return {}

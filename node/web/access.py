@@ -1,0 +1,72 @@
+"""Who may change the node: someone with the access code, from no other site's page, and who is not guessing."""
+
+import hmac
+import socket
+from collections import OrderedDict
+from collections.abc import Iterable
+from ipaddress import ip_address
+from typing import Any
+
+from node.errors import Refused
+
+_TRIES, _TRY_S = 5, 10.0  # wrong codes from one address at once, and then one this often
+_ALL_TRIES, _ALL_TRY_S = 50, 1.0  # from all addresses together
+_MOST_ADDRESSES = 1024
+
+
+class Gatekeeper:
+    """Each wrong code adds time to a debt, and too much debt bars a try, right or wrong."""
+
+    def __init__(self, code: str) -> None:
+        self._code = _plain(code)
+        self._clear_s: OrderedDict[str, float] = OrderedDict()
+        self._all_clear_s = 0.0
+        self._known: OrderedDict[str, None] = OrderedDict()  # who has been right, and is not barred by others' guesses
+
+    def admit(self, offered: str | None, address: str, now: float) -> None:
+        if not offered:
+            raise Refused(
+                "code_needed", "A change needs the node's access code.", "The node showed it at its first start."
+            )
+        wait_s = self._clear_s.get(address, 0) - now - (_TRIES - 1) * _TRY_S
+        if address not in self._known:
+            wait_s = max(wait_s, self._all_clear_s - now - (_ALL_TRIES - 1) * _ALL_TRY_S)
+        if wait_s > 0:
+            raise Refused(
+                "too_many_tries", "There have been too many wrong codes.", f"Try again in {wait_s + 1:.0f} s."
+            )
+        if hmac.compare_digest(_plain(offered), self._code):
+            _remember(self._known, address, None)
+            return
+        _remember(self._clear_s, address, max(now, self._clear_s.get(address, 0)) + _TRY_S)
+        self._all_clear_s = max(now, self._all_clear_s) + _ALL_TRY_S
+        raise Refused("wrong_code", "That is not this node's access code.", "It is in state.json on the node.")
+
+
+def check_site(host: str, origin: str | None, own_names: Iterable[str]) -> None:
+    """Another site's page names itself in Origin or, if it has rebound its DNS name to us, in Host."""
+    if origin is not None and origin.partition("://")[2].lower() != host.lower():
+        raise Refused("other_site", "This request comes from another site's page.", "Use the node's own console.")
+    name = (host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]).lower().rstrip(".")
+    names = [each.lower() for each in ("localhost", socket.gethostname(), *own_names)]
+    if name.removesuffix(".local") not in names and name not in names and not _is_address(name):
+        remedy = "Open the console by the node's IP address, or add the name to web.hosts."
+        raise Refused("other_site", "The node does not know itself by the name in this request.", remedy)
+
+
+def _is_address(name: str) -> bool:
+    try:
+        return ip_address(name) is not None
+    except ValueError:
+        return False
+
+
+def _plain(code: str) -> bytes:
+    return code.upper().replace("-", "").replace(" ", "").encode(errors="replace")
+
+
+def _remember(table: OrderedDict[str, Any], address: str, value: object) -> None:
+    table[address] = value
+    table.move_to_end(address)
+    if len(table) > _MOST_ADDRESSES:
+        table.popitem(last=False)

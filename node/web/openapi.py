@@ -1,0 +1,52 @@
+"""The OpenAPI document, made from the table of routes."""
+
+from typing import Any
+
+from node import __version__
+from node.web.routes import JSON, ROUTES, Access, Call, Route, route
+
+_TEXT = {"type": "string"}
+_PROBLEM = {"type": "object", "properties": {"path": {"type": "array"}, "key": _TEXT, "cause": _TEXT, "remedy": _TEXT}}
+_ERROR = {
+    "type": "object",
+    "properties": {"code": _TEXT, "message": _TEXT, "remedy": _TEXT, "problems": {"type": "array", "items": _PROBLEM}},
+    "required": ["code", "message", "remedy"],
+}
+
+
+@route("GET", "/api/v1/openapi.json")
+async def get_openapi(call: Call) -> object:
+    """This document."""
+    paths: dict[str, dict[str, Any]] = {}
+    for each in ROUTES:
+        paths.setdefault(each.path, {})[each.method.lower()] = _operation(each)
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "pixelnode", "version": __version__},
+        "paths": paths,
+        "components": {"securitySchemes": {"code": {"type": "http", "scheme": "bearer"}}, "schemas": {"Error": _ERROR}},
+    }
+
+
+def _operation(each: Route) -> dict[str, Any]:
+    error = {
+        "description": "Why not, and what to do.",
+        "content": {JSON: {"schema": {"$ref": "#/components/schemas/Error"}}},
+    }
+    done = {
+        "description": "Done.",
+        "content": {each.gives: {"schema": {"type": "object"} if each.gives == JSON else _TEXT}},
+    }
+    operation: dict[str, Any] = {
+        "operationId": each.handler.__name__,
+        "description": " ".join((each.handler.__doc__ or "").split()),
+        "responses": {"200": done, "default": error},
+    }
+    if each.access is not Access.OPEN:
+        operation |= {"security": [{"code": []}], "description": f"{operation['description']} It {each.access.value}."}
+    if each.takes:
+        content = (
+            {each.takes: {"schema": _TEXT}} if isinstance(each.takes, str) else {JSON: {"schema": each.takes.schema()}}
+        )
+        operation["requestBody"] = {"required": True, "content": content}
+    return operation
