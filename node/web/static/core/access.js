@@ -1,0 +1,77 @@
+// Changes, which need the access code. It is asked for when first needed, and kept until the tab closes.
+
+import { button, h, hint, labelled } from "./dom.js";
+import { Refusal, request } from "./http.js";
+import { refresh } from "./node.js";
+import { memory } from "./memory.js";
+
+const kept = memory("sessionStorage");
+let asking = null;
+
+/** As `request`. A code that the node turns down is forgotten, and never sent again. */
+export async function change(method, path, options = {}) {
+  for (;;) {
+    const code = kept.get("code") ?? (await (asking ??= ask().finally(() => (asking = null))));
+    try {
+      const answer = await request(method, path, { ...options, code });
+      refresh();
+      return answer;
+    } catch (error) {
+      if (error.code !== "wrong_code") throw error;
+      kept.set("code", null);
+    }
+  }
+}
+
+function ask() {
+  const input = h("input", {
+    class: "code",
+    required: true,
+    maxlength: 100,
+    placeholder: "XXXX-XXXX",
+    autocomplete: "off",
+    autocapitalize: "characters",
+    spellcheck: "false",
+  });
+  const problem = h("p", { class: "problem", role: "alert" });
+  const submit = h("button", { class: "primary" }, "Continue");
+  const dialog = h(
+    "dialog",
+    { "aria-label": "Access code needed" },
+    h(
+      "form",
+      { onsubmit: tryCode },
+      h("h2", {}, "Changes need the access code"),
+      hint("The node showed it at its first start, and keeps it in state.json."),
+      labelled("Access code", input),
+      problem,
+      h("div", { class: "row end" }, button("Cancel", () => dialog.close()), submit),
+    ),
+  );
+
+  async function tryCode(event) {
+    event.preventDefault();
+    const code = input.value;
+    submit.disabled = true;
+    try {
+      await request("POST", "access", { code });
+      kept.set("code", code);
+      dialog.close();
+    } catch (error) {
+      problem.textContent = error;
+      input.focus();
+      input.select();
+    }
+    submit.disabled = false;
+  }
+
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve, reject) => {
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      if (kept.get("code")) resolve(kept.get("code"));
+      else reject(new Refusal({ code: "cancelled", message: "Nothing has changed." }));
+    });
+  });
+}

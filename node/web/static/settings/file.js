@@ -1,0 +1,42 @@
+// The settings as a file: download, restore, and read again.
+
+import { changeSettings } from "../core/actions.js";
+import { button, card, fill, h, hint, setText } from "../core/dom.js";
+import { Refusal } from "../core/http.js";
+import { toast } from "../core/toast.js";
+
+export function file() {
+  const where = hint();
+  const outcome = h("div", { class: "column", role: "status" });
+  const picker = h("input", { type: "file", hidden: true, onchange: confirmRestore });
+  const reload = button("Reload", () => send("POST", "config/reload", {}, "The node has read its file again."));
+
+  async function send(method, path, options, done) {
+    fill(outcome);
+    try {
+      await changeSettings(method, path, options);
+      toast(done);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (error.code !== "cancelled") fill(outcome, h("p", { class: "problem" }, String(error)));
+    }
+  }
+
+  function confirmRestore() {
+    const [chosen] = picker.files;
+    if (!chosen) return;
+    const replace = button("Replace", () => send("PUT", "config.toml", { body: chosen, etag: "*" }, `${chosen.name} is running.`), { class: "primary" });
+    fill(outcome, h("p", {}, `Replace all settings with ${chosen.name}?`), h("div", { class: "row end" }, button("Cancel", () => fill(outcome)), replace));
+    picker.value = "";
+    replace.focus();
+  }
+
+  const download = h("a", { class: "button", href: "/api/v1/config.toml", download: true }, "Download");
+  return {
+    element: card("Settings file", where, h("div", { class: "row fills" }, download, button("Restore…", () => picker.click()), reload), picker, outcome),
+    update({ status }) {
+      setText(where, status.settings.file ?? "The node has none.");
+      reload.hidden = !status.settings.file;
+    },
+  };
+}

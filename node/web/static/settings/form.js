@@ -1,0 +1,167 @@
+// The form, made from the schema, so that a new key appears by itself.
+
+import { button, fill, fold, h, hint } from "../core/dom.js";
+import { count } from "../core/words.js";
+import { setAt, valueAt } from "./draft.js";
+import { field, titleOf } from "./field.js";
+
+// In sight with the required keys and those that are set; the rest are folded.
+const COMMON = ["device", "pixels", "colour_order", "brightness", "max_current_a", "strings"];
+const FEW_KEYS = 6; // a table this small folds nothing
+const FIRST_SECTIONS = ["outputs", "inputs", "supplies", "node"];
+// An output with strings has these on each string instead.
+const SHAPE = ["pixels", "start_channel", "sacn_universe", "artnet_universe", "address", "leading_nulls", "trailing_nulls", "reverse", "zigzag", "grouping"];
+
+const idOf = (path) => ["set", ...path].join(".");
+const isList = (schema) => Boolean(schema.items?.properties);
+const isGroup = (schema) => Boolean(schema.properties) || isList(schema);
+const singular = (key) => key.replace(/ies$/, "y").replace(/s$/, "");
+
+export class Form {
+  element = h("div", { class: "column" });
+  #opened = new Map(); // by id, the folds that are not as they began
+  #problems = new Map();
+
+  constructor(onEdit) {
+    this.onEdit = onEdit;
+  }
+
+  /** Shows each problem beside its field, and gives those that have none. */
+  show(schema, draft, problems = []) {
+    Object.assign(this, { schema, draft });
+    this.#problems = new Map();
+    const homeless = problems.filter(({ path, cause, remedy }) => {
+      const home = this.#homeOf(path);
+      home.forEach((_, depth) => this.#opened.set(idOf(home.slice(0, depth + 1)), true));
+      if (home.length) this.#problems.set(idOf(home), `${cause} ${remedy}`);
+      return !home.length;
+    });
+    this.#draw();
+    const first = this.element.querySelector('[aria-invalid="true"], .problem');
+    first?.focus({ preventScroll: true });
+    first?.scrollIntoView({ block: "center" });
+    return homeless;
+  }
+
+  /** The longest start of a path that the form has a place for. */
+  #homeOf(path) {
+    let schema = this.schema;
+    const end = path.findIndex((key) => !(schema = typeof key === "number" ? isList(schema) && schema.items : schema.properties?.[key]));
+    return end < 0 ? path : path.slice(0, end);
+  }
+
+  #draw(focusId = document.activeElement?.id) {
+    const keys = Object.keys(this.schema.properties);
+    const sections = [...new Set([...FIRST_SECTIONS, ...keys])].filter((key) => keys.includes(key) && isGroup(this.schema.properties[key]));
+    const loose = keys.filter((key) => !sections.includes(key));
+    fill(
+      this.element,
+      sections.map((key) => this.#group(this.schema.properties[key], [key], "card section", key === sections[0])),
+      loose.length > 0 && this.#fold("set:other", h("strong", {}, "Other"), () => this.#entries(this.schema, [], loose), "card section", loose.some((key) => this.#problems.has(idOf([key])))),
+    );
+    if (focusId) document.getElementById(focusId)?.focus({ preventScroll: true });
+  }
+
+  #fold(id, summary, content, kind, open = false) {
+    const details = fold(summary, content, { id, class: kind, open: this.#opened.get(id) ?? open });
+    details.firstChild.addEventListener("click", () => this.#opened.set(id, !details.open));
+    return details;
+  }
+
+  #problemAt(path) {
+    const problem = this.#problems.get(idOf(path));
+    return problem && h("p", { class: "problem", tabindex: -1 }, problem);
+  }
+
+  #group(schema, path, kind, open) {
+    const size = isList(schema) && valueAt(this.draft, path)?.length;
+    const summary = [h("strong", {}, titleOf(path.at(-1))), h("span", { class: "hint" }, isList(schema) ? size || "none" : schema.description)];
+    const content = () => [this.#problemAt(path), isList(schema) ? this.#list(schema, path) : this.#table(schema, path)];
+    return this.#fold(idOf(path), summary, content, kind, open);
+  }
+
+  #table(schema, path) {
+    const table = valueAt(this.draft, path) ?? {};
+    const keys = Object.keys(schema.properties);
+    const hasProblem = (key) => [...this.#problems.keys()].some((id) => `${id}.`.startsWith(`${idOf([...path, key])}.`));
+    const isCommon = (key) => COMMON.includes(key) && !(table.strings && SHAPE.includes(key));
+    const inSight = keys.filter((key) => keys.length <= FEW_KEYS || schema.required?.includes(key) || key in table || isCommon(key) || hasProblem(key));
+    const rest = keys.filter((key) => !inSight.includes(key));
+    return [
+      this.#entries(schema, path, inSight),
+      rest.length > 0 && this.#fold(`${idOf(path)}:more`, `${rest.length} more settings`, () => this.#entries(schema, path, rest), "more"),
+    ];
+  }
+
+  #entries(schema, path, keys) {
+    const groups = keys.filter((key) => isGroup(schema.properties[key]));
+    const fields = keys.filter((key) => !groups.includes(key)).map((key) => {
+      const [at, id] = [[...path, key], idOf([...path, key])];
+      const onChange = (value) => {
+        setAt(this.draft, at, value);
+        this.onEdit();
+      };
+      const required = Boolean(schema.required?.includes(key));
+      return field({ id, key, required, onChange, schema: schema.properties[key], value: valueAt(this.draft, at), problem: this.#problems.get(id) });
+    });
+    return [
+      fields.length > 0 && h("div", { class: "fields" }, fields),
+      groups.map((key) => this.#group(schema.properties[key], [...path, key], "group", isList(schema.properties[key]) && Boolean(valueAt(this.draft, [...path, key])))),
+    ];
+  }
+
+  #list(schema, path) {
+    const items = valueAt(this.draft, path) ?? [];
+    const noun = singular(path.at(-1));
+    const add = () => {
+      this.#rearrange(path, [...items, this.#newItem(path, items, noun)], `${idOf([...path, items.length])}.name`);
+      document.activeElement.scrollIntoView({ block: "center" });
+    };
+    return [
+      !items.length && hint(schema.description),
+      items.map((_, place) => this.#item(schema.items, path, items, place)),
+      button(`Add ${noun}`, add, { id: `${idOf(path)}:add`, disabled: items.length >= schema.maxItems }),
+    ];
+  }
+
+  #newItem(path, items, noun) {
+    let number = items.length + 1;
+    while (items.some((item) => item.name === `${noun} ${number}`)) number++;
+    const item = { name: `${noun} ${number}` };
+    const output = path.at(-1) === "strings" && !items.length ? valueAt(this.draft, path.slice(0, -1)) : {};
+    for (const key of SHAPE.filter((each) => each in output)) {
+      item[key] = output[key];
+      delete output[key];
+    }
+    return item;
+  }
+
+  #item(schema, path, items, place) {
+    const [item, at, noun] = [items[place], [...path, place], singular(path.at(-1))];
+    const others = items.filter((each) => each !== item);
+    const tool = (label, name, onclick, disabled) => button(label, onclick, { id: `${idOf(at)}:${name}`, "aria-label": `${label}: ${noun} ${place + 1}`, class: "quiet", disabled });
+    const move = (label, name, to) => {
+      const atEnd = to === 0 || to === items.length - 1;
+      const onclick = () => this.#rearrange(path, [...others.slice(0, to), item, ...others.slice(to)], `${idOf([...path, to])}:${atEnd ? "summary" : name}`);
+      return items.length > 1 && tool(label, name, onclick, !items[to]);
+    };
+    const content = () => [
+      this.#problemAt(at),
+      this.#table(schema, at),
+      h("div", { class: "row end" }, move("Move up", "up", place - 1), move("Move down", "down", place + 1), tool("Remove", "remove", () => this.#rearrange(path, others, `${idOf(path)}:add`))),
+    ];
+    const facts = [item.pixels && `${item.pixels} pixels`, item.strings && count(item.strings.length, "string"), item.chip, item.device].filter(Boolean);
+    const summary = [h("strong", {}, String(item.name ?? `${noun} ${place + 1}`)), h("span", { class: "hint" }, facts.join(" · "))];
+    return this.#fold(idOf(at), summary, content, "item", items.length === 1);
+  }
+
+  #rearrange(path, items, focusId) {
+    // A fold goes with its table.
+    const wasOpen = new Map((valueAt(this.draft, path) ?? []).map((item, place) => [item, document.getElementById(idOf([...path, place])).open]));
+    items.forEach((item, place) => this.#opened.set(idOf([...path, place]), wasOpen.get(item) ?? true));
+    setAt(this.draft, path, items.length ? items : undefined);
+    this.#problems.clear(); // they were told by place
+    this.#draw(focusId);
+    this.onEdit();
+  }
+}

@@ -1,0 +1,24 @@
+// Every view, and its cards: across the top, in the main column, and beside it (below it on a phone).
+//
+// A card is a function that gives { element, update?, show?, hide? }. While its view is on the screen, `update` is
+// called with each new status, and `show` and `hide` tell it when that begins and ends.
+
+import { lock } from "./control/lock.js";
+import { master } from "./control/master.js";
+import { patterns } from "./control/patterns.js";
+import { editor } from "./settings/editor.js";
+import { file } from "./settings/file.js";
+import { colourOrder } from "./settings/order.js";
+import { events } from "./watch/events.js";
+import { findings } from "./watch/findings.js";
+import { outputs, previews } from "./watch/outputs.js";
+import { firstSetup, setup } from "./watch/setup.js";
+import { sources } from "./watch/sources.js";
+import { supplies } from "./watch/supplies.js";
+import { verdict } from "./watch/verdict.js";
+
+export const VIEWS = [
+  { id: "watch", title: "Watch", top: [verdict], main: [findings, firstSetup, outputs], side: [sources, supplies, setup, events] },
+  { id: "control", title: "Control", main: [master, patterns], side: [previews, lock] },
+  { id: "settings", title: "Settings", main: [editor], side: [colourOrder, file] },
+];

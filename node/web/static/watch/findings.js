@@ -1,0 +1,39 @@
+// What the node has found wrong, each with its remedy, and a button where one setting mends it.
+
+import { changeSettings } from "../core/actions.js";
+import { button, card, h, keepRows, setText } from "../core/dom.js";
+import { attempt, toast } from "../core/toast.js";
+
+function row() {
+  let fix;
+  const [message, remedy] = [h("p"), h("p", { class: "hint" })];
+  const apply = button("", () =>
+    attempt(async () => {
+      const { label, changes } = fix;
+      await changeSettings("PATCH", "config", { body: changes });
+      toast(`Done: ${label}`);
+    }), { class: "primary" });
+  return {
+    element: h("li", {}, h("div", {}, message, remedy), apply),
+    update(finding) {
+      fix = finding.fix;
+      setText(message, finding.message);
+      setText(remedy, finding.remedy);
+      setText(apply, fix?.label ?? "");
+      apply.hidden = !fix;
+    },
+  };
+}
+
+export function findings() {
+  const list = h("ul", { class: "findings" });
+  const element = card("Findings", list);
+  return {
+    element,
+    update({ status }) {
+      element.hidden = !status.findings.length;
+      // A row's button never changes its meaning under a finger.
+      keepRows(list, status.findings, (finding) => finding.code + JSON.stringify(finding.fix), row);
+    },
+  };
+}
