@@ -38,12 +38,17 @@ def status(node: Node) -> dict[str, Any]:
             "seconds_left": round(takeover.ends_s - now, 1),
         },
         "addresses": [str(each.ip) for interface in node.watch.current for each in interface.addresses],
-        "settings": {"file": str(node.editor.path) if node.editor.path else None, "etag": node.editor.etag},
+        "settings": {
+            "file": str(node.editor.path) if node.editor.path else None,
+            "etag": node.editor.etag,
+            "web_port": node.plan.settings.web.port,
+        },
         "dimmer_percent": round(100 * node.controls.dimmer, 1),
         "sources": [_source(source, now) for source in receiver.sources.by_key.values() if source.streams],
         "universes": [_universe(node, universe, now) for universe in node.plan.universes],
         "inputs": {
             rules.protocol: {
+                **asdict(getattr(node.plan.settings.inputs, rules.protocol)),
                 "dropped": {
                     why: n for (protocol, why), n in receiver.drops.totals.items() if protocol == rules.protocol
                 },
