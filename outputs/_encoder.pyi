@@ -109,10 +109,24 @@ def merge(
     """
 
 @final
+class Recorder:
+    """A ring of the latest datagrams. For the event loop's thread alone."""
+
+    def __new__(cls) -> Recorder: ...
+    def record(self, source: tuple[str, int], destination: tuple[str, int], payload: bytes) -> None: ...
+    def recording(self) -> Recording:
+        """The last 10 s. It shares the ring's blocks, so it is quick to take."""
+
+@final
+class Recording:
+    def read(self) -> bytes:
+        """The next piece of the pcap file, made without the GIL; empty at the end."""
+
+@final
 class Inbox:
     BATCH: ClassVar[int]
 
-    def __new__(cls, longest: int) -> Inbox: ...
+    def __new__(cls, longest: int, port: int, recorder: Recorder) -> Inbox: ...
     def receive(self, fd: int) -> list[tuple[bytes, tuple[str, int, int]]]:
         """Up to BATCH waiting datagrams, each with its sender's address and port and our interface's index."""
 

@@ -9,12 +9,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
 
-from node.network.sockets import IP_PKTINFO, bound, dropped, grow_buffer
+from node.network.sockets import IP_PKTINFO, address_towards, bound, dropped, grow_buffer
 from node.plan import Plan
 from node.reception.receiver import Receiver
 from node.reception.rules import Rules
 from node.wording import TITLES
-from outputs._encoder import Inbox
+from outputs._encoder import Inbox, Recorder
 from outputs.findings import Finding
 
 _LONGEST = {"sacn": 1500, "artnet": 1500, "ddp": 65_535}
@@ -31,6 +31,7 @@ class Server:
         self._timer: asyncio.TimerHandle | None = None
         self._timer_s = math.inf
         self._earlier_drops: Counter[str] = Counter()
+        self.recorder = Recorder()
         self.findings: list[Finding] = []
 
     def listen(self) -> None:
@@ -42,7 +43,7 @@ class Server:
             if any(each is rules for _, _, each in self._ports):
                 continue
             where = (socket.SOCK_DGRAM, number, settings.node.interface, TITLES[rules.protocol])
-            listeners, inbox = [bound(*where)], Inbox(_LONGEST[rules.protocol])
+            listeners, inbox = [bound(*where)], Inbox(_LONGEST[rules.protocol], number, self.recorder)
             if rules.protocol == "sacn":
                 with suppress(OSError):  # a kernel without IPv6
                     listeners.append(bound(*where, socket.AF_INET6))
@@ -92,6 +93,8 @@ class Server:
             if rules.protocol == protocol and listener.family == socket.AF_INET:
                 with suppress(OSError):
                     listener.sendmsg([datagram], [way_out], 0, (address, port))
+                    source = address_towards(address, port, interface_index), listener.getsockname()[1]
+                    self.recorder.record(source, (address, port), datagram)
 
     def kernel_drops(self) -> dict[str, int]:
         """For each protocol, the datagrams since the start that reached this machine but not us."""

@@ -7,7 +7,7 @@ import struct
 from node.errors import UserError
 
 IP_PKTINFO = 8
-_SO_RCVBUFFORCE, _SO_MEMINFO = 33, 55
+_SO_RCVBUFFORCE, _SO_MEMINFO, _SO_BINDTOIFINDEX = 33, 55, 62
 _MEMINFO = struct.Struct("32xI")  # the ninth figure is the drops
 
 
@@ -32,12 +32,26 @@ def bound(
             listener.listen()
         elif family == socket.AF_INET:
             listener.setsockopt(socket.IPPROTO_IP, IP_PKTINFO, 1)
+        else:
+            listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_RECVPKTINFO, 1)
     except OSError as error:
         listener.close()
         transport = "TCP" if kind == socket.SOCK_STREAM else "UDP"
         cause = f"Cannot listen for {purpose} on {transport} port {port}: {error.strerror}."
         raise UserError(f"{cause} {_remedy(error, port)}") from None
     return listener
+
+
+def address_towards(address: str, port: int, interface_index: int) -> str:
+    """The address that the kernel gives our datagrams to there; 0.0.0.0 if it will not say."""
+    try:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+            probe.setsockopt(socket.SOL_SOCKET, _SO_BINDTOIFINDEX, interface_index)
+            probe.connect((address, port))  # sends nothing: it only looks up the route
+            return str(probe.getsockname()[0])
+    except OSError:
+        return "0.0.0.0"
 
 
 def grow_buffer(listener: socket.socket, size: int) -> int:

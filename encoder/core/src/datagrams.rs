@@ -2,13 +2,16 @@
 
 use std::io;
 use std::mem::{size_of, zeroed};
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::os::fd::RawFd;
+use std::time::Instant;
+
+use crate::recorder::Recorder;
 
 /// The most datagrams that one call returns.
 pub const BATCH: usize = 64;
 
-/// Who sent a datagram, and the index of the interface that it came in by (0 without `IP_PKTINFO`).
+/// Who sent a datagram, and the index of the interface that it came in by.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Peer {
     pub address: IpAddr,
@@ -21,24 +24,36 @@ pub struct Peer {
 struct Envelope {
     name: libc::sockaddr_in6,
     control: libc::cmsghdr,
-    info: libc::in_pktinfo,
+    info: Info,
     part: libc::iovec,
 }
 
+/// The socket must have `IP_PKTINFO` or `IPV6_RECVPKTINFO` set.
+#[repr(C)]
+union Info {
+    v4: libc::in_pktinfo,
+    v6: libc::in6_pktinfo,
+}
+
 impl Envelope {
-    fn peer(&self) -> Peer {
-        let address = if i32::from(self.name.sin6_family) == libc::AF_INET {
+    /// The sender, and the address that it sent to.
+    fn ends(&self) -> (Peer, IpAddr) {
+        // SAFETY: both are plain numbers, and began as zeros.
+        let (v4, v6) = unsafe { (self.info.v4, self.info.v6) };
+        let (address, to, interface) = if i32::from(self.name.sin6_family) == libc::AF_INET {
             // A sockaddr_in keeps its address where a sockaddr_in6 has its flow label.
-            Ipv4Addr::from(self.name.sin6_flowinfo.to_ne_bytes()).into()
+            let from = Ipv4Addr::from(self.name.sin6_flowinfo.to_ne_bytes());
+            (from.into(), v4.ipi_addr.s_addr.to_ne_bytes().into(), v4.ipi_ifindex)
         } else {
-            Ipv6Addr::from(self.name.sin6_addr.s6_addr).into()
+            (Ipv6Addr::from(self.name.sin6_addr.s6_addr).into(), v6.ipi6_addr.s6_addr.into(), v6.ipi6_ifindex as _)
         };
-        Peer { address, port: u16::from_be(self.name.sin6_port), interface: self.info.ipi_ifindex }
+        (Peer { address, port: u16::from_be(self.name.sin6_port), interface }, to)
     }
 }
 
 pub struct Inbox {
     longest: usize,
+    port: u16,
     payloads: Vec<u8>,
     envelopes: Vec<Envelope>,
     headers: Vec<libc::mmsghdr>,
@@ -50,8 +65,8 @@ unsafe impl Send for Inbox {}
 unsafe impl Sync for Inbox {}
 
 impl Inbox {
-    /// Datagrams are cut off after `longest` bytes.
-    pub fn new(longest: usize) -> Self {
+    /// For sockets bound to `port`. Datagrams are cut off after `longest` bytes.
+    pub fn new(longest: usize, port: u16) -> Self {
         let mut payloads = vec![0u8; BATCH * longest];
         // SAFETY: all zeros is a valid value of these C structures.
         let mut envelopes: Vec<Envelope> = (0..BATCH).map(|_| unsafe { zeroed() }).collect();
@@ -67,14 +82,18 @@ impl Inbox {
                 header
             })
             .collect();
-        Self { longest, payloads, envelopes, headers, filled: BATCH }
+        Self { longest, port, payloads, envelopes, headers, filled: BATCH }
     }
 
-    /// The datagrams that wait on `socket`, up to `BATCH`. Never blocks.
-    pub fn receive(&mut self, socket: RawFd) -> io::Result<impl ExactSizeIterator<Item = (&[u8], Peer)>> {
+    /// The datagrams that wait on `socket`, up to `BATCH`, each also given to `recorder`. Never blocks.
+    pub fn receive(
+        &mut self,
+        socket: RawFd,
+        recorder: &mut Recorder,
+    ) -> io::Result<impl ExactSizeIterator<Item = (&[u8], Peer)> + use<'_>> {
         for header in &mut self.headers[..self.filled] {
             header.msg_hdr.msg_namelen = size_of::<libc::sockaddr_in6>() as _;
-            header.msg_hdr.msg_controllen = (size_of::<libc::cmsghdr>() + size_of::<libc::in_pktinfo>()) as _;
+            header.msg_hdr.msg_controllen = (size_of::<libc::cmsghdr>() + size_of::<Info>()) as _;
         }
         let headers = self.headers.as_mut_ptr();
         // SAFETY: each header points at buffers of the sizes that it states.
@@ -87,9 +106,14 @@ impl Inbox {
                 return Err(error);
             }
         }
-        Ok((0..self.filled).map(|index| {
+        let datagrams = (0..self.filled).map(|index| {
             let payload = &self.payloads[index * self.longest..][..self.headers[index].msg_len as usize];
-            (payload, self.envelopes[index].peer())
-        }))
+            (payload, self.envelopes[index].ends())
+        });
+        let now = Instant::now();
+        for (payload, (peer, to)) in datagrams.clone() {
+            recorder.record(now, SocketAddr::new(peer.address, peer.port), SocketAddr::new(to, self.port), payload);
+        }
+        Ok(datagrams.map(|(payload, (peer, _))| (payload, peer)))
     }
 }

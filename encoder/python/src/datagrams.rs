@@ -4,9 +4,12 @@ use pixelnode_core::datagrams::{self, Peer};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyTuple};
 
+use crate::recorder::Recorder;
+
 #[pyclass]
 pub struct Inbox {
     inbox: datagrams::Inbox,
+    recorder: Py<Recorder>,
     /// A burst comes from one sender, so its datagrams share one Python object.
     last_peer: Option<(Peer, Py<PyTuple>)>,
 }
@@ -17,13 +20,14 @@ impl Inbox {
     const BATCH: usize = datagrams::BATCH;
 
     #[new]
-    fn new(longest: usize) -> Self {
-        Self { inbox: datagrams::Inbox::new(longest), last_peer: None }
+    fn new(longest: usize, port: u16, recorder: Py<Recorder>) -> Self {
+        Self { inbox: datagrams::Inbox::new(longest, port), recorder, last_peer: None }
     }
 
     fn receive<'py>(&mut self, py: Python<'py>, fd: RawFd) -> PyResult<Bound<'py, PyList>> {
         let received = PyList::empty(py);
-        for (payload, peer) in self.inbox.receive(fd)? {
+        let datagrams = self.inbox.receive(fd, &mut self.recorder.try_borrow_mut(py)?.0)?;
+        for (payload, peer) in datagrams {
             let (_, sender) = match &mut self.last_peer {
                 Some(last) if last.0 == peer => last,
                 last => {

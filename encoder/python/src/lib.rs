@@ -5,6 +5,7 @@ mod datagrams;
 mod encoder;
 mod merge;
 mod output;
+mod recorder;
 mod serial;
 mod transport;
 
@@ -26,6 +27,7 @@ mod _encoder {
         encoder::Encoder,
         merge::merge,
         output::{Counts, Output, Supply},
+        recorder::{Recorder, Recording},
         serial::SerialLink,
         transport::{Callback, Spidev, Transport, Virtual},
     };
