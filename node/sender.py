@@ -17,8 +17,8 @@ from node.errors import UserError
 from protocols import artnet, ddp, sacn
 
 _SOURCE_NAME = "pixelnode send"
-_IP_RECVERR = 11  # Linux; the socket module has no name for it
-_STALL_S = 5  # longer than the 3 s that Linux takes to give up on a silent host
+IP_RECVERR = 11  # Linux; the socket module has no name for it
+STALL_S = 5  # longer than the 3 s that Linux takes to give up on a silent host
 
 # A datagram, and the multicast group that it belongs on where the protocol has groups.
 Packet = tuple[bytes, str | None]
@@ -115,7 +115,7 @@ class Sender:
     """Sends one stream to one host, or to its multicast groups on the interface that leads to that host."""
 
     def __init__(self, stream: Stream, host: str, port: int, multicast: bool = False) -> None:
-        self.address = _resolve(host)
+        self.address = resolve(host)
         self.frames = 0
         self.packets = 0
         self._stream = stream
@@ -137,10 +137,10 @@ class Sender:
                 _ = link.exception  # raises a refusal of the last frame, which no later send may be there to find
                 await self._send(link, self._stream.farewell())
         except OSError as error:
-            raise UserError(self._explain(error)) from error
+            raise UserError(explain(error, self.address, self._port, "--fps or --pixels")) from error
 
     async def _send(self, link: asyncio_dgram.aio.DatagramStream, packets: Iterable[Packet]) -> None:
-        async with asyncio.timeout(_STALL_S):
+        async with asyncio.timeout(STALL_S):
             for datagram, group in packets:
                 if isinstance(link, asyncio_dgram.aio.DatagramClient):
                     await link.send(datagram)
@@ -153,7 +153,7 @@ class Sender:
         with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as direct:
             direct.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
             # Without this Linux reports a refused port, but not a host that is absent.
-            direct.setsockopt(socket.IPPROTO_IP, _IP_RECVERR, 1)
+            direct.setsockopt(socket.IPPROTO_IP, IP_RECVERR, 1)
             direct.connect((self.address, self._port))  # sends nothing: it only looks up the route
             if not self._multicast:
                 return direct.dup()
@@ -162,30 +162,31 @@ class Sender:
             groups.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, interface)
             return groups.dup()
 
-    def _explain(self, error: OSError) -> str:
-        if isinstance(error, TimeoutError) or error.errno == errno.ENOBUFS:
-            return f"The network to {self.address} cannot take the packets. Check the link, or lower --fps or --pixels."
-        match error.errno:
-            case errno.ECONNREFUSED:
-                return (
-                    f"Nothing listens on UDP port {self._port} at {self.address}. "
-                    "Start the node there, or check --protocol and --port."
-                )
-            case errno.ENETUNREACH | errno.ENETDOWN:
-                return (
-                    f"This machine has no network that reaches {self.address}. "
-                    "Check the cable, and give this machine an address in the node's subnet."
-                )
-            case errno.EHOSTUNREACH | errno.EHOSTDOWN:
-                return f"Nothing answers at {self.address}. Check the node's address, power and cable."
-            case _:
-                return (
-                    f"Cannot send to {self.address}: {error.strerror}. "
-                    "Check the address, and this machine's network settings and firewall."
-                )
+
+def explain(error: OSError, address: str, port: int, load_flags: str) -> str:
+    if isinstance(error, TimeoutError) or error.errno == errno.ENOBUFS:
+        return f"The network to {address} cannot take the packets. Check the link, or lower {load_flags}."
+    match error.errno:
+        case errno.ECONNREFUSED:
+            return (
+                f"Nothing listens on UDP port {port} at {address}. "
+                "Start the node there, or check --protocol and --port."
+            )
+        case errno.ENETUNREACH | errno.ENETDOWN:
+            return (
+                f"This machine has no network that reaches {address}. "
+                "Check the cable, and give this machine an address in the node's subnet."
+            )
+        case errno.EHOSTUNREACH | errno.EHOSTDOWN:
+            return f"Nothing answers at {address}. Check the node's address, power and cable."
+        case _:
+            return (
+                f"Cannot send to {address}: {error.strerror}. "
+                "Check the address, and this machine's network settings and firewall."
+            )
 
 
-def _resolve(host: str) -> str:
+def resolve(host: str) -> str:
     try:
         # The resolver would read a mistyped 192.168.1 as 192.168.0.1, and 010 as 8: some other device.
         if not host.strip("0123456789."):

@@ -17,6 +17,7 @@ _COMMANDS = {
     "chips": "list the chips",
     "test": "show test patterns on a settings file's outputs",
     "send": "send a test pattern to a node",
+    "replay": "play a packet capture to a node",
     "discover": "list the Art-Net and DDP nodes on the network",
     "linktest": "measure the USB link to a pixelnode bridge",
 }
