@@ -5,7 +5,7 @@ import importlib
 import os
 import sys
 
-BENCHMARKS = ("frames", "refresh", "encoding", "race", "scale")
+BENCHMARKS = ("frames", "refresh", "encoding", "race", "scale", "previews")
 
 
 def main():
