@@ -1,14 +1,18 @@
 """A running node: its outputs, reception and web server, started, changed and stopped together."""
 
+import asyncio
 import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
 from node.controls import Controls
+from node.diagnosis import SAMPLE_S, Diagnosis, Figures, OutputFigures
+from node.diagnosis.journal import Journal
 from node.discovery.responder import Discovery
 from node.editor import Editor
 from node.errors import Refused
+from node.events import Events
 from node.live_output import LiveOutput
 from node.network.presence import Presence
 from node.network.server import Server
@@ -37,6 +41,8 @@ class Node:
         self.discovery = Discovery(self)
         self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.discovery.request
         self.server = Server(plan, self.receiver)
+        self.events, self._journal = Events(), Journal()
+        self._diagnosis = Diagnosis(plan, self.receiver, self.started_s)
 
     @property
     def outputs(self) -> list[LiveOutput]:
@@ -47,6 +53,7 @@ class Node:
         from node.web.server import WebServer
 
         async with AsyncExitStack() as stack:
+            stack.enter_context(self.events.recording())
             self.presence = Presence(self.plan, self.server, self.receiver.sources)
             self.watch = self.presence.watch
             self.web = WebServer(self)
@@ -59,6 +66,8 @@ class Node:
             stack.callback(self.takeover.stop)
             if self.state.is_new:
                 self.state.save()
+            self._review_later()
+            stack.callback(lambda: self._next_review.cancel())
             yield
 
     async def apply(self, plan: Plan) -> None:
@@ -69,6 +78,7 @@ class Node:
         self.controls.replan(plan)
         self.stage.replan(plan, space + bytes(max(0, plan.channels.stop - len(space))))
         self.receiver.replan(plan, self._readers(), time.monotonic())
+        self._diagnosis.replan(plan, time.monotonic())
         self.server.replan(plan)
         self.presence.replan(plan)
         if (before.web.port, before.node.interface) != (plan.settings.web.port, plan.settings.node.interface):
@@ -90,9 +100,42 @@ class Node:
             self.takeover.stop()
 
     def findings(self) -> list[Finding]:
-        found = [fault for output in self.outputs for fault in output.faults()]
-        found += self.presence.findings() + self.editor.findings + self.state.findings
-        return list(dict.fromkeys(found + self.plan.warnings))
+        return [*(fault for output in self.outputs for fault in output.faults()), *self._findings(sample=False)]
+
+    def review(self) -> None:
+        """Logs what has come and gone. Devices log their own faults."""
+        now = time.monotonic()
+        self._journal.note_sources(self.receiver.sources.by_key.values(), now)
+        self._journal.note_findings(self._findings(sample=True), now)
+
+    def _review_later(self) -> None:
+        def review() -> None:
+            self._review_later()
+            self.review()
+
+        self._next_review = asyncio.get_running_loop().call_later(SAMPLE_S, review)
+
+    def _findings(self, sample: bool) -> list[Finding]:
+        symptoms = self._diagnosis.findings(self._figures(), time.monotonic(), sample)
+        found = (*self.presence.findings(), *symptoms, *self.editor.findings, *self.state.findings, *self.plan.warnings)
+        return list(dict.fromkeys(found))
+
+    def _figures(self) -> Figures:
+        controls, dimmer = self.controls, self.plan.dimmer_channels
+        outputs = [
+            OutputFigures(each.plan, each.main.output.history(3), each.main.output.counts().scale)
+            for each in self.outputs
+            if not each.main.fault
+        ]
+        return Figures(
+            outputs,
+            sum(self.server.kernel_drops().values()),
+            controls.blackout,
+            controls.master_percent,
+            controls.dimmer,
+            dimmer_is_sent=dimmer is not None and dimmer.start in controls.levels,
+            pattern=self.takeover.pattern,
+        )
 
     def _readers(self) -> list[Reader]:
         # Controls first, so that a dimmer that shares a universe with pixels applies to the same frame.

@@ -5,9 +5,11 @@ from dataclasses import asdict
 from typing import Any
 
 from node import __version__
+from node.diagnosis import Symptom
 from node.live_output import LiveOutput
 from node.reception.streams import Source, Stream
 from node.runtime import Node
+from outputs.findings import Finding
 
 _RECENT_S = 10.0
 
@@ -60,8 +62,13 @@ def status(node: Node) -> dict[str, Any]:
             {**drop._asdict(), "packets": tally.packets}
             for drop, tally in receiver.drops.since(now - _RECENT_S).items()
         ],
-        "findings": [asdict(finding) for finding in node.findings()],
+        "findings": [_finding(finding) for finding in node.findings()],
     }
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    fix = asdict(finding.fix) if isinstance(finding, Symptom) and finding.fix else None
+    return {"code": finding.code, "message": finding.message, "remedy": finding.remedy, "fix": fix}
 
 
 def _output(output: LiveOutput) -> dict[str, Any]:

@@ -18,3 +18,8 @@ def spans(numbers: Iterable[int], most: int = 8) -> str:
         else:
             runs.append([number, number])
     return ", ".join(span(*run) for run in runs[:most]) + (" and more" if len(runs) > most else "")
+
+
+def printable(text: str) -> str:
+    """Names come from the network, and a terminal obeys what it is sent."""
+    return "".join(character if character.isprintable() else "\N{REPLACEMENT CHARACTER}" for character in text)

@@ -16,6 +16,10 @@ class Finding:
         return replace(self, message=f"{subject}: {self.message}")
 
 
+class Logged(Finding):
+    """One that a driver has written to the log itself."""
+
+
 class Refusal(Exception):
     """A setting that cannot work. `key` is the one to change."""
 

@@ -80,10 +80,7 @@ def _greet(node: Node) -> None:
             inputs.ddp.first_channel + last_channel,
         )
     _log.info("  Console  http://%s:%d/", addresses[0], plan.settings.web.port)
-    faults = {player.fault.code for player in node.stage.players if player.fault}  # each has logged its own
-    for finding in node.findings():
-        if finding.code not in faults:
-            _log.warning("%s", finding)
+    node.review()
 
 
 async def _keep_status_line(node: Node) -> None:

@@ -1,7 +1,6 @@
 """Keeps the node's sockets and groups in step with its interfaces, and says what stands in the way."""
 
 import asyncio
-import logging
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import ExitStack, asynccontextmanager, closing, suppress
 
@@ -14,7 +13,6 @@ from node.reception.sources import Sources
 from outputs.findings import Finding
 
 _RETRY_S = 2.0
-_log = logging.getLogger("pixelnode")
 
 OnInterface = Callable[[str | None], Awaitable[object]]
 
@@ -58,7 +56,6 @@ class Presence:
         return found
 
     async def _keep(self, on_interface: OnInterface) -> None:
-        told = self.findings()  # the greeting has these
         while True:
             with suppress(TimeoutError):
                 async with asyncio.timeout(_RETRY_S if self._cannot_listen or self._memberships.findings else None):
@@ -70,11 +67,6 @@ class Presence:
             except UserError as error:
                 self._cannot_listen = [Finding("cannot_listen", str(error), "The node keeps trying.")]
             self._join()
-            # By code, because a sender can change the wording at will, with its sync address.
-            codes, told = {finding.code for finding in told}, self.findings()
-            for finding in told:
-                if finding.code not in codes:
-                    _log.warning("%s", finding)
 
     async def _listen(self, on_interface: OnInterface) -> None:
         """A socket is tied to its interface's index, which is new each time an adapter is plugged in."""

@@ -67,7 +67,7 @@ class ArtNetRules(Rules):
         elif not (step := stream.follow(packet.sequence, now)):
             self._drop("out_of_order", address, packet.universe, now)
             return
-        stream.length = len(packet.levels)
+        stream.slots = packet.levels
         self._mixer.take(stream, packet.levels[: self._size], step, now)
 
     def _new_stream(self, packet: artnet.Dmx, key: int, address: str, now: float) -> Stream | None:

@@ -2,6 +2,7 @@
 
 from collections import Counter, OrderedDict
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 MAX_TRACKED = 1024
@@ -35,4 +36,5 @@ class Drops:
             self._tracked.popitem(last=False)
 
     def since(self, start_s: float) -> dict[Drop, Tally]:
-        return {drop: tally for drop, tally in self._tracked.items() if tally.last_s >= start_s}
+        """The latest first."""
+        return dict(takewhile(lambda each: each[1].last_s >= start_s, reversed(self._tracked.items())))

@@ -63,7 +63,7 @@ class SacnRules(Rules):
     def _adopt(self, stream: Stream, packet: sacn.Data) -> None:
         """Takes over what a header says of its stream."""
         source = stream.source
-        source.name, stream.priority = sacn.source_name(packet.name), packet.priority
+        source.name, stream.priority, stream.slots = sacn.source_name(packet.name), packet.priority, packet.slots
         gate = self._sources.gate(source, packet.sync_address)
         if gate is not stream.gate:
             self._mixer.discard(stream)

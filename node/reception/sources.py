@@ -1,7 +1,7 @@
 """The table of sources and streams: who is there, whose channels overlap, and who has fallen silent."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 
 from node.reception.admission import Admission
 from node.reception.control import are_peers
@@ -51,6 +51,11 @@ class Sources:
 
     def allows(self, address: str) -> bool:
         return self.admission.allows(address)
+
+    @property
+    def universes(self) -> Collection[int]:
+        """Those that have a stream."""
+        return self._by_universe
 
     def in_universe(self, universe: int) -> list[Stream]:
         return self._by_universe.get(universe, [])
@@ -111,6 +116,10 @@ class Sources:
     def remember(self, stream: Stream, envelope: bytes, length: int) -> None:
         self.by_envelope.pop(stream.envelope, None)
         self.by_envelope[envelope], stream.envelope, stream.length = stream, envelope, length
+
+    def look_again(self, stream: Stream) -> None:
+        """Has its next packet parsed in full."""
+        self.by_envelope.pop(stream.envelope, None)
 
     def end_stream(self, stream: Stream, now: float) -> None:
         """It has terminated or is lost, so no sync will come for what it has left waiting."""

@@ -80,7 +80,8 @@ class Stream:
     gaps: int = 0
     interval_s: float = 0.0  # between packets, smoothed
     envelope: bytes = b""  # of its last sACN levels
-    length: int = 0  # of its last datagram (sACN) or its last levels (Art-Net)
+    length: int = 0  # of its last sACN datagram
+    slots: bytes = b""  # uncut, of its last packet that was parsed in full
 
     def follow(self, sequence: int, now: float) -> int:
         """How many packets on from the last this one is; 0 for a duplicate or a late one (E1.31, 6.7.2)."""

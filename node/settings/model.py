@@ -22,6 +22,7 @@ from protocols import artnet, ddp, sacn
 FORMAT = 1
 MAX_UNIVERSES = 4096
 MAX_OUTPUTS = 128
+MAX_ALLOWED_SENDERS = 64
 
 _PORT = whole(1, 65535)
 _PRIORITY = whole(0, sacn.MAX_PRIORITY)
@@ -62,7 +63,7 @@ class DdpSettings:
 class InputSettings:
     channels_per_universe: int = setting(whole(1, 512), "How many of each universe's channels are used.", 510)
     allowed_senders: tuple[IPv4Network | IPv6Network, ...] = setting(
-        Many(Network(), 64), "The only addresses or networks that may drive pixels. Default: any.", ()
+        Many(Network(), MAX_ALLOWED_SENDERS), "The only addresses or networks that may drive pixels. Default: any.", ()
     )
     sacn: SacnSettings = setting(Table(SacnSettings), "sACN (E1.31).", SacnSettings())
     artnet: ArtNetSettings = setting(Table(ArtNetSettings), "Art-Net.", ArtNetSettings())

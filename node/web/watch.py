@@ -14,6 +14,12 @@ async def get_status(call: Call) -> object:
     return status(call.node)
 
 
+@route("GET", "/api/v1/events")
+async def get_events(call: Call) -> object:
+    """The last 500 lines of the log, oldest first: `time` in Unix seconds, `level` and `message`."""
+    return {"events": call.node.events.recent()}
+
+
 @route("GET", "/api/v1/plan")
 async def get_plan(call: Call) -> object:
     """The running plan, as `pixelnode check --json` prints it."""

@@ -17,7 +17,7 @@ from outputs.driver import Driver, Wiring
 from outputs.drivers.spi import advice, machine
 from outputs.drivers.spi.controller import Controller, clocks_hz, detect
 from outputs.drivers.spi.timing import measure
-from outputs.findings import Fault, Finding, Refusal
+from outputs.findings import Fault, Finding, Logged, Refusal
 from outputs.solver import Waveform, solve
 
 _WR_MODE, _WR_BITS_PER_WORD, _WR_MAX_SPEED_HZ = 0x40016B01, 0x40016B03, 0x40046B04
@@ -148,7 +148,7 @@ class SpiDriver(Driver):
             return
         finding, board = advice.from_timing(timing, self._controller, self.waveform.clock_hz), self._controller.board
         if finding and finding.code not in {each.code for each in self.warnings}:
-            self.warnings = [*self.warnings, finding]
+            self.warnings = [*self.warnings, Logged(finding.code, finding.message, finding.remedy)]
             _log.warning("%s", finding.about(self._path))  # the start-up log is already written
         elif timing.is_exact and board and not board.busy_mhz:
             # The assumption gives the right clock, and this board's is not one that scales.

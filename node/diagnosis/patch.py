@@ -1,0 +1,151 @@
+"""Checks that what is sent lies over the channels that the outputs read."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from node.diagnosis.fixes import first_channel_fix, first_universe_fix, size_fix
+from node.diagnosis.scene import Scene
+from node.diagnosis.symptom import Symptom, named, sender, universes
+from node.plan.strings import merged
+from node.reception.streams import Source
+from node.wording import TITLES, span
+
+
+def universe_size(scene: Scene) -> Iterator[Symptom]:
+    size = scene.memory.size
+    for source in scene.live:
+        if source.protocol != "ddp" and (packed := _longer(scene, source) or _shorter(scene, source)):
+            yield Symptom(
+                "universe_size",
+                f"{named(source)} seems to pack {packed} channels into a universe, where this node expects {size}. "
+                "Pixels after the first universe are shifted.",
+                f"Set inputs.channels_per_universe to {packed}, or the sender to {size}.",
+                sender(source.protocol, source.address),
+                size_fix(packed),
+            )
+
+
+def _longer(scene: Scene, source: Source) -> int | None:
+    spill = scene.memory.spills.get(source)
+    if not spill or (length := len(spill.stream.slots)) < spill.last_slot:
+        return None
+    return length if spill.last_slot > 510 else min(length, 510)
+
+
+def _shorter(scene: Scene, source: Source) -> int | None:
+    """Every universe but the last stops short at the same place, inside a run of pixels."""
+    size, streams = scene.memory.size, source.streams.values()
+    short = [stream for stream in streams if len(stream.slots) < size]
+    if len(streams) < 2 or len(short) < len(streams) - 1:
+        return None
+    pairs = list(pairwise(sorted(streams, key=lambda stream: stream.start)))
+    lengths = {len(stream.slots) for stream, _ in pairs}
+    runs_on = all(one.stop == two.start and one.start // size in scene.memory.run_on for one, two in pairs)
+    return length if runs_on and len(lengths) == 1 and (length := lengths.pop()) < size else None
+
+
+def coverage(scene: Scene) -> Iterator[Symptom]:
+    """A wrong start is why universes are missing, so it is told alone."""
+    found = [*_misplaced_universes(scene), *_misplaced_ddp(scene)]
+    yield from found
+    if not any(each.fix for each in found):
+        yield from _unfed_outputs(scene)
+
+
+def _misplaced_universes(scene: Scene) -> Iterator[Symptom]:
+    # Art-Net is broadcast, so other nodes' universes are no concern while ours are all fed.
+    strays = scene.dropped("unpatched", "sacn", "artnet") if scene.unfed else scene.dropped("unpatched", "sacn")
+    fed: dict[tuple[str, str], set[int]] = {}
+    for source in scene.live if scene.unfed else ():
+        if source.protocol != "ddp" and scene.is_settled(source):
+            fed.setdefault((source.protocol, source.address), set()).update(s.number for s in source.streams.values())
+    starting = {(source.protocol, source.address) for source in scene.live if not scene.is_settled(source)}
+    for protocol, address in sorted((strays.keys() | fed.keys()) - starting):
+        first, who = scene.first_universe(protocol), sender(protocol, address)
+        ours = {first + each for each in scene.plan.universes}
+        stray = strays.get((protocol, address), {}).keys() - ours
+        sent = stray | fed.get((protocol, address), set())
+        shift = _shift(sent, ours) if scene.unfed and sent else 0
+        fix = first_universe_fix(scene.plan, protocol, first + shift) if shift else None
+        if fix and protocol == "artnet" and abs(shift) == 1 and (stray or min(ours) == 0):
+            message = (
+                f"{who} starts at universe {min(sent)}, and this node at {min(ours)}: "
+                "some programs count Art-Net universes from 0 and others from 1."
+            ) + (f" No output reads {universes(stray)}." if stray else "")
+            remedy = f"Set inputs.artnet.first_universe to {first + shift}, or start the sender at {min(ours)}."
+            yield Symptom("artnet_off_by_one", message, remedy, who, fix)
+        elif stray:
+            message = f"{who} sends {universes(stray)}, which no output reads. This node reads {universes(ours)}."
+            here = f"set inputs.{protocol}.first_universe to {first + shift}" if fix else "change the outputs to match"
+            yield Symptom("unpatched_universes", message, f"Correct the sender's universes, or {here}.", who, fix)
+
+
+def _shift(sent: set[int], ours: set[int]) -> int:
+    """How far to move our universes so that they fit the sender's; 0 if that would be a guess."""
+    shift = min(sent) - min(ours)
+    hits = [each + shift in sent for each in sorted(ours)]
+    is_better = hits == sorted(hits, reverse=True) and sum(hits) >= len(sent & ours)
+    # A sender of more universes than ours feeds other nodes too, and its first need not be meant for us.
+    return shift if is_better and (abs(shift) == 1 or sum(hits) == len(sent)) else 0
+
+
+def _misplaced_ddp(scene: Scene) -> Iterator[Symptom]:
+    blocks = {address: strays for (_, address), strays in scene.dropped("unpatched", "ddp").items()}
+    base = scene.plan.settings.inputs.ddp.first_channel - 1
+    for source in scene.live:
+        if source.protocol == "ddp" and scene.is_settled(source):
+            known = {each.number: each.stop + base - each.number for each in source.streams.values()}
+            blocks[source.address] = known | blocks.get(source.address, {})
+        elif source.protocol == "ddp" and any(each.shares for each in source.streams.values()):
+            blocks.pop(source.address, None)
+    for address, lengths in blocks.items():
+        ours, who = scene.plan.channels, sender("ddp", address)
+        start, stop = base + ours.start, base + ours.stop
+        lowest, end = min(lengths), max(offset + length for offset, length in lengths.items())
+        carries = scene.receiver.sources.carries
+        if (lowest > start and not carries(ours.start)) or (lowest < start and not carries(ours.stop - 1)):
+            fix = first_channel_fix(lowest - ours.start + 1)
+            here = f"Set inputs.ddp.first_channel to {lowest - ours.start + 1}, or start" if fix else "Start"
+            message = f"{who} starts at channel {lowest + 1}, but this node reads channels {span(start + 1, stop)}."
+            yield Symptom("ddp_offset", message, f"{here} the sender at channel {start + 1}.", who, fix)
+        elif lowest == start and max(lengths) >= stop:
+            message = f"{who} sends up to channel {end}, but this node's outputs end at {stop}."
+            yield Symptom("ddp_offset", message, "Give the outputs more pixels, or the sender fewer.", who)
+
+
+def _unfed_outputs(scene: Scene) -> Iterator[Symptom]:
+    feeding = [source for source in scene.live if any(each.shares for each in source.streams.values())]
+    has_ddp = any(source.protocol == "ddp" for source in feeding)
+    if not (feeding and (scene.unfed or has_ddp) and any(map(scene.is_settled, feeding))):
+        return
+    every = scene.receiver.sources.by_key.values()
+    sent = merged(range(s.start, s.stop) for source in every for s in source.streams.values()) if has_ddp else []
+    for output in scene.plan.outputs:
+        if has_ddp:
+            holes = [hole for each in output.reads for hole in _holes(each, sent)]
+            if not holes:
+                continue
+            first = scene.plan.settings.inputs.ddp.first_channel
+            what = "DDP channels " + ", ".join(span(first + each.start, first + each.stop - 1) for each in holes[:4])
+            is_dark = holes == output.reads
+        elif unfed := scene.memory.universes_of[output.name] & scene.unfed:
+            protocol = feeding[0].protocol
+            what = f"{TITLES[protocol]} {universes({scene.first_universe(protocol) + each for each in unfed})}"
+            is_dark = unfed == scene.memory.universes_of[output.name]
+        else:
+            continue
+        if is_dark:
+            message = f"Output {output.name} gets no signal, though the node does. It reads {what}."
+            yield Symptom("no_signal", message, "Add that to the sender, or correct the output's start.", output.name)
+        else:
+            message = f"Every frame for output {output.name} lacks {what}, so part of it does not change."
+            remedy = "Have the sender send that too, even when it is unchanged, or give the output fewer pixels."
+            yield Symptom("universe_missing", message, remedy, output.name)
+
+
+def _holes(wanted: range, sent: list[range]) -> Iterator[range]:
+    at = wanted.start
+    for each in (*sent, range(wanted.stop, wanted.stop)):
+        if hole := range(at, min(each.start, wanted.stop)):
+            yield hole
+        at = max(at, each.stop)

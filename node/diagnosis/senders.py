@@ -1,0 +1,123 @@
+"""Checks on the senders, and on the network between them and us."""
+
+from collections.abc import Iterator
+
+from node.diagnosis.fixes import allow_fix
+from node.diagnosis.scene import Scene
+from node.diagnosis.symptom import Symptom, named, sender, universes
+from node.reception.control import are_peers
+from node.reception.streams import Source, Stream
+
+_FROZEN_S = 1.0
+_SYNC_MISSED_S = 60.0  # after that, the sender is taken to mean it
+_MOST_RIVALS = 3
+_LEAST_LOST, _LEAST_SHARE = 3, 0.01
+
+
+def refused(scene: Scene) -> Iterator[Symptom]:
+    for address, protocol in {address: protocol for protocol, address in scene.dropped("not_allowed")}.items():
+        message = f"{sender(protocol, address)} is ignored, because inputs.allowed_senders does not list it."
+        remedy = "If that is your console, add its address."
+        yield Symptom("sender_refused", message, remedy, address, allow_fix(scene.plan, address))
+
+
+def preview_only(scene: Scene) -> Iterator[Symptom]:
+    for (protocol, address), numbers in scene.dropped("preview", "sacn").items() if scene.unfed else ():
+        if dark := {each for each in numbers if each - scene.first_universe(protocol) in scene.unfed}:
+            message = f"{sender(protocol, address)} marks {universes(dark)} as preview data, which is not for lights."
+            yield Symptom("preview_only", message, "Take the console out of blind or preview.", address)
+
+
+def sync(scene: Scene) -> Iterator[Symptom]:
+    for source, heard_s in scene.live.items():
+        who = sender(source.protocol, source.address)
+        for address, gate in source.gates.items():
+            if gate.freezes and gate.held and scene.now >= gate.until_s - gate.patience_s + _FROZEN_S:
+                message = f"The picture is frozen: {named(source)} awaits sync on universe {address}. None comes."
+                remedy = "Restore the sender's sync packets, or turn its sync off."
+                yield Symptom("sync_frozen", message, remedy, who)
+            # Data since the time-out tells this from a sender that has simply stopped.
+            elif not gate.synced and gate.timed_out_s < heard_s < gate.timed_out_s + _SYNC_MISSED_S:
+                message = f"{named(source)} has stopped sending sync, so this node may be out of step with others."
+                remedy = "If that is not meant, turn the sender's sync on, and let broadcast and multicast through."
+                yield Symptom("sync_stopped", message, remedy, who)
+
+
+def competing(scene: Scene) -> Iterator[Symptom]:
+    """A lower priority is a backup, and priorities by channel are a deliberate split."""
+    told: set[Source] = set()
+    for source in scene.live if len(scene.live) > 1 else ():
+        if source not in told and (pair := _contest(scene, source)):
+            stream, rival = pair
+            told.add(rival.source)
+            winner = stream if stream.since_s <= rival.since_s else rival
+            outcome = "their levels are merged" if are_peers(*pair) else f"only {named(winner.source)} is shown"
+            yield Symptom(
+                "competing_senders",
+                f"{named(source)} and {named(rival.source)} send the same channels at priority {stream.priority}, "
+                f"so {outcome}.",
+                "Stop one of them, or give the backup a lower priority.",
+                sender(source.protocol, source.address),
+            )
+
+
+def _contest(scene: Scene, source: Source) -> tuple[Stream, Stream] | None:
+    for stream in source.streams.values():
+        for rival in stream.rivals[:_MOST_RIVALS]:
+            if (
+                rival.priority == stream.priority
+                and rival.source is not source
+                and rival.source in scene.live
+                and rival.slot_priorities is stream.slot_priorities is None
+                and min(stream.last_s, rival.last_s) > max(source.since_s, rival.source.since_s)  # not a handover
+            ):
+                return stream, rival
+    return None
+
+
+def flood(scene: Scene) -> Iterator[Symptom]:
+    remedy = "Find the device that sends them, or list your consoles in inputs.allowed_senders."
+    if scene.now < scene.receiver.sources.admission.flood_until_s:
+        yield Symptom("flood", "A flood of made-up sources is arriving, and is being ignored.", remedy)
+    elif over := scene.dropped("over_limit"):
+        message = f"There are more sources or universes than the node can follow, so {sender(*min(over))} is ignored."
+        yield Symptom("too_many_sources", message, remedy)
+
+
+def kernel_drops(scene: Scene) -> Iterator[Symptom]:
+    if 0 <= (before := scene.memory.earlier.kernel_drops) < scene.figures.kernel_drops:
+        yield Symptom(
+            "kernel_drops",
+            f"Packets reach this machine faster than the node reads them: {scene.figures.kernel_drops - before} "
+            "were thrown away in the last seconds.",
+            "Stop other programs on it, send by unicast or at a lower rate, or raise net.core.rmem_max.",
+        )
+
+
+def packet_loss(scene: Scene) -> Iterator[Symptom]:
+    before = scene.memory.earlier.counts
+    for source in scene.live:
+        if not any(stream.gaps for stream in source.streams.values()):
+            continue
+        counts = [
+            (stream.packets - then[0], stream.gaps - then[1])
+            for stream in source.streams.values()
+            if (then := before.get(stream)) and stream.packets > then[0]
+        ]
+        came, lost = map(sum, zip((0, 0), *counts, strict=True))
+        if lost >= max(_LEAST_LOST, _LEAST_SHARE * (came + lost)) and not _skips_by_habit(source, counts):
+            yield Symptom(
+                "packet_loss",
+                f"About {lost / (came + lost):.0%} of the packets of {named(source)} are being lost on the way.",
+                "Use a cable in place of Wi-Fi, check cables and switches, and send by unicast.",
+                sender(source.protocol, source.address),
+            )
+
+
+def _skips_by_habit(source: Source, counts: list[tuple[int, int]]) -> bool:
+    """Whether its sequence numbers count something other than each universe's packets."""
+    always = [lost >= 0.75 * came for came, lost in counts]
+    if source.protocol == "ddp":
+        return any(always)  # it numbers its empty pushes too
+    # One counter for all universes; or one for frames, in most of which an unchanged universe is left out.
+    return all(always) or any(lost >= 8 * came for came, lost in counts)
