@@ -12,6 +12,7 @@ from node.errors import UserError
 
 _COMMANDS = {
     "run": "run the node",
+    "status": "ask a running node what it is doing, and what is wrong",
     "check": "check a settings file and print its plan",
     "doctor": "examine this machine: devices, permissions, clocks, ports and multicast",
     "chips": "list the chips",

@@ -36,7 +36,7 @@ def first_universe_fix(plan: Plan, protocol: str, first: int) -> Fix | None:
 
 
 def allow_fix(plan: Plan, address: str) -> Fix | None:
-    allowed = (*map(str, plan.settings.inputs.allowed_senders), address)
+    allowed = [*map(str, plan.settings.inputs.allowed_senders), address]
     change = Change(("inputs", "allowed_senders"), allowed)
     return Fix(f"Allow {address}", (change,)) if len(allowed) <= MAX_ALLOWED_SENDERS else None
 

@@ -1,6 +1,6 @@
 """A finding about what is being received or shown, and the change of settings that would clear it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from node.reception.streams import Source
 from node.settings.problems import KeyPath
@@ -23,7 +23,7 @@ class Fix:
 @dataclass(frozen=True)
 class Symptom(Finding):
     subject: str = ""  # tells it from others with its code, whatever the figures in its message
-    fix: Fix | None = None
+    fix: Fix | None = field(default=None, hash=False)
 
 
 def sender(protocol: str, address: str) -> str:

@@ -1,0 +1,49 @@
+"""`pixelnode status`."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from node.cli.text import table
+from node.client import Client
+from node.wording import TITLES, printable
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("node", nargs="?", default="", metavar="HOST[:PORT]", help="default: this machine, port 8080")
+    parser.add_argument("--json", action="store_true", help="print the whole status as JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    client = Client.at(arguments.node)
+    status = client.request("GET", "/api/v1/status")
+    try:
+        text = "\n\n".join(_paragraphs(status))
+    except (LookupError, TypeError, ValueError, OverflowError):
+        raise client.stranger() from None
+    print(json.dumps(status, indent=2) if arguments.json else text)
+    return 0
+
+
+def _paragraphs(status: Any) -> Iterator[str]:
+    uptime, lock = timedelta(seconds=round(status["uptime_s"])), ", locked for a show" * bool(status["locked"])
+    yield printable(f"{status['name']}: pixelnode {status['version']}, up {uptime}{lock}")
+    yield table(("Output", "State", "Pixels", "fps", "Amps"), map(_output, status["outputs"]))
+    heading = ("Source", "Address", "Name", "Priority", "Hz", "In control")
+    yield table(heading, map(_source, status["sources"])) if status["sources"] else "No signal."
+    for finding in status["findings"]:
+        yield "\n".join(map(printable, (f"! {finding['message']}", f"  {finding['remedy']}")))
+    if not status["findings"]:
+        yield "No findings."
+
+
+def _output(output: Any) -> tuple[object, ...]:
+    amps = f"{output['current_a']:.1f}" + (f" of {output['max_current_a']:g}" if output["max_current_a"] else "")
+    return output["name"], output["state"], output["pixels"], f"{output['fps']} of {output['max_fps']:g}", amps
+
+
+def _source(source: Any) -> tuple[object, ...]:
+    title, in_control = TITLES.get(source["protocol"], source["protocol"]), "yes" if source["in_control"] else "no"
+    return title, source["address"], source["name"], source["priority"], source["rate_hz"], in_control

@@ -1,0 +1,71 @@
+"""Talks to a running node's API. It uses no proxy and follows no redirect: a node is asked directly."""
+
+import http.client
+import json
+import re
+import time
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+from node.errors import Refused, UserError
+from node.wording import printable
+
+PORT = 8080
+MAX_ANSWER_BYTES = 1 << 24
+_PLACE = re.compile(r"(?:http://)?(?:\[([\w:.%-]+)\]|([\w.-]*))(?::(\d{1,5}))?/?", re.ASCII | re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Client:
+    host: str = "127.0.0.1"
+    port: int = PORT
+    access_code: str | None = field(default=None, repr=False)
+    timeout_s: float = 5.0
+
+    @classmethod
+    def at(cls, place: str, access_code: str | None = None) -> "Client":
+        """`place` is HOST[:PORT], or the address of the node's console."""
+        match = _PLACE.fullmatch(place.strip())
+        if not match or not 0 < (port := int(match[3] or PORT)) < 65536:
+            raise UserError(f"{place!r} is no address. Write it like 10.0.0.5 or stage-left.local:8080.")
+        return cls(match[1] or match[2] or cls.host, port, access_code)
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    def request(self, method: str, path: str, body: object = None, headers: Mapping[str, str] | None = None) -> Any:
+        """The node's JSON answer. Raises Refused for one that says no, and UserError if there is none."""
+        sent = {"Content-Type": "application/json"} if body is not None else {}
+        if self.access_code:
+            sent["Authorization"] = f"Bearer {self.access_code}"
+        content = None if body is None else json.dumps(body).encode()
+        try:
+            status, text = self._exchange(method, path, content, {**sent, **(headers or {})})
+            answer = json.loads(text)
+            if status != 200:
+                raise Refused(*(printable(str(answer[key]))[:2000] for key in ("code", "message", "remedy")))
+        except (OSError, UnicodeError) as error:
+            cause = getattr(error, "strerror", None) or error
+            remedy = "Check that the node is running, and its address and web.port."
+            raise UserError(f"No node answers at {self}: {cause}. {remedy}") from None
+        except (http.client.HTTPException, ValueError, LookupError, TypeError, RecursionError):
+            raise self.stranger() from None
+        return answer
+
+    def stranger(self) -> UserError:
+        return UserError(f"What answers at {self} is no pixelnode. Check the address and web.port.")
+
+    def _exchange(self, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> tuple[int, str]:
+        deadline_s, answer = time.monotonic() + 2 * self.timeout_s, bytearray()
+        with closing(http.client.HTTPConnection(self.host, self.port, timeout=self.timeout_s)) as connection:
+            connection.request(method, path, body, headers)
+            with connection.getresponse() as response:
+                while part := response.read1(1 << 16):
+                    answer += part
+                    if len(answer) > MAX_ANSWER_BYTES:
+                        raise UserError(f"The answer from {self} is over 16 MiB. Check the address and web.port.")
+                    if time.monotonic() > deadline_s:
+                        raise TimeoutError("timed out")
+                return response.status, answer.decode(errors="replace")
