@@ -3,10 +3,13 @@
 import contextlib
 import json
 import threading
+import time
 from pathlib import Path
+from urllib.request import ProxyHandler, Request, build_opener
 
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.process import Node
 from tests.support.venue import Venue
 
 URL = "http://127.0.0.1:8080/"
@@ -29,19 +32,16 @@ def chromium():
             yield browser, host
 
 
-def set_code(folder):
-    Path(folder, "state.json").write_text(json.dumps({"access_code": CODE}))
-
-
 @contextlib.contextmanager
 def repeating(send, fps=30, most_s=120):
     """Calls `send(frame)` from a thread until the block ends."""
     done = threading.Event()
 
     def run():
+        began_s = time.monotonic()
         for frame in range(fps * most_s):
             send(frame)
-            if done.wait(1 / fps):
+            if done.wait(began_s + (frame + 1) / fps - time.monotonic()):
                 return
 
     thread = threading.Thread(target=run)
@@ -51,3 +51,48 @@ def repeating(send, fps=30, most_s=120):
     finally:
         done.set()
         thread.join()
+
+
+class Booth:
+    """A node in `folder`, and pages on its console. Whatever a page logs as an error is kept in `errors`."""
+
+    def __init__(self, browser, host, folder, stack):
+        self.host, self._logged, self._excuses = host, [], []
+        self._browser, self._folder, self._stack = browser, folder, stack
+
+    def run(self, settings):
+        Path(self._folder, "state.json").write_text(json.dumps({"access_code": CODE}))
+        self.node = self._stack.enter_context(Node(settings, self._folder, host=self.host))
+        self.file = settings and Path(self.node.popen.args[-1])
+
+    def open(self, view="", size=DESKTOP, code=CODE):
+        """With a `code`, as if it had been entered already."""
+        page = self._stack.enter_context(self._browser.new_context(**size)).new_page()
+        page.on("console", lambda message: message.type == "error" and self._logged.append(message.text))
+        page.on("pageerror", lambda error: self._logged.append(error.stack))
+        page.goto(f"{URL}#{view}")
+        page.evaluate("code => (sessionStorage.code = JSON.stringify(code))", code)
+        return page
+
+    def api(self, method, path, body=None):
+        data = None if body is None else json.dumps(body).encode()
+        request = Request(f"{URL}api/v1/{path}", data, {"Authorization": f"Bearer {CODE}"}, method=method)
+        with build_opener(ProxyHandler({})).open(request, timeout=20) as response:
+            return json.load(response)
+
+    def sending(self, packets, port=5568):
+        """Sends the datagrams of `packets(frame)` until the block ends."""
+        socket = self._stack.enter_context(self.host.udp_socket())
+        return repeating(lambda frame: [socket.sendto(each, ("127.0.0.1", port)) for each in packets(frame)])
+
+    def excuse(self, text):
+        """Chromium logs each refused request. This names those that a test means to cause."""
+        self._excuses.append(text)
+
+    @property
+    def errors(self):
+        return [each for each in self._logged if not any(text in each for text in self._excuses)]
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()

@@ -1,7 +1,10 @@
 """Tests that need root and other programs. Whatever they lack must show, so a skip is a failure here."""
 
+import contextlib
+
 import pytest
 
+from tests.support import browser
 from tests.support.venue import Venue
 
 
@@ -27,3 +30,17 @@ def pytest_make_collect_report():
 def venue():
     with Venue() as network:
         yield network
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with browser.chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def booth(chromium, tmp_path):
+    with contextlib.ExitStack() as stack:
+        booth = browser.Booth(*chromium, tmp_path, stack)
+        yield booth
+    assert booth.errors == []

@@ -50,4 +50,5 @@ addEventListener("hashchange", () => {
   scrollTo(0, 0);
 });
 document.addEventListener("visibilitychange", render);
+new ResizeObserver(([{ contentRect }]) => document.documentElement.style.setProperty("--dock", `${contentRect.height}px`)).observe(document.querySelector(".dock"));
 watchNode(render);

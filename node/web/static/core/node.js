@@ -29,6 +29,9 @@ export async function refresh() {
   else onChange();
 }
 
+/** For news that comes between two statuses. */
+export const announce = () => onChange();
+
 export function notePort(port) {
   firstPort ??= port;
   node.movedTo = port === firstPort ? null : Object.assign(new URL(location), { port }).href;

@@ -73,6 +73,6 @@ export function field({ id, key, schema, value, required, problem, onChange }) {
     h("label", { for: id }, titleOf(key)),
     control,
     schema.examples && h("datalist", { id: `${id}:examples` }, schema.examples.map((each) => option(each))),
-    h("p", { id: `${id}:about`, class: problem ? "problem" : "hint" }, problem ?? helpFor(schema)),
+    h("p", { id: `${id}:about`, class: problem ? "problem" : "hint" }, (problem ?? helpFor(schema) ?? "").replaceAll("`", "")),
   );
 }

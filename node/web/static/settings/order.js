@@ -40,7 +40,10 @@ export function colourOrder() {
   const intro = h("fieldset", { class: "column" }, hint("Wrong colours? The node lights one at a time, and you say which you see."), labelled("Pixels to check", choice), start);
   const question = h("div", { class: "column", hidden: true });
 
+  let lit = null; // what the open question is about
+
   function close() {
+    lit = null;
     [intro.hidden, question.hidden] = [false, true];
     start.focus();
   }
@@ -52,9 +55,11 @@ export function colourOrder() {
   }
 
   async function ask(target, seen) {
+    lit = null;
     if (seen.length === target.order.length - 1) return finish(target, realOrder(target.order, seen));
     const body = { pattern: COLOURS["RGB"[seen.length]], outputs: [target.name], seconds: ANSWER_S };
     if (!(await attempt(() => change("PUT", "test", { body })))) return close();
+    lit = { ...body, before: node.status };
     const answer = (colour) =>
       button([h("span", { class: `swatch ${COLOURS[colour]}` }), capital(COLOURS[colour])], () => ask(target, [...seen, colour]), { class: "pattern", disabled: seen.includes(colour) });
     const prompt = h("p", { tabindex: -1 }, `Step ${seen.length + 1} of ${target.order.length - 1}. Which colour is ${target.label} now?`);
@@ -82,6 +87,8 @@ export function colourOrder() {
     element: card("Colour order", intro, question),
     update({ status, plan }) {
       intro.disabled = status.locked;
+      // An answer about any other picture would set a wrong order.
+      if (lit && status !== lit.before && !(status.test?.pattern === lit.pattern && status.test.outputs.includes(lit.outputs[0]))) close();
       redraw(choice, targetsOf(plan).map((target) => target.label), (labels) => labels.map((label, place) => option(place, label)));
     },
   };

@@ -2,6 +2,7 @@
 
 import { changeSettings } from "../core/actions.js";
 import { button, card, h, keepRows, setText } from "../core/dom.js";
+import { node } from "../core/node.js";
 import { attempt, toast } from "../core/toast.js";
 
 function row() {
@@ -10,7 +11,7 @@ function row() {
   const apply = button("", () =>
     attempt(async () => {
       const { label, changes } = fix;
-      await changeSettings("PATCH", "config", { body: changes });
+      await changeSettings("PATCH", "config", { body: changes, etag: node.status.settings.etag });
       toast(`Done: ${label}`);
     }), { class: "primary" });
   return {

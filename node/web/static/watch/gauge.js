@@ -30,7 +30,7 @@ export function gauge(title) {
       const points = history.map((each, second) => `${start + second},${y(each)}`).join(" ");
       line.setAttribute("d", points && `M${points}`);
       area.setAttribute("d", points && `M${start},${HEIGHT} ${points} V${HEIGHT}Z`);
-      ceiling.setAttribute("d", `M0,${y(limit)} H${SECONDS}`);
+      ceiling.setAttribute("d", `M0,${y(limit)} H${SECONDS - 1}`);
     },
   };
 }

@@ -1,21 +1,18 @@
 // The preview's socket. It is open only while a card is listening, and comes back by itself.
 
-import { node } from "../core/node.js";
+import { announce, node } from "../core/node.js";
 
 const RETRY_MS = 1000;
-const BLACK_MS = 2000; // a shorter black is part of the show
+const STEADY_MS = 1000;
 
-/** By output name: { rgb, blackSince }. */
+/** By output name: { rgb, black, since }, where `since` is when `black` last changed. */
 export const pictures = new Map();
 const listeners = new Set();
 let socket = null;
 let timer;
+let refused = false;
 
-/** Null while there is no picture to tell by. */
-export function isBlack(name) {
-  const picture = pictures.get(name);
-  return picture ? performance.now() - picture.blackSince >= BLACK_MS : null;
-}
+export const isRefused = () => refused;
 
 export function listen(listener) {
   listeners.add(listener);
@@ -41,6 +38,7 @@ function connect() {
   mine.onmessage = (message) => mine === socket && receive(JSON.parse(message.data).outputs);
   mine.onclose = () => {
     if (mine !== socket) return;
+    refused = true;
     pictures.clear();
     retry();
   };
@@ -57,11 +55,17 @@ export function dropIfUnreachable() {
 }
 
 function receive(outputs) {
+  const now = performance.now();
+  let isNews = false;
+  refused = false;
   for (const { name, rgb: base64 } of outputs) {
     const rgb = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
-    const blackSince = rgb.some(Boolean) ? Infinity : Math.min(performance.now(), pictures.get(name)?.blackSince ?? -Infinity);
-    pictures.set(name, { rgb, blackSince });
+    const black = !rgb.some(Boolean);
+    const before = pictures.get(name) ?? { black, since: -Infinity };
+    isNews ||= !pictures.has(name) || (black !== before.black && now - before.since > STEADY_MS); // a strobe is none
+    pictures.set(name, { rgb, black, since: black === before.black ? before.since : now });
   }
+  if (isNews) announce();
   const changed = new Set(outputs.map((output) => output.name));
   listeners.forEach((listener) => listener(changed));
 }

@@ -5,7 +5,7 @@ import { memory } from "../core/memory.js";
 import { amps, count } from "../core/words.js";
 import { gauge } from "./gauge.js";
 import { historyOf } from "./history.js";
-import { dropIfUnreachable, listen, pictures, unlisten } from "./live.js";
+import { dropIfUnreachable, isRefused, listen, pictures, unlisten } from "./live.js";
 import { picture } from "./picture.js";
 import { statesOf } from "./state.js";
 
@@ -41,23 +41,22 @@ function outputCard(plan, detailed) {
   const view = picture(plan.strings, layout);
   const [badge, rate, current] = [h("span"), gauge("Frame rate"), gauge("Current")];
   const draw = () => view.draw(pictures.get(plan.name)?.rgb);
-  const waiting = h("p", { class: "hint", hidden: true }, "Waiting for the preview…");
+  const waiting = h("p", { class: "hint", hidden: true }, "The preview is cut off, or too many are open. Trying again…");
   const about = h("p", { class: "hint" }, `${count(plan.pixels, "pixel")} · ${plan.chip} · ${plan.device ?? plan.driver}`);
   const element = h(
     "section",
     { class: detailed ? "card output" : "output", "aria-label": `Output ${plan.name}` },
-    h("div", { class: "heading" }, h("div", {}, h("div", { class: "row" }, h("h3", {}, plan.name), badge), detailed && about), detailed && layoutControls(plan, layout, view.arrange)),
+    h("div", { class: "heading" }, h("div", { class: "row" }, h("h3", {}, plan.name), badge), detailed && layoutControls(plan, layout, view.arrange)),
+    detailed && about,
     view.element,
     waiting,
     detailed && h("div", { class: "gauges" }, rate.element, current.element),
   );
-  let hadPicture = true;
 
   function update({ node, output, state }) {
     badge.className = `badge ${state.tone}`;
     setText(badge, state.label);
-    waiting.hidden = hadPicture || pictures.has(plan.name); // one miss is only the socket opening
-    hadPicture = pictures.has(plan.name);
+    waiting.hidden = !isRefused() || !node.reachable;
     draw();
     if (!detailed) return;
     const history = historyOf(node, plan.name);

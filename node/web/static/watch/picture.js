@@ -23,7 +23,7 @@ function panel(string, first, layout, room_px) {
   const rows = Math.ceil(string.pixels / columns);
   const snakes = layout.shape === "zigzag" || (layout.shape === "patch" && string.zigzag > 0);
   const fit_px = Math.min(LARGEST_CELL_PX, room_px / columns, Math.max(1, TALLEST_PX / rows));
-  const cell_px = fit_px >= 4 ? Math.floor(fit_px) : fit_px;
+  const cell_px = fit_px >= 6 ? Math.floor(fit_px) : fit_px;
   const canvas = h("canvas", { width: columns, height: rows, role: "img", "aria-label": `Preview of ${string.name}` });
   canvas.classList.toggle("dots", cell_px >= 6);
   canvas.style.width = `${columns * cell_px}px`;

@@ -20,14 +20,16 @@ function drawSources({ shown, more }) {
 function sumUp({ universes, sources, inputs }) {
   const uses = (protocol) => sources.some((source) => source.protocol === protocol);
   const protocol = !uses("sacn") && (uses("artnet") || !inputs.sacn?.enabled) ? "artnet" : "sacn";
-  const cell = (each) => [each[protocol], each.streams.length];
+  // One DDP sender may have two ranges in a universe.
+  const senders = ({ streams }) => new Set(streams.map((each) => `${each.protocol} ${each.address} ${each.name}`)).size;
+  const cell = (each) => [each[protocol], senders(each)];
   const missing = universes.filter((each) => !each.streams.length).map((each) => each[protocol]);
   return {
     protocol,
     total: universes.length,
     arriving: universes.length - missing.length,
     missing: spans(missing),
-    shared: spans(universes.filter((each) => each.streams.length > 1).map((each) => each[protocol])),
+    shared: spans(universes.filter((each) => senders(each) > 1).map((each) => each[protocol])),
     cells: universes.length <= MOST_CELLS ? universes.map(cell) : [],
   };
 }

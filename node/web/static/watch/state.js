@@ -1,6 +1,8 @@
 // Is an output lit, and if not, why? The first reason that applies is the one to mend first.
 
-import { isBlack } from "./live.js";
+import { pictures } from "./live.js";
+
+const BLACK_MS = 2000; // a shorter black is part of the show
 
 export const STATES = {
   fault: { tone: "bad", label: "Fault", why: "The device cannot be used. The cause and the remedy are below." },
@@ -10,7 +12,7 @@ export const STATES = {
   dimmer: { tone: "warn", label: "Dimmer at 0", dark: true, why: "The dimmer is at 0%. Raise its channel on the desk, or its level in Settings." },
   brightness: { tone: "warn", label: "Brightness 0", dark: true, why: "Brightness is 0%. Raise it in Settings." },
   unfed: { tone: "warn", label: "No signal", dark: true, why: "No data is arriving for these pixels." },
-  held: { tone: "warn", label: "Holding", why: "The signal has stopped, and the last picture is held." },
+  held: { tone: "warn", label: "Holding", why: "There is no signal, and the last picture is held." },
   black: { tone: "idle", label: "Black", dark: true, why: "Data is arriving, but its levels are at zero or too low to light." },
   lit: { tone: "good", label: "Lit", why: "" },
 };
@@ -26,7 +28,8 @@ export function statesOf({ status, plan }) {
     if (status.master.level === 0) return STATES.master;
     if (status.dimmer_percent === 0) return STATES.dimmer;
     if (plan.outputs[index].brightness === 0) return STATES.brightness;
-    if (!fed.has(name)) return isBlack(name) === false ? STATES.held : STATES.unfed;
-    return isBlack(name) ? STATES.black : STATES.lit;
+    const picture = pictures.get(name);
+    if (!fed.has(name)) return picture && !picture.black ? STATES.held : STATES.unfed;
+    return picture?.black && performance.now() - picture.since > BLACK_MS ? STATES.black : STATES.lit;
   });
 }

@@ -1,0 +1,221 @@
+"""Editing the settings through the console, in real Chromium."""
+
+import tomllib
+
+from playwright.sync_api import expect
+
+from tests.support.browser import PHONE, press
+
+SETTINGS = """# Rigged on Tuesday.
+[[outputs]]
+name = "porch"  # by the door
+Driver = "VIRTUAL"
+chip = "WS2812B"
+pixels = "50"
+reverse = "Yes"
+gamma = 2.0
+
+[[outputs]]
+name = "sign"
+driver = "virtual"
+chip = "sk6812rgbw"
+
+[[outputs.strings]]
+name = "top"
+pixels = 10
+
+[[outputs.strings]]
+name = "bottom"
+pixels = 10
+color_order = "rgbw"
+"""
+
+
+def field(page, key):
+    return page.locator(f'[id="set.{key}"]')
+
+
+def unfold(page, *keys):
+    for key in keys:
+        field(page, f"{key}:summary").click()
+
+
+def save(page):
+    press(page, "Save")
+    expect(page.locator(".savebar")).to_be_hidden()
+
+
+def saved(booth):
+    return tomllib.loads(booth.file.read_text())
+
+
+def test_only_what_is_touched_changes_and_an_error_is_beside_its_field(booth):
+    booth.run(SETTINGS)
+    page = booth.open("settings", PHONE)
+    unfold(page, "outputs.0", "outputs.0:more")
+    expect(field(page, "outputs.0.driver")).to_have_value("virtual")
+    expect(field(page, "outputs.0.reverse")).to_have_value("true")
+    field(page, "outputs.0.white_balance").fill("100, 90, 800")
+    unfold(page, "outputs.0")
+    press(page, "Save")
+    expect(field(page, "outputs.0.white_balance")).to_be_focused()
+    expect(field(page, "outputs.0.white_balance")).to_have_accessible_description(
+        "800 is out of range. Write a number from 0 to 100."
+    )
+    assert booth.file.read_text() == SETTINGS
+    booth.excuse("422")
+
+    field(page, "outputs.0.white_balance").fill("100, 90, 80")
+    save(page)
+    added = "white_balance = [100, 90, 80]\n"
+    assert added in booth.file.read_text()
+    assert booth.file.read_text().replace(added, "") == SETTINGS
+    field(page, "outputs.0.white_balance").fill("")
+    save(page)
+    assert booth.file.read_text() == SETTINGS
+
+
+def test_every_key_of_the_schema_has_a_field(booth):
+    def keys(schema, path):
+        if inner := schema.get("items", {}).get("properties") and schema["items"]:
+            return keys(inner, f"{path}.0")
+        if "properties" not in schema:
+            return {path}
+        return set().union(*(keys(each, f"{path}.{key}") for key, each in schema["properties"].items()))
+
+    booth.run(SETTINGS)
+    page = booth.open("settings")
+    expect(field(page, "outputs")).to_be_visible()
+    shown = page.evaluate("""async () => {
+        const next = () => document.querySelector("form details:not([open]) > summary")
+            ?? [...document.querySelectorAll('[id$=":add"]')].find((add) => !add.parentNode.querySelector(".item"));
+        for (let each; (each = next()); await new Promise((resume) => setTimeout(resume))) each.click();
+        await new Promise(requestAnimationFrame);
+        return [...document.querySelectorAll(".field > :is(input, select)")].map((each) => each.id);
+    }""")
+    assert keys(booth.api("GET", "config/schema"), "set") - set(shown) == set()
+
+
+def test_outputs_strings_and_supplies_are_added_moved_and_removed(booth):
+    booth.run(SETTINGS)
+    page = booth.open("settings")
+    unfold(page, "outputs.0", "outputs.0.strings")
+    press(page, "Add string")
+    press(page, "Add string")
+    field(page, "outputs.0.strings.1.pixels").fill("7")
+    press(page, "Move up: string 2")
+    press(page, "Add output")
+    expect(field(page, "outputs.2.name")).to_be_focused()
+    field(page, "outputs.2.driver").select_option("virtual")
+    field(page, "outputs.2.chip").fill("ws2811")
+    field(page, "outputs.2.pixels").fill("5")
+    press(page, "Move up: output 3")
+    unfold(page, "outputs.2", "supplies")
+    press(page, "Remove: output 3")
+    press(page, "Add supply")
+    field(page, "supplies.0.max_current_a").fill("2.5")
+    save(page)
+    plan = booth.api("GET", "plan")
+    assert [
+        (output["name"], [(string["pixels"], string["reverse"]) for string in output["strings"]])
+        for output in plan["outputs"]
+    ] == [("porch", [(7, False), (50, True)]), ("output 3", [(5, False)])]
+    assert saved(booth)["supplies"] == [{"name": "supply 1", "max_current_a": 2.5}]
+
+
+def test_what_was_typed_survives_another_editor_and_an_edited_file(booth):
+    booth.run(SETTINGS)
+    page = booth.open("settings")
+    unfold(page, "outputs.0")
+    field(page, "outputs.0.name").fill("door")
+    theirs = booth.api("GET", "config")
+    theirs["outputs"][0]["brightness"] = 40
+    theirs["outputs"].reverse()
+    booth.api("PUT", "config", theirs)
+    press(page, "Save")
+    press(page, "Load theirs, keep mine")
+    save(page)
+    assert [(each["name"], each.get("brightness")) for each in saved(booth)["outputs"]] == [
+        ("sign", None),
+        ("door", 40),
+    ]
+
+    booth.file.write_text(booth.file.read_text() + "\n[dimmer]\nlevel = 70\n")
+    unfold(page, "node")
+    field(page, "node.name").fill("foyer")
+    press(page, "Save")
+    press(page, "Reload it, keep mine")
+    save(page)
+    assert (saved(booth)["node"], saved(booth)["dimmer"]) == ({"name": "foyer"}, {"level": 70})
+
+    booth.file.write_text("half a thought")
+    field(page, "node.name").fill("bar")
+    press(page, "Save")
+    press(page, "Reload it, keep mine")
+    press(page, "Overwrite the file")
+    expect(page.get_by_role("heading", level=1)).to_have_text("bar")
+    assert (saved(booth)["node"], saved(booth)["dimmer"]) == ({"name": "bar"}, {"level": 70})
+    for status in ("412", "409", "422"):
+        booth.excuse(status)
+
+
+def test_the_helper_finds_the_colour_order_that_the_pixels_really_have(booth):
+    booth.run(SETTINGS)
+    page = booth.open("settings", PHONE)
+    helper, words = (
+        page.get_by_role("region", name="Colour order"),
+        {"R": "Red", "G": "Green", "B": "Blue", "W": "White"},
+    )
+
+    def orders():
+        return [each["colour_order"] for output in booth.api("GET", "plan")["outputs"] for each in output["strings"]]
+
+    for label, string, real, expected in [
+        ("porch", 0, "BRG", ["BRG", "GRBW", "RGBW"]),
+        ("sign: top", 1, "RGBW", ["BRG", "RGBW", "RGBW"]),
+        ("sign", 1, "WBRG", ["BRG", "WBRG", "WBRG"]),
+    ]:
+        sent = orders()[string]
+        helper.get_by_role("combobox").select_option(label=label)
+        press(helper, "Start")
+        for step in range(1, len(real)):
+            expect(helper).to_contain_text(f"Step {step} of {len(real) - 1}")
+            test = booth.node.status()["test"]
+            assert test["outputs"] == [label.partition(":")[0]]
+            press(helper, words[real[sent.index(test["pattern"][0].upper())]])
+        expect(page.locator("#toast")).to_contain_text(f"The order of {label} is now {real}.")
+        assert orders() == expected
+        assert booth.node.status()["test"] is None
+
+    press(helper, "Start")
+    expect(helper).to_contain_text("Step 1")
+    press(page, "Stop")
+    expect(helper.get_by_role("button", name="Red")).to_be_hidden()
+
+
+def test_a_node_with_no_file_says_so_restores_one_and_points_to_its_new_port(booth, tmp_path):
+    booth.run(None)
+    page = booth.open("settings")
+    expect(page.get_by_text("started without a settings file")).to_be_visible()
+    chosen = tmp_path / "chosen.toml"
+    chosen.write_text(SETTINGS.replace('"50"', "0"))
+    page.locator("[type=file]").set_input_files(chosen)
+    press(page, "Replace")
+    expect(page.get_by_role("region", name="Settings file")).to_contain_text("outputs[1].pixels: 0 is out of range.")
+    booth.excuse("422")
+
+    chosen.write_bytes(SETTINGS.replace("\n", "\r\n").encode("utf-8-sig"))
+    page.locator("[type=file]").set_input_files(chosen)
+    press(page, "Replace")
+    expect(field(page, "outputs.1:summary")).to_contain_text("sign")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download").click()
+    assert download.value.path().read_text() == SETTINGS
+
+    unfold(page, "web")
+    field(page, "web.port").fill("8090")
+    save(page)
+    page.get_by_role("link", name="Go there").click()
+    expect(page).to_have_url("http://127.0.0.1:8090/#settings")
+    expect(field(page, "outputs.1:summary")).to_contain_text("sign")
+    booth.excuse("net::ERR_CONNECTION_REFUSED")
