@@ -14,7 +14,14 @@ function build(view) {
   const element = h("div", { class: "view" });
   const cards = ["top", "main", "side"].flatMap((place) => {
     const made = (view[place] ?? []).map((card) => card());
-    if (made.length) element.append(h("div", { class: `column ${place}` }, made.map((card) => card.element)));
+    if (made.length)
+      element.append(
+        h(
+          "div",
+          { class: `column ${place}` },
+          made.map((card) => card.element),
+        ),
+      );
     return made;
   });
   byId("main").append(element);
@@ -50,5 +57,7 @@ addEventListener("hashchange", () => {
   scrollTo(0, 0);
 });
 document.addEventListener("visibilitychange", render);
-new ResizeObserver(([{ contentRect }]) => document.documentElement.style.setProperty("--dock", `${contentRect.height}px`)).observe(document.querySelector(".dock"));
+new ResizeObserver(([{ contentRect }]) =>
+  document.documentElement.style.setProperty("--dock", `${contentRect.height}px`),
+).observe(document.querySelector(".dock"));
 watchNode(render);

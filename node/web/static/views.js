@@ -18,7 +18,13 @@ import { supplies } from "./watch/supplies.js";
 import { verdict } from "./watch/verdict.js";
 
 export const VIEWS = [
-  { id: "watch", title: "Watch", top: [verdict], main: [findings, firstSetup, outputs], side: [sources, supplies, setup, events] },
+  {
+    id: "watch",
+    title: "Watch",
+    top: [verdict],
+    main: [findings, firstSetup, outputs],
+    side: [sources, supplies, setup, events],
+  },
   { id: "control", title: "Control", main: [master, patterns], side: [previews, lock] },
   { id: "settings", title: "Settings", main: [editor], side: [colourOrder, file] },
 ];

@@ -7,7 +7,13 @@ export function lock() {
   let locked = false;
   const toggle = button("", () => act("lock", { on: !locked }));
   return {
-    element: card("Show lock", hint("While locked, the node refuses tests, blackout, the master and new settings, also after a restart. Senders work as ever."), toggle),
+    element: card(
+      "Show lock",
+      hint(
+        "While locked, the node refuses tests, blackout, the master and new settings, also after a restart. Senders work as ever.",
+      ),
+      toggle,
+    ),
     update({ status }) {
       locked = status.locked;
       setText(toggle, locked ? "Lift the lock" : "Lock for the show");

@@ -10,9 +10,19 @@ export function master() {
   const fader = h("input", { type: "range", min: 0, max: 100, "aria-label": "Master dimmer", oninput: move });
   const level = h("strong", { class: "level" });
   const desk = hint();
-  const blackout = button("Blackout", () => act("master", { blackout: !status.master.blackout }), { class: "large warn" });
-  const identify = button("Identify", () => act("identify", { on: status.test?.pattern !== "identify" }), { class: "large info" });
-  const controls = h("fieldset", { class: "column" }, h("div", { class: "fader" }, fader, level), desk, h("div", { class: "pair" }, blackout, identify));
+  const blackout = button("Blackout", () => act("master", { blackout: !status.master.blackout }), {
+    class: "large warn",
+  });
+  const identify = button("Identify", () => act("identify", { on: status.test?.pattern !== "identify" }), {
+    class: "large info",
+  });
+  const controls = h(
+    "fieldset",
+    { class: "column" },
+    h("div", { class: "fader" }, fader, level),
+    desk,
+    h("div", { class: "pair" }, blackout, identify),
+  );
 
   function showLevel() {
     setText(level, `${fader.value}%`);

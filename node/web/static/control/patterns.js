@@ -19,12 +19,21 @@ const PATTERNS = {
 
 export function patterns() {
   let running = null;
-  const choice = (options, value) => Object.assign(h("select", { onchange: () => running && start(running) }, options), { value });
+  const choice = (options, value) =>
+    Object.assign(h("select", { onchange: () => running && start(running) }, options), { value });
   const output = choice([], "");
-  const level = choice([10, 25, 50, 75, 100].map((each) => option(each, `${each}%`)), 50);
+  const level = choice(
+    [10, 25, 50, 75, 100].map((each) => option(each, `${each}%`)),
+    50,
+  );
   const seconds = choice([option(10, "10 s"), option(60, "1 min"), option(600, "10 min"), option(3600, "1 hour")], 60);
   const start = (pattern) =>
-    act("test", { pattern, outputs: output.value ? [output.value] : [], level: Number(level.value), seconds: Number(seconds.value) });
+    act("test", {
+      pattern,
+      outputs: output.value ? [output.value] : [],
+      level: Number(level.value),
+      seconds: Number(seconds.value),
+    });
   const buttons = Object.entries(PATTERNS).map(([pattern, about]) =>
     button(
       [h("span", { class: `swatch ${pattern}` }), h("span", {}, capital(pattern), about && h("small", {}, about))],
@@ -35,7 +44,13 @@ export function patterns() {
   const controls = h(
     "fieldset",
     { class: "column" },
-    h("div", { class: "choices" }, labelled("Output", output), labelled("Level", level), labelled("Ends after", seconds)),
+    h(
+      "div",
+      { class: "choices" },
+      labelled("Output", output),
+      labelled("Level", level),
+      labelled("Ends after", seconds),
+    ),
     h("div", { class: "patterns" }, buttons),
   );
   return {
@@ -44,7 +59,11 @@ export function patterns() {
       controls.disabled = status.locked;
       running = status.test?.pattern in PATTERNS ? status.test.pattern : null;
       for (const each of buttons) each.ariaPressed = each.value === running;
-      redraw(output, status.outputs.map((each) => each.name), (names) => [option("", "All"), names.map((name) => option(name))]);
+      redraw(
+        output,
+        status.outputs.map((each) => each.name),
+        (names) => [option("", "All"), names.map((name) => option(name))],
+      );
     },
   };
 }

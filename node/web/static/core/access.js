@@ -45,7 +45,12 @@ function ask() {
       hint("The node showed it at its first start, and keeps it in state.json."),
       labelled("Access code", input),
       problem,
-      h("div", { class: "row end" }, button("Cancel", () => dialog.close()), submit),
+      h(
+        "div",
+        { class: "row end" },
+        button("Cancel", () => dialog.close()),
+        submit,
+      ),
     ),
   );
 

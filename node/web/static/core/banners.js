@@ -18,7 +18,13 @@ function* banners({ status, reachable, heardAt, movedTo }) {
   if (test) {
     const where = test.outputs.length === outputs.length ? "all outputs" : names(test.outputs);
     const text = `${test.pattern === "identify" ? "Identifying" : `Test: ${test.pattern}`} on ${where}`;
-    yield { key: "test", tone: "info", text, timer: `${clock(test.seconds_left)} left`, control: () => button("Stop", stopTest) };
+    yield {
+      key: "test",
+      tone: "info",
+      text,
+      timer: `${clock(test.seconds_left)} left`,
+      control: () => button("Stop", stopTest),
+    };
   }
   if (master.blackout) {
     const control = () => button("Lift blackout", () => act("master", { blackout: false }));
@@ -31,14 +37,19 @@ function* banners({ status, reachable, heardAt, movedTo }) {
 }
 
 export function updateBanners(parent) {
-  keepRows(parent, banners(node), (each) => each.key, ({ tone, control }) => {
-    const [text, timer] = [h("p", { role: tone === "bad" ? "alert" : "status" }), h("span", { class: "timer" })];
-    return {
-      element: h("div", { class: `notice ${tone}` }, text, timer, control?.()),
-      update(banner) {
-        setText(text, banner.text);
-        setText(timer, banner.timer ?? "");
-      },
-    };
-  });
+  keepRows(
+    parent,
+    banners(node),
+    (each) => each.key,
+    ({ tone, control }) => {
+      const [text, timer] = [h("p", { role: tone === "bad" ? "alert" : "status" }), h("span", { class: "timer" })];
+      return {
+        element: h("div", { class: `notice ${tone}` }, text, timer, control?.()),
+        update(banner) {
+          setText(text, banner.text);
+          setText(timer, banner.timer ?? "");
+        },
+      };
+    },
+  );
 }

@@ -15,8 +15,10 @@ export function fill(element, ...children) {
   return element;
 }
 
-export const button = (label, onclick, attributes = {}) => h("button", { type: "button", onclick, ...attributes }, label);
-export const card = (title, ...children) => h("section", { class: "card", "aria-label": title }, h("h2", {}, title), children);
+export const button = (label, onclick, attributes = {}) =>
+  h("button", { type: "button", onclick, ...attributes }, label);
+export const card = (title, ...children) =>
+  h("section", { class: "card", "aria-label": title }, h("h2", {}, title), children);
 export const hint = (...text) => h("p", { class: "hint" }, text);
 export const labelled = (text, control) => h("label", { class: "labelled" }, h("span", {}, text), control);
 export const option = (value, label = value) => h("option", { value }, label);
@@ -57,8 +59,13 @@ export function keepRows(parent, items, keyOf, make) {
 
 /** A <details> whose content is made when it is first opened. */
 export function fold(summary, content, { open = false, ...attributes } = {}) {
-  const details = h("details", { open, ...attributes }, h("summary", { id: attributes.id && `${attributes.id}:summary` }, summary));
-  const complete = () => details.open && details.children.length === 1 && details.append(h("div", { class: "folded" }, content()));
+  const details = h(
+    "details",
+    { open, ...attributes },
+    h("summary", { id: attributes.id && `${attributes.id}:summary` }, summary),
+  );
+  const complete = () =>
+    details.open && details.children.length === 1 && details.append(h("div", { class: "folded" }, content()));
   details.addEventListener("toggle", complete);
   complete();
   return details;

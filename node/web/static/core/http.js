@@ -31,11 +31,19 @@ export async function request(method, path, { body, etag, code } = {}) {
     });
     data = await response.json();
   } catch {
-    throw new Refusal({ code: "unreachable", message: "The node does not answer.", remedy: "Check its power and the network." });
+    throw new Refusal({
+      code: "unreachable",
+      message: "The node does not answer.",
+      remedy: "Check its power and the network.",
+    });
   }
   if (!response.ok) throw new Refusal(data);
   return { data, etag: response.headers.get("ETag") };
 }
 
 /** For what is read again and again: null if it fails, as the banner tells of a node that is gone. */
-export const tryGet = (path) => request("GET", path).then(({ data }) => data, () => null);
+export const tryGet = (path) =>
+  request("GET", path).then(
+    ({ data }) => data,
+    () => null,
+  );

@@ -14,7 +14,12 @@ export function spans(numbers, most = 8) {
     if (runs.at(-1)?.[1] === number - 1) runs.at(-1)[1] = number;
     else runs.push([number, number]);
   }
-  return runs.slice(0, most).map((run) => span(...run)).join(", ") + (runs.length > most ? " and more" : "");
+  return (
+    runs
+      .slice(0, most)
+      .map((run) => span(...run))
+      .join(", ") + (runs.length > most ? " and more" : "")
+  );
 }
 
 export function names(all, most = 3) {
@@ -28,12 +33,18 @@ export function clock(seconds) {
 }
 
 export function duration(seconds) {
-  const [size, unit] = [[86400, "d"], [3600, "h"], [60, "min"]].find(([each]) => seconds >= 2 * each) ?? [1, "s"];
+  const [size, unit] = [
+    [86400, "d"],
+    [3600, "h"],
+    [60, "min"],
+  ].find(([each]) => seconds >= 2 * each) ?? [1, "s"];
   return `${Math.floor(seconds / size)} ${unit}`;
 }
 
 /** Where a sender should point: the address that this browser used, unless that is a name or loopback. */
 export function address(status) {
   const isOutward = (each) => /^\d+(\.\d+){3}$/.test(each) && !each.startsWith("127.");
-  return isOutward(location.hostname) ? location.hostname : status.addresses.filter(isOutward).join(" or ") || "127.0.0.1";
+  return isOutward(location.hostname)
+    ? location.hostname
+    : status.addresses.filter(isOutward).join(" or ") || "127.0.0.1";
 }

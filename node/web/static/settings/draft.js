@@ -15,7 +15,10 @@ export function same(a, b) {
 export function draftOf(value) {
   if (Array.isArray(value)) return value.map(draftOf);
   if (!isTable(value)) return value;
-  return { ...Object.fromEntries(Object.entries(value).map(([key, each]) => [key, draftOf(each)])), [ORIGIN]: value.name };
+  return {
+    ...Object.fromEntries(Object.entries(value).map(([key, each]) => [key, draftOf(each)])),
+    [ORIGIN]: value.name,
+  };
 }
 
 export const valueAt = (draft, path) => path.reduce((value, key) => value?.[key], draft);
@@ -46,14 +49,17 @@ export function merge(base, mine, theirs) {
 function mergeLists(base, mine, theirs) {
   const isNew = (table) => table && !base.some((each) => each.name === table.name);
   // As the node does: a table is known by its name or, if that is gone, by its place.
-  const theirsFor = (old, place) => theirs.find((each) => each.name === old.name) ?? (isNew(theirs[place]) ? theirs[place] : undefined);
+  const theirsFor = (old, place) =>
+    theirs.find((each) => each.name === old.name) ?? (isNew(theirs[place]) ? theirs[place] : undefined);
   const counterparts = base.map(theirsFor);
   const kept = mine.flatMap((table) => {
     const place = base.findIndex((each) => each.name === table[ORIGIN]);
     const merged = place < 0 ? table : merge(base[place], table, counterparts[place]);
     return merged ? [{ merged, place, theirPlace: theirs.indexOf(counterparts[place]) }] : [];
   });
-  const added = theirs.flatMap((table, theirPlace) => (counterparts.includes(table) ? [] : [{ merged: draftOf(table), theirPlace }]));
+  const added = theirs.flatMap((table, theirPlace) =>
+    counterparts.includes(table) ? [] : [{ merged: draftOf(table), theirPlace }],
+  );
   const keptOrder = kept.every(({ place, theirPlace }, at) => theirPlace >= 0 && place > (kept[at - 1]?.place ?? -1));
   const all = [...kept, ...added];
   return (keptOrder ? all.sort((a, b) => a.theirPlace - b.theirPlace) : all).map(({ merged }) => merged);

@@ -14,7 +14,15 @@ export function editor() {
   const form = new Form(() => showBar());
   const [message, ways] = [h("p", { role: "status" }), h("div", { class: "row end" })];
   const bar = h("div", { hidden: true }, message, ways);
-  const unsaved = h("div", { class: "notice warn", hidden: true }, h("p", {}, "This node was started without a settings file, so changes last only until it stops. To keep them, download the file and start the node with it."));
+  const unsaved = h(
+    "div",
+    { class: "notice warn", hidden: true },
+    h(
+      "p",
+      {},
+      "This node was started without a settings file, so changes last only until it stops. To keep them, download the file and start the node with it.",
+    ),
+  );
   const isEdited = () => draft !== undefined && !same(base, draft);
   const saveButton = h("button", { class: "primary" }, "Save");
   const discardButton = button("Discard", () => adopt({ data: base, etag }));
@@ -71,10 +79,17 @@ export function editor() {
     if (error.code === "stale") {
       offer(error.message, "Load theirs, keep mine", () => combine(() => request("GET", "config")));
     } else if (error.code === "file_changed") {
-      const unreadable = (why) => (why.code === "invalid" ? offer(`The edited file cannot be used. ${why.message}`, "Overwrite the file", () => save("*")) : explain(why));
-      offer(error.message, "Reload it, keep mine", () => combine(() => changeSettings("POST", "config/reload"), unreadable));
+      const unreadable = (why) =>
+        why.code === "invalid"
+          ? offer(`The edited file cannot be used. ${why.message}`, "Overwrite the file", () => save("*"))
+          : explain(why);
+      offer(error.message, "Reload it, keep mine", () =>
+        combine(() => changeSettings("POST", "config/reload"), unreadable),
+      );
     } else if (error.problems.length) {
-      const homeless = form.show(schema, draft, error.problems).map(({ key, cause, remedy }) => `${key && `${key}: `}${cause} ${remedy}`);
+      const homeless = form
+        .show(schema, draft, error.problems)
+        .map(({ key, cause, remedy }) => `${key && `${key}: `}${cause} ${remedy}`);
       showBar([`Not saved: ${count(error.problems.length, "problem")}.`, ...homeless].join(" "), "bad");
     } else {
       showBar(`Not saved. ${error}`, "bad");
@@ -94,7 +109,13 @@ export function editor() {
 
   addEventListener("beforeunload", (event) => isEdited() && event.preventDefault());
   return {
-    element: h("form", { class: "column", "aria-label": "Settings", novalidate: true, onsubmit: submit }, unsaved, form.element, bar),
+    element: h(
+      "form",
+      { class: "column", "aria-label": "Settings", novalidate: true, onsubmit: submit },
+      unsaved,
+      form.element,
+      bar,
+    ),
     update({ status, reachable }) {
       unsaved.hidden = Boolean(status.settings.file);
       if (reachable && !isEdited() && status.settings.etag !== etag) exchange(load, () => {}); // the next status tries again

@@ -29,8 +29,13 @@ function toText(schema, value) {
 function fromText(schema, typed) {
   const text = typed.trim();
   if (!text) return undefined;
-  if (schema.anyOf) return fromText(schema.anyOf.find((each) => (each.type === "array") === /[,\s]/.test(text)) ?? {}, text);
-  if (schema.type === "array") return text.split(/[\s,[\]]+/).filter(Boolean).map((each) => fromText(schema.items, each));
+  if (schema.anyOf)
+    return fromText(schema.anyOf.find((each) => (each.type === "array") === /[,\s]/.test(text)) ?? {}, text);
+  if (schema.type === "array")
+    return text
+      .split(/[\s,[\]]+/)
+      .filter(Boolean)
+      .map((each) => fromText(schema.items, each));
   if (schema.type === "boolean") return text === "true";
   if (isNumeric(schema)) return /^-?\d{1,15}([.]\d+)?$/.test(text) ? Number(text) : text;
   if (schema.type !== "object") return text;
@@ -42,15 +47,35 @@ function fromText(schema, typed) {
 }
 
 function controlFor(schema, id, text, required) {
-  const choices = schema.type === "boolean" ? [["true", "Yes"], ["false", "No"]] : schema.enum?.map((each) => [String(each), String(each)]);
+  const choices =
+    schema.type === "boolean"
+      ? [
+          ["true", "Yes"],
+          ["false", "No"],
+        ]
+      : schema.enum?.map((each) => [String(each), String(each)]);
   const usual = choices?.find(([value]) => value === String(schema.default))?.[1] ?? schema.default;
   const blank = required ? "" : `Default${usual === undefined ? "" : `: ${usual}`}`;
   if (choices) {
     const unlisted = text && !choices.some(([value]) => value === text) && option(text);
-    return h("select", { id }, option("", blank || "Choose…"), choices.map((each) => option(...each)), unlisted);
+    return h(
+      "select",
+      { id },
+      option("", blank || "Choose…"),
+      choices.map((each) => option(...each)),
+      unlisted,
+    );
   }
   const inputmode = { integer: "numeric", number: "decimal" }[schema.type];
-  return h("input", { id, inputmode, placeholder: blank, list: schema.examples && `${id}:examples`, autocomplete: "off", autocapitalize: "off", spellcheck: "false" });
+  return h("input", {
+    id,
+    inputmode,
+    placeholder: blank,
+    list: schema.examples && `${id}:examples`,
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: "false",
+  });
 }
 
 function helpFor(schema) {
@@ -72,7 +97,16 @@ export function field({ id, key, schema, value, required, problem, onChange }) {
     { class: "field" },
     h("label", { for: id }, titleOf(key)),
     control,
-    schema.examples && h("datalist", { id: `${id}:examples` }, schema.examples.map((each) => option(each))),
-    h("p", { id: `${id}:about`, class: problem ? "problem" : "hint" }, (problem ?? helpFor(schema) ?? "").replaceAll("`", "")),
+    schema.examples &&
+      h(
+        "datalist",
+        { id: `${id}:examples` },
+        schema.examples.map((each) => option(each)),
+      ),
+    h(
+      "p",
+      { id: `${id}:about`, class: problem ? "problem" : "hint" },
+      (problem ?? helpFor(schema) ?? "").replaceAll("`", ""),
+    ),
   );
 }

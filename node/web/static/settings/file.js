@@ -25,15 +25,40 @@ export function file() {
   function confirmRestore() {
     const [chosen] = picker.files;
     if (!chosen) return;
-    const replace = button("Replace", () => send("PUT", "config.toml", { body: chosen, etag: "*" }, `${chosen.name} is running.`), { class: "primary" });
-    fill(outcome, h("p", {}, `Replace all settings with ${chosen.name}?`), h("div", { class: "row end" }, button("Cancel", () => fill(outcome)), replace));
+    const replace = button(
+      "Replace",
+      () => send("PUT", "config.toml", { body: chosen, etag: "*" }, `${chosen.name} is running.`),
+      { class: "primary" },
+    );
+    fill(
+      outcome,
+      h("p", {}, `Replace all settings with ${chosen.name}?`),
+      h(
+        "div",
+        { class: "row end" },
+        button("Cancel", () => fill(outcome)),
+        replace,
+      ),
+    );
     picker.value = "";
     replace.focus();
   }
 
   const download = h("a", { class: "button", href: "/api/v1/config.toml", download: true }, "Download");
   return {
-    element: card("Settings file", where, h("div", { class: "row fills" }, download, button("Restore…", () => picker.click()), reload), picker, outcome),
+    element: card(
+      "Settings file",
+      where,
+      h(
+        "div",
+        { class: "row fills" },
+        download,
+        button("Restore…", () => picker.click()),
+        reload,
+      ),
+      picker,
+      outcome,
+    ),
     update({ status }) {
       setText(where, status.settings.file ?? "The node has none.");
       reload.hidden = !status.settings.file;

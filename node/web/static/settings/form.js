@@ -10,7 +10,18 @@ const COMMON = ["device", "pixels", "colour_order", "brightness", "max_current_a
 const FEW_KEYS = 6; // a table this small folds nothing
 const FIRST_SECTIONS = ["outputs", "inputs", "supplies", "node"];
 // An output with strings has these on each string instead.
-const SHAPE = ["pixels", "start_channel", "sacn_universe", "artnet_universe", "address", "leading_nulls", "trailing_nulls", "reverse", "zigzag", "grouping"];
+const SHAPE = [
+  "pixels",
+  "start_channel",
+  "sacn_universe",
+  "artnet_universe",
+  "address",
+  "leading_nulls",
+  "trailing_nulls",
+  "reverse",
+  "zigzag",
+  "grouping",
+];
 
 const idOf = (path) => ["set", ...path].join(".");
 const isList = (schema) => Boolean(schema.items?.properties);
@@ -46,18 +57,29 @@ export class Form {
   /** The longest start of a path that the form has a place for. */
   #homeOf(path) {
     let schema = this.schema;
-    const end = path.findIndex((key) => !(schema = typeof key === "number" ? isList(schema) && schema.items : schema.properties?.[key]));
+    const end = path.findIndex(
+      (key) => !(schema = typeof key === "number" ? isList(schema) && schema.items : schema.properties?.[key]),
+    );
     return end < 0 ? path : path.slice(0, end);
   }
 
   #draw(focusId = document.activeElement?.id) {
     const keys = Object.keys(this.schema.properties);
-    const sections = [...new Set([...FIRST_SECTIONS, ...keys])].filter((key) => keys.includes(key) && isGroup(this.schema.properties[key]));
+    const sections = [...new Set([...FIRST_SECTIONS, ...keys])].filter(
+      (key) => keys.includes(key) && isGroup(this.schema.properties[key]),
+    );
     const loose = keys.filter((key) => !sections.includes(key));
     fill(
       this.element,
       sections.map((key) => this.#group(this.schema.properties[key], [key], "card section", key === sections[0])),
-      loose.length > 0 && this.#fold("set:other", h("strong", {}, "Other"), () => this.#entries(this.schema, [], loose), "card section", loose.some((key) => this.#problems.has(idOf([key])))),
+      loose.length > 0 &&
+        this.#fold(
+          "set:other",
+          h("strong", {}, "Other"),
+          () => this.#entries(this.schema, [], loose),
+          "card section",
+          loose.some((key) => this.#problems.has(idOf([key]))),
+        ),
     );
     if (focusId) document.getElementById(focusId)?.focus({ preventScroll: true });
   }
@@ -75,38 +97,71 @@ export class Form {
 
   #group(schema, path, kind, open) {
     const size = isList(schema) && valueAt(this.draft, path)?.length;
-    const summary = [h("strong", {}, titleOf(path.at(-1))), h("span", { class: "hint" }, isList(schema) ? size || "none" : schema.description)];
-    const content = () => [this.#problemAt(path), isList(schema) ? this.#list(schema, path) : this.#table(schema, path)];
+    const summary = [
+      h("strong", {}, titleOf(path.at(-1))),
+      h("span", { class: "hint" }, isList(schema) ? size || "none" : schema.description),
+    ];
+    const content = () => [
+      this.#problemAt(path),
+      isList(schema) ? this.#list(schema, path) : this.#table(schema, path),
+    ];
     return this.#fold(idOf(path), summary, content, kind, open);
   }
 
   #table(schema, path) {
     const table = valueAt(this.draft, path) ?? {};
     const keys = Object.keys(schema.properties);
-    const hasProblem = (key) => [...this.#problems.keys()].some((id) => `${id}.`.startsWith(`${idOf([...path, key])}.`));
+    const hasProblem = (key) =>
+      [...this.#problems.keys()].some((id) => `${id}.`.startsWith(`${idOf([...path, key])}.`));
     const isCommon = (key) => COMMON.includes(key) && !(table.strings && SHAPE.includes(key));
-    const inSight = keys.filter((key) => keys.length <= FEW_KEYS || schema.required?.includes(key) || key in table || isCommon(key) || hasProblem(key));
+    const inSight = keys.filter(
+      (key) =>
+        keys.length <= FEW_KEYS || schema.required?.includes(key) || key in table || isCommon(key) || hasProblem(key),
+    );
     const rest = keys.filter((key) => !inSight.includes(key));
     return [
       this.#entries(schema, path, inSight),
-      rest.length > 0 && this.#fold(`${idOf(path)}:more`, `${rest.length} more settings`, () => this.#entries(schema, path, rest), "more"),
+      rest.length > 0 &&
+        this.#fold(
+          `${idOf(path)}:more`,
+          `${rest.length} more settings`,
+          () => this.#entries(schema, path, rest),
+          "more",
+        ),
     ];
   }
 
   #entries(schema, path, keys) {
     const groups = keys.filter((key) => isGroup(schema.properties[key]));
-    const fields = keys.filter((key) => !groups.includes(key)).map((key) => {
-      const [at, id] = [[...path, key], idOf([...path, key])];
-      const onChange = (value) => {
-        setAt(this.draft, at, value);
-        this.onEdit();
-      };
-      const required = Boolean(schema.required?.includes(key));
-      return field({ id, key, required, onChange, schema: schema.properties[key], value: valueAt(this.draft, at), problem: this.#problems.get(id) });
-    });
+    const fields = keys
+      .filter((key) => !groups.includes(key))
+      .map((key) => {
+        const [at, id] = [[...path, key], idOf([...path, key])];
+        const onChange = (value) => {
+          setAt(this.draft, at, value);
+          this.onEdit();
+        };
+        const required = Boolean(schema.required?.includes(key));
+        return field({
+          id,
+          key,
+          required,
+          onChange,
+          schema: schema.properties[key],
+          value: valueAt(this.draft, at),
+          problem: this.#problems.get(id),
+        });
+      });
     return [
       fields.length > 0 && h("div", { class: "fields" }, fields),
-      groups.map((key) => this.#group(schema.properties[key], [...path, key], "group", isList(schema.properties[key]) && Boolean(valueAt(this.draft, [...path, key])))),
+      groups.map((key) =>
+        this.#group(
+          schema.properties[key],
+          [...path, key],
+          "group",
+          isList(schema.properties[key]) && Boolean(valueAt(this.draft, [...path, key])),
+        ),
+      ),
     ];
   }
 
@@ -139,25 +194,55 @@ export class Form {
   #item(schema, path, items, place) {
     const [item, at, noun] = [items[place], [...path, place], singular(path.at(-1))];
     const others = items.filter((each) => each !== item);
-    const tool = (label, name, onclick, disabled) => button(label, onclick, { id: `${idOf(at)}:${name}`, "aria-label": `${label}: ${noun} ${place + 1}`, class: "quiet", disabled });
+    const tool = (label, name, onclick, disabled) =>
+      button(label, onclick, {
+        id: `${idOf(at)}:${name}`,
+        "aria-label": `${label}: ${noun} ${place + 1}`,
+        class: "quiet",
+        disabled,
+      });
     const move = (label, name, to) => {
       const atEnd = to === 0 || to === items.length - 1;
-      const onclick = () => this.#rearrange(path, [...others.slice(0, to), item, ...others.slice(to)], `${idOf([...path, to])}:${atEnd ? "summary" : name}`);
+      const onclick = () =>
+        this.#rearrange(
+          path,
+          [...others.slice(0, to), item, ...others.slice(to)],
+          `${idOf([...path, to])}:${atEnd ? "summary" : name}`,
+        );
       return items.length > 1 && tool(label, name, onclick, !items[to]);
     };
     const content = () => [
       this.#problemAt(at),
       this.#table(schema, at),
-      h("div", { class: "row end" }, move("Move up", "up", place - 1), move("Move down", "down", place + 1), tool("Remove", "remove", () => this.#rearrange(path, others, `${idOf(path)}:add`))),
+      h(
+        "div",
+        { class: "row end" },
+        move("Move up", "up", place - 1),
+        move("Move down", "down", place + 1),
+        tool("Remove", "remove", () => this.#rearrange(path, others, `${idOf(path)}:add`)),
+      ),
     ];
-    const facts = [item.pixels && `${item.pixels} pixels`, item.strings && count(item.strings.length, "string"), item.chip, item.device].filter(Boolean);
-    const summary = [h("strong", {}, String(item.name ?? `${noun} ${place + 1}`)), h("span", { class: "hint" }, facts.join(" · "))];
+    const facts = [
+      item.pixels && `${item.pixels} pixels`,
+      item.strings && count(item.strings.length, "string"),
+      item.chip,
+      item.device,
+    ].filter(Boolean);
+    const summary = [
+      h("strong", {}, String(item.name ?? `${noun} ${place + 1}`)),
+      h("span", { class: "hint" }, facts.join(" · ")),
+    ];
     return this.#fold(idOf(at), summary, content, "item", items.length === 1);
   }
 
   #rearrange(path, items, focusId) {
     // A fold goes with its table.
-    const wasOpen = new Map((valueAt(this.draft, path) ?? []).map((item, place) => [item, document.getElementById(idOf([...path, place])).open]));
+    const wasOpen = new Map(
+      (valueAt(this.draft, path) ?? []).map((item, place) => [
+        item,
+        document.getElementById(idOf([...path, place])).open,
+      ]),
+    );
     items.forEach((item, place) => this.#opened.set(idOf([...path, place]), wasOpen.get(item) ?? true));
     setAt(this.draft, path, items.length ? items : undefined);
     this.#problems.clear(); // they were told by place

@@ -21,7 +21,13 @@ function targetsOf(plan) {
   return plan.outputs.flatMap(({ name, strings }, output) => {
     const alike = strings.every((string) => string.colour_order === strings[0].colour_order);
     const whole = alike ? [{ label: name, name, output, order: strings[0].colour_order }] : [];
-    const each = strings.map((one, string) => ({ label: `${name}: ${one.name}`, name, output, string, order: one.colour_order }));
+    const each = strings.map((one, string) => ({
+      label: `${name}: ${one.name}`,
+      name,
+      output,
+      string,
+      order: one.colour_order,
+    }));
     return strings.length > 1 ? [...whole, ...each] : whole;
   });
 }
@@ -30,14 +36,28 @@ async function setOrder({ output, string }, order, etag) {
   const set = (path, value) => ({ path: ["outputs", output, ...path, "colour_order"], value });
   const strings = (await request("GET", "config")).data.outputs[output]?.strings ?? [];
   // A string's own order would win over its output's.
-  const changes = string === undefined ? [set([], order), ...strings.flatMap((each, place) => (each.colour_order ? [set(["strings", place], null)] : []))] : [set(["strings", string], order)];
+  const changes =
+    string === undefined
+      ? [
+          set([], order),
+          ...strings.flatMap((each, place) => (each.colour_order ? [set(["strings", place], null)] : [])),
+        ]
+      : [set(["strings", string], order)];
   await changeSettings("PATCH", "config", { body: changes, etag });
 }
 
 export function colourOrder() {
   const choice = h("select");
-  const start = button("Start", () => ask({ ...targetsOf(node.plan)[choice.value], etag: node.status.settings.etag }, []));
-  const intro = h("fieldset", { class: "column" }, hint("Wrong colours? The node lights one at a time, and you say which you see."), labelled("Pixels to check", choice), start);
+  const start = button("Start", () =>
+    ask({ ...targetsOf(node.plan)[choice.value], etag: node.status.settings.etag }, []),
+  );
+  const intro = h(
+    "fieldset",
+    { class: "column" },
+    hint("Wrong colours? The node lights one at a time, and you say which you see."),
+    labelled("Pixels to check", choice),
+    start,
+  );
   const question = h("div", { class: "column", hidden: true });
 
   let lit = null; // what the open question is about
@@ -61,14 +81,28 @@ export function colourOrder() {
     if (!(await attempt(() => change("PUT", "test", { body })))) return close();
     lit = { ...body, before: node.status };
     const answer = (colour) =>
-      button([h("span", { class: `swatch ${COLOURS[colour]}` }), capital(COLOURS[colour])], () => ask(target, [...seen, colour]), { class: "pattern", disabled: seen.includes(colour) });
-    const prompt = h("p", { tabindex: -1 }, `Step ${seen.length + 1} of ${target.order.length - 1}. Which colour is ${target.label} now?`);
-    const mixed = () => giveUp("Mixed colours along a string mean the wrong chip, such as RGB for RGBW. Check its chip in Settings.");
+      button(
+        [h("span", { class: `swatch ${COLOURS[colour]}` }), capital(COLOURS[colour])],
+        () => ask(target, [...seen, colour]),
+        { class: "pattern", disabled: seen.includes(colour) },
+      );
+    const prompt = h(
+      "p",
+      { tabindex: -1 },
+      `Step ${seen.length + 1} of ${target.order.length - 1}. Which colour is ${target.label} now?`,
+    );
+    const mixed = () =>
+      giveUp("Mixed colours along a string mean the wrong chip, such as RGB for RGBW. Check its chip in Settings.");
     fill(
       question,
       prompt,
       h("div", { class: "pair" }, [..."RGBW".slice(0, target.order.length)].map(answer)),
-      h("div", { class: "row end" }, button("Mixed colours", mixed, { class: "quiet" }), button("Cancel", () => giveUp(), { class: "quiet" })),
+      h(
+        "div",
+        { class: "row end" },
+        button("Mixed colours", mixed, { class: "quiet" }),
+        button("Cancel", () => giveUp(), { class: "quiet" }),
+      ),
     );
     [intro.hidden, question.hidden] = [true, false];
     prompt.focus();
@@ -88,8 +122,17 @@ export function colourOrder() {
     update({ status, plan }) {
       intro.disabled = status.locked;
       // An answer about any other picture would set a wrong order.
-      if (lit && status !== lit.before && !(status.test?.pattern === lit.pattern && status.test.outputs.includes(lit.outputs[0]))) close();
-      redraw(choice, targetsOf(plan).map((target) => target.label), (labels) => labels.map((label, place) => option(place, label)));
+      if (
+        lit &&
+        status !== lit.before &&
+        !(status.test?.pattern === lit.pattern && status.test.outputs.includes(lit.outputs[0]))
+      )
+        close();
+      redraw(
+        choice,
+        targetsOf(plan).map((target) => target.label),
+        (labels) => labels.map((label, place) => option(place, label)),
+      );
     },
   };
 }

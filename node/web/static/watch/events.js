@@ -9,8 +9,16 @@ const TONES = { warning: "warn", error: "bad", critical: "bad" };
 
 function row({ time, level, message }) {
   const when = new Date(1000 * time);
-  const day = when.toDateString() === new Date().toDateString() ? "" : `${when.toLocaleDateString("en-GB", { day: "numeric", month: "short" })} `;
-  return h("li", { class: TONES[level.toLowerCase()] }, h("time", {}, day + when.toLocaleTimeString("en-GB")), h("span", {}, message));
+  const day =
+    when.toDateString() === new Date().toDateString()
+      ? ""
+      : `${when.toLocaleDateString("en-GB", { day: "numeric", month: "short" })} `;
+  return h(
+    "li",
+    { class: TONES[level.toLowerCase()] },
+    h("time", {}, day + when.toLocaleTimeString("en-GB")),
+    h("span", {}, message),
+  );
 }
 
 export function events() {

@@ -8,12 +8,16 @@ import { attempt, toast } from "../core/toast.js";
 function row() {
   let fix;
   const [message, remedy] = [h("p"), h("p", { class: "hint" })];
-  const apply = button("", () =>
-    attempt(async () => {
-      const { label, changes } = fix;
-      await changeSettings("PATCH", "config", { body: changes, etag: node.status.settings.etag });
-      toast(`Done: ${label}`);
-    }), { class: "primary" });
+  const apply = button(
+    "",
+    () =>
+      attempt(async () => {
+        const { label, changes } = fix;
+        await changeSettings("PATCH", "config", { body: changes, etag: node.status.settings.etag });
+        toast(`Done: ${label}`);
+      }),
+    { class: "primary" },
+  );
   return {
     element: h("li", {}, h("div", {}, message, remedy), apply),
     update(finding) {

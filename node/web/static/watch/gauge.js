@@ -14,9 +14,18 @@ function svg(tag, attributes) {
 export function gauge(title) {
   const [value, against] = [h("strong"), h("span", { class: "hint" })];
   const [area, line, ceiling] = ["area", "line", "ceiling"].map((name) => svg("path", { class: name }));
-  const chart = svg("svg", { viewBox: `0 0 ${SECONDS - 1} ${HEIGHT}`, preserveAspectRatio: "none", "aria-hidden": true });
+  const chart = svg("svg", {
+    viewBox: `0 0 ${SECONDS - 1} ${HEIGHT}`,
+    preserveAspectRatio: "none",
+    "aria-hidden": true,
+  });
   chart.append(area, line, ceiling);
-  const element = h("div", { class: "gauge", role: "group", "aria-label": title }, h("p", {}, value, " ", against), chart);
+  const element = h(
+    "div",
+    { class: "gauge", role: "group", "aria-label": title },
+    h("p", {}, value, " ", against),
+    chart,
+  );
   return {
     element,
     /** `history` has a value a second, oldest first. */

@@ -13,9 +13,21 @@ const layouts = memory("localStorage");
 
 function layoutControls(plan, layout, arrange) {
   const zigzag = plan.strings.find((string) => string.zigzag)?.zigzag;
-  const shapes = [zigzag && option("patch", "As patched"), option("strip", "Strip"), option("grid", "Grid"), option("zigzag", "Zig-zag")];
+  const shapes = [
+    zigzag && option("patch", "As patched"),
+    option("strip", "Strip"),
+    option("grid", "Grid"),
+    option("zigzag", "Zig-zag"),
+  ];
   const shape = h("select", { "aria-label": `Layout of ${plan.name}`, onchange: choose }, shapes);
-  const width = h("input", { type: "number", min: 1, max: 1000, placeholder: zigzag || "width", "aria-label": `Grid width of ${plan.name}`, oninput: choose });
+  const width = h("input", {
+    type: "number",
+    min: 1,
+    max: 1000,
+    placeholder: zigzag || "width",
+    "aria-label": `Grid width of ${plan.name}`,
+    oninput: choose,
+  });
   const reveal = () => (width.hidden = !["grid", "zigzag"].includes(shape.value));
   shape.value = layout.shape === "patch" && !zigzag ? "strip" : layout.shape;
   width.value = layout.width || "";
@@ -33,7 +45,9 @@ function layoutControls(plan, layout, arrange) {
 function currentAgainst(output, plan, status) {
   if (output.max_current_a) return [output.max_current_a, `of ${output.max_current_a} A limit`];
   const supply = status.supplies.find((each) => each.outputs.includes(output.name));
-  return supply ? [supply.max_current_a, `of ${supply.max_current_a} A shared`] : [plan.worst_case_a, `of ${amps(plan.worst_case_a)} A at white`];
+  return supply
+    ? [supply.max_current_a, `of ${supply.max_current_a} A shared`]
+    : [plan.worst_case_a, `of ${amps(plan.worst_case_a)} A at white`];
 }
 
 function outputCard(plan, detailed) {
@@ -41,12 +55,25 @@ function outputCard(plan, detailed) {
   const view = picture(plan.strings, layout);
   const [badge, rate, current] = [h("span"), gauge("Frame rate"), gauge("Current")];
   const draw = () => view.draw(pictures.get(plan.name)?.rgb);
-  const waiting = h("p", { class: "hint", hidden: true }, "The preview is cut off, or too many are open. Trying again…");
-  const about = h("p", { class: "hint" }, `${count(plan.pixels, "pixel")} · ${plan.chip} · ${plan.device ?? plan.driver}`);
+  const waiting = h(
+    "p",
+    { class: "hint", hidden: true },
+    "The preview is cut off, or too many are open. Trying again…",
+  );
+  const about = h(
+    "p",
+    { class: "hint" },
+    `${count(plan.pixels, "pixel")} · ${plan.chip} · ${plan.device ?? plan.driver}`,
+  );
   const element = h(
     "section",
     { class: detailed ? "card output" : "output", "aria-label": `Output ${plan.name}` },
-    h("div", { class: "heading" }, h("div", { class: "row" }, h("h3", {}, plan.name), badge), detailed && layoutControls(plan, layout, view.arrange)),
+    h(
+      "div",
+      { class: "heading" },
+      h("div", { class: "row" }, h("h3", {}, plan.name), badge),
+      detailed && layoutControls(plan, layout, view.arrange),
+    ),
     detailed && about,
     view.element,
     waiting,
@@ -60,10 +87,21 @@ function outputCard(plan, detailed) {
     draw();
     if (!detailed) return;
     const history = historyOf(node, plan.name);
-    rate.update({ text: `${output.fps} fps`, note: `of ${Math.floor(output.max_fps)} possible`, limit: output.max_fps, history: history.fps });
+    rate.update({
+      text: `${output.fps} fps`,
+      note: `of ${Math.floor(output.max_fps)} possible`,
+      limit: output.max_fps,
+      history: history.fps,
+    });
     const [limit, against] = currentAgainst(output, plan, node.status);
     const note = output.limiting ? `limited to ${Math.round(100 * output.power_scale)}%` : against;
-    current.update({ text: `${amps(output.current_a)} A`, note, limit, history: history.current_a, pressed: output.limiting });
+    current.update({
+      text: `${amps(output.current_a)} A`,
+      note,
+      limit,
+      history: history.current_a,
+      pressed: output.limiting,
+    });
   }
   return { element, update, name: plan.name, draw };
 }
@@ -79,8 +117,18 @@ function outputList(detailed) {
     update(node) {
       dropIfUnreachable();
       const states = statesOf(node);
-      const items = node.status.outputs.map((output, index) => ({ node, output, plan: node.plan.outputs[index], state: states[index] }));
-      cards = keepRows(element, items, ({ plan }) => JSON.stringify(plan), ({ plan }) => outputCard(plan, detailed));
+      const items = node.status.outputs.map((output, index) => ({
+        node,
+        output,
+        plan: node.plan.outputs[index],
+        state: states[index],
+      }));
+      cards = keepRows(
+        element,
+        items,
+        ({ plan }) => JSON.stringify(plan),
+        ({ plan }) => outputCard(plan, detailed),
+      );
     },
   };
 }

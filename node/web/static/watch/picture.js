@@ -13,7 +13,10 @@ const curve = (gamma) => Uint8Array.from({ length: 256 }, (_, level) => Math.rou
 
 function columnsOf(string, { shape, width }, room_px) {
   if (shape === "strip" || (shape === "patch" && !string.zigzag)) {
-    return Math.min(string.pixels, Math.max(10 * Math.floor(room_px / STRIP_CELL_PX / 10), 10, Math.ceil(string.pixels / MOST_STRIP_ROWS)));
+    return Math.min(
+      string.pixels,
+      Math.max(10 * Math.floor(room_px / STRIP_CELL_PX / 10), 10, Math.ceil(string.pixels / MOST_STRIP_ROWS)),
+    );
   }
   return Math.min(string.pixels, (shape !== "patch" && width) || string.zigzag || Math.ceil(Math.sqrt(string.pixels)));
 }
@@ -57,7 +60,12 @@ export function picture(strings, layout) {
       next = first + string.pixels + string.trailing_nulls;
       return panel(string, first, layout, room_px);
     });
-    fill(element, panels.map(({ canvas }, index) => h("figure", {}, canvas, strings[1] && h("figcaption", {}, strings[index].name))));
+    fill(
+      element,
+      panels.map(({ canvas }, index) =>
+        h("figure", {}, canvas, strings[1] && h("figcaption", {}, strings[index].name)),
+      ),
+    );
     draw(latest);
   }
 

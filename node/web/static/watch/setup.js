@@ -6,18 +6,40 @@ import { TITLES, address, span, spans } from "../core/words.js";
 const MOST_ROWS = 300;
 const USUAL_PORTS = { sacn: 5568, artnet: 6454, ddp: 4048 };
 
-const fields = (pairs) => h("dl", {}, pairs.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]));
-const sender = (title, where, pairs, note) => h("section", { "aria-label": title }, h("h3", {}, title), hint(where), fields(pairs), note && hint(note));
+const fields = (pairs) =>
+  h(
+    "dl",
+    {},
+    pairs.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]),
+  );
+const sender = (title, where, pairs, note) =>
+  h("section", { "aria-label": title }, h("h3", {}, title), hint(where), fields(pairs), note && hint(note));
 
 function xlights({ ip, on, size, channels, firstChannel, universes }) {
   const where = "Controllers tab, Add Ethernet:";
   if (on.includes("ddp")) {
     const keeps = firstChannel > 1;
-    const pairs = [["IP Address", ip], ["Protocol", "DDP"], ["Channels", channels], ["Keep Channel Numbers", keeps ? "on" : "off"]];
-    return sender("xLights", where, pairs, `${keeps ? `The controller must start at channel ${firstChannel}. ` : ""}Then switch on Output To Lights.`);
+    const pairs = [
+      ["IP Address", ip],
+      ["Protocol", "DDP"],
+      ["Channels", channels],
+      ["Keep Channel Numbers", keeps ? "on" : "off"],
+    ];
+    return sender(
+      "xLights",
+      where,
+      pairs,
+      `${keeps ? `The controller must start at channel ${firstChannel}. ` : ""}Then switch on Output To Lights.`,
+    );
   }
   const { first, last } = universes[on[0]];
-  const pairs = [["IP Address", ip], ["Protocol", on[0] === "sacn" ? "E131" : "ArtNet"], ["Start Universe", first], ["Universe Count", last - first + 1], ["Channels per Universe", size]];
+  const pairs = [
+    ["IP Address", ip],
+    ["Protocol", on[0] === "sacn" ? "E131" : "ArtNet"],
+    ["Start Universe", first],
+    ["Universe Count", last - first + 1],
+    ["Channels per Universe", size],
+  ];
   return sender("xLights", where, pairs, "Then switch on Output To Lights.");
 }
 
@@ -25,15 +47,27 @@ function qlcplus({ ip, on, size, universes }) {
   const protocol = on.find((each) => each !== "ddp");
   if (!protocol) return sender("QLC+", "It sends no DDP. Enable sACN or Art-Net in Settings.", []);
   const plugin = protocol === "sacn" ? "E1.31" : "ArtNet";
-  const pairs = [["Output", plugin], protocol === "sacn" && ["Multicast", "off"], ["IP Address", ip], [`${plugin} Universe`, universes[protocol].all], ["Transmission Mode", "Full"]];
+  const pairs = [
+    ["Output", plugin],
+    protocol === "sacn" && ["Multicast", "off"],
+    ["IP Address", ip],
+    [`${plugin} Universe`, universes[protocol].all],
+    ["Transmission Mode", "Full"],
+  ];
   const note = `Use channels 1–${size} of each. An RGB Panel keeps its rows whole: for one, set the node's channels per universe to the rows that fit, such as 480 for rows of 32.`;
   return sender("QLC+", "Inputs/Outputs tab, for each universe:", pairs, note);
 }
 
 function anyOther({ on, size, channels, firstChannel, universes, ports }) {
-  const takes = (protocol) => (protocol === "ddp" ? `channels ${span(firstChannel, firstChannel + channels - 1)}` : `universes ${universes[protocol].all}`);
-  const port = (protocol) => (ports[protocol] === USUAL_PORTS[protocol] ? "" : ` on UDP port ${ports[protocol]}, which is not the usual one`);
-  return hint(`Any sender: ${on.map((each) => `${TITLES[each]} ${takes(each)}${port(each)}`).join("; ")}. A universe has ${size} channels.`);
+  const takes = (protocol) =>
+    protocol === "ddp"
+      ? `channels ${span(firstChannel, firstChannel + channels - 1)}`
+      : `universes ${universes[protocol].all}`;
+  const port = (protocol) =>
+    ports[protocol] === USUAL_PORTS[protocol] ? "" : ` on UDP port ${ports[protocol]}, which is not the usual one`;
+  return hint(
+    `Any sender: ${on.map((each) => `${TITLES[each]} ${takes(each)}${port(each)}`).join("; ")}. A universe has ${size} channels.`,
+  );
 }
 
 function patchTable(patch) {
@@ -46,10 +80,25 @@ function patchTable(patch) {
     span(row.first_address, row.last_address),
     span(row.first_ddp_channel, row.last_ddp_channel),
   ];
-  const line = (tag, texts) => h("tr", {}, texts.map((text) => h(tag, {}, text)));
+  const line = (tag, texts) =>
+    h(
+      "tr",
+      {},
+      texts.map((text) => h(tag, {}, text)),
+    );
   return [
-    h("div", { class: "scrolls", tabindex: 0 }, h("table", {}, line("th", headings), patch.slice(0, MOST_ROWS).map((row) => line("td", cells(row))))),
-    patch.length > MOST_ROWS && hint(`And ${patch.length - MOST_ROWS} more rows: pixelnode check --csv writes them all.`),
+    h(
+      "div",
+      { class: "scrolls", tabindex: 0 },
+      h(
+        "table",
+        {},
+        line("th", headings),
+        patch.slice(0, MOST_ROWS).map((row) => line("td", cells(row))),
+      ),
+    ),
+    patch.length > MOST_ROWS &&
+      hint(`And ${patch.length - MOST_ROWS} more rows: pixelnode check --csv writes them all.`),
   ];
 }
 
@@ -69,7 +118,11 @@ function instructions({ status, plan }) {
     universes: { sacn: range(numbers("sacn")), artnet: range(numbers("artnet")) },
     ports: Object.fromEntries(on.map((protocol) => [protocol, status.inputs[protocol].port])),
   };
-  return [h("div", { class: "senders" }, xlights(facts), qlcplus(facts)), anyOther(facts), fold("Where each string starts", () => patchTable(plan.patch))];
+  return [
+    h("div", { class: "senders" }, xlights(facts), qlcplus(facts)),
+    anyOther(facts),
+    fold("Where each string starts", () => patchTable(plan.patch)),
+  ];
 }
 
 function setupCard(wrap, withSignal) {

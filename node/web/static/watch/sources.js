@@ -7,14 +7,33 @@ const MOST_SOURCES = 12;
 const MOST_CELLS = 64;
 
 function describe({ name, address, protocol, rate_hz, priority, synced, gaps, in_control }) {
-  const facts = [TITLES[protocol], name && address, `${Math.round(rate_hz)} Hz`, `priority ${priority}`, synced && "in sync", gaps && count(gaps, "gap")];
+  const facts = [
+    TITLES[protocol],
+    name && address,
+    `${Math.round(rate_hz)} Hz`,
+    `priority ${priority}`,
+    synced && "in sync",
+    gaps && count(gaps, "gap"),
+  ];
   return { title: name || address, facts: facts.filter(Boolean).join(" · "), in_control };
 }
 
 function drawSources({ shown, more }) {
   const row = ({ title, facts, in_control }) =>
-    h("li", {}, h("div", { class: "heading" }, h("strong", {}, title), h("span", { class: `badge ${in_control ? "good" : "idle"}` }, in_control ? "In control" : "Standing by")), hint(facts));
-  return shown.length ? [h("ul", { class: "rows" }, shown.map(row)), more > 0 && hint(`And ${more} more.`)] : hint("Nothing is sending to the node's channels.");
+    h(
+      "li",
+      {},
+      h(
+        "div",
+        { class: "heading" },
+        h("strong", {}, title),
+        h("span", { class: `badge ${in_control ? "good" : "idle"}` }, in_control ? "In control" : "Standing by"),
+      ),
+      hint(facts),
+    );
+  return shown.length
+    ? [h("ul", { class: "rows" }, shown.map(row)), more > 0 && hint(`And ${more} more.`)]
+    : hint("Nothing is sending to the node's channels.");
 }
 
 function sumUp({ universes, sources, inputs }) {
@@ -37,7 +56,12 @@ function sumUp({ universes, sources, inputs }) {
 function drawUniverses({ protocol, total, arriving, missing, shared, cells }) {
   const cell = ([number, senders]) => h("span", { class: ["idle", "good"][senders] ?? "info" }, number);
   return [
-    h("p", {}, `${arriving} of ${count(total, "universe")} arriving `, h("span", { class: "hint" }, `(${TITLES[protocol]} numbers)`)),
+    h(
+      "p",
+      {},
+      `${arriving} of ${count(total, "universe")} arriving `,
+      h("span", { class: "hint" }, `(${TITLES[protocol]} numbers)`),
+    ),
     cells.length > 0 && h("div", { class: "cells", "aria-hidden": "true" }, cells.map(cell)),
     missing && hint(`Missing: ${missing}.`),
     shared && hint(`More than one sender: ${shared}.`),
@@ -50,7 +74,11 @@ export function sources() {
     element: card("Sources", senders, universes),
     update({ status }) {
       const sorted = [...status.sources].sort((a, b) => b.in_control - a.in_control);
-      redraw(senders, { shown: sorted.slice(0, MOST_SOURCES).map(describe), more: sorted.length - MOST_SOURCES }, drawSources);
+      redraw(
+        senders,
+        { shown: sorted.slice(0, MOST_SOURCES).map(describe), more: sorted.length - MOST_SOURCES },
+        drawSources,
+      );
       universes.hidden = sorted.length > 0 && sorted.every((source) => source.protocol === "ddp");
       redraw(universes, sumUp(status), drawUniverses);
     },

@@ -8,19 +8,36 @@ export const STATES = {
   fault: { tone: "bad", label: "Fault", why: "The device cannot be used. The cause and the remedy are below." },
   test: { tone: "info", label: "Test pattern", why: "A test has taken the place of the senders' picture." },
   blackout: { tone: "warn", label: "Blackout", dark: true, why: "Blackout is on." },
-  master: { tone: "warn", label: "Master at 0", dark: true, why: "The master dimmer is at 0%. Raise it under Control." },
-  dimmer: { tone: "warn", label: "Dimmer at 0", dark: true, why: "The dimmer is at 0%. Raise its channel on the desk, or its level in Settings." },
+  master: {
+    tone: "warn",
+    label: "Master at 0",
+    dark: true,
+    why: "The master dimmer is at 0%. Raise it under Control.",
+  },
+  dimmer: {
+    tone: "warn",
+    label: "Dimmer at 0",
+    dark: true,
+    why: "The dimmer is at 0%. Raise its channel on the desk, or its level in Settings.",
+  },
   brightness: { tone: "warn", label: "Brightness 0", dark: true, why: "Brightness is 0%. Raise it in Settings." },
   unfed: { tone: "warn", label: "No signal", dark: true, why: "No data is arriving for these pixels." },
   held: { tone: "warn", label: "Holding", why: "There is no signal, and the last picture is held." },
-  black: { tone: "idle", label: "Black", dark: true, why: "Data is arriving, but its levels are at zero or too low to light." },
+  black: {
+    tone: "idle",
+    label: "Black",
+    dark: true,
+    why: "Data is arriving, but its levels are at zero or too low to light.",
+  },
   lit: { tone: "good", label: "Lit", why: "" },
 };
 
 /** The state of each output, in order. */
 export function statesOf({ status, plan }) {
   const arriving = new Set(status.universes.filter((each) => each.streams.length).map((each) => each.sacn));
-  const fed = new Set(plan.patch.filter((row) => row.first_pixel && arriving.has(row.sacn_universe)).map((row) => row.output));
+  const fed = new Set(
+    plan.patch.filter((row) => row.first_pixel && arriving.has(row.sacn_universe)).map((row) => row.output),
+  );
   return status.outputs.map(({ name, state }, index) => {
     if (state === "fault") return STATES.fault;
     if (status.test?.outputs.includes(name)) return STATES.test;

@@ -8,7 +8,12 @@ import { historyOf } from "./history.js";
 function row({ supply: { name, outputs } }) {
   const load = gauge(`Supply ${name}`);
   return {
-    element: h("div", {}, h("p", {}, name, " ", h("span", { class: "hint" }, `feeds ${names(outputs) || "nothing"}`)), load.element),
+    element: h(
+      "div",
+      {},
+      h("p", {}, name, " ", h("span", { class: "hint" }, `feeds ${names(outputs) || "nothing"}`)),
+      load.element,
+    ),
     update({ node, supply }) {
       const each = outputs.map((output) => historyOf(node, output).current_a);
       const seconds = Math.max(0, ...each.map((series) => series.length));
@@ -16,7 +21,9 @@ function row({ supply: { name, outputs } }) {
         text: `${amps(supply.current_a)} A`,
         note: `of ${supply.max_current_a} A, estimated`,
         limit: supply.max_current_a,
-        history: Array.from({ length: seconds }, (_, at) => each.reduce((sum, series) => sum + (series.at(at - seconds) ?? 0), 0)),
+        history: Array.from({ length: seconds }, (_, at) =>
+          each.reduce((sum, series) => sum + (series.at(at - seconds) ?? 0), 0),
+        ),
         pressed: supply.current_a >= 0.95 * supply.max_current_a,
       });
     },

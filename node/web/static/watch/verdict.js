@@ -6,31 +6,43 @@ import { STATES, statesOf } from "./state.js";
 
 function judge(node) {
   const { status, plan, reachable } = node;
-  if (!reachable) return ["bad", "No contact", "Check the node's power and cable, and that this device is on its network."];
+  if (!reachable)
+    return ["bad", "No contact", "Check the node's power and cable, and that this device is on its network."];
   const states = statesOf(node);
   const worst = Object.values(STATES).find((state) => states.includes(state));
   const those = status.outputs.filter((_, index) => states[index] === worst).map((output) => output.name);
   // One black output among lit ones is a look, and no trouble.
-  if (worst === STATES.lit || (worst === STATES.black && states.includes(STATES.lit))) return ["good", "Lit", summary(status, plan)];
+  if (worst === STATES.lit || (worst === STATES.black && states.includes(STATES.lit)))
+    return ["good", "Lit", summary(status, plan)];
   const all = those.length === states.length;
   const word = worst.dark ? "Dark" : worst.label;
-  const why = worst === STATES.unfed && !status.sources.length ? "No signal is reaching the node's channels." : worst.why;
+  const why =
+    worst === STATES.unfed && !status.sources.length ? "No signal is reaching the node's channels." : worst.why;
   return [worst.tone, all ? word : `${word}: ${names(those)}`, why];
 }
 
 function summary(status, plan) {
   const pixels = status.outputs.reduce((sum, output) => sum + output.pixels, 0);
-  const senders = status.sources.filter((each) => each.in_control).map((each) => `${each.name || each.address} (${TITLES[each.protocol]})`);
+  const senders = status.sources
+    .filter((each) => each.in_control)
+    .map((each) => `${each.name || each.address} (${TITLES[each.protocol]})`);
   return [
     `${count(pixels, "pixel")} on ${count(status.outputs.length, "output")}${senders.length ? `, from ${names(senders)}` : ""}.`,
     status.master.level < 100 && `The master is at ${status.master.level}%.`,
     plan.outputs.every((output) => output.driver === "virtual") && "Virtual outputs light only this page.",
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 export function verdict() {
   const [headline, reason] = [h("h2"), h("p")];
-  const element = h("section", { role: "status", "aria-label": "Verdict" }, h("span", { class: "lamp" }), h("div", {}, headline, reason));
+  const element = h(
+    "section",
+    { role: "status", "aria-label": "Verdict" },
+    h("span", { class: "lamp" }),
+    h("div", {}, headline, reason),
+  );
   return {
     element,
     update(node) {
