@@ -1,6 +1,7 @@
-"""The record of recent events: the end of the log, kept for the console."""
+"""The record of recent events: the end of the log, and sources that come and go."""
 
 import logging
+import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,8 +18,10 @@ class Events(logging.Handler):
         self._events: deque[dict[str, object]] = deque(maxlen=MAX_EVENTS)
 
     def emit(self, record: logging.LogRecord) -> None:
-        message = record.getMessage()[:MAX_CHARACTERS]
-        self._events.append({"time": round(record.created, 3), "level": record.levelname.lower(), "message": message})
+        self.note(record.getMessage(), record.levelname.lower())
+
+    def note(self, message: str, level: str = "info") -> None:
+        self._events.append({"time": round(time.time(), 3), "level": level, "message": message[:MAX_CHARACTERS]})
 
     def recent(self) -> list[dict[str, object]]:
         """Oldest first."""

@@ -41,7 +41,8 @@ class Node:
         self.discovery = Discovery(self)
         self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.discovery.request
         self.server = Server(plan, self.receiver)
-        self.events, self._journal = Events(), Journal()
+        self.events = Events()
+        self._journal = Journal(self.events)
         self._diagnosis = Diagnosis(plan, self.receiver, self.started_s)
 
     @property

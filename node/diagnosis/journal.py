@@ -1,9 +1,10 @@
-"""Writes to the log when findings and sources come and go, at a rate that no sender can raise."""
+"""Logs findings, and records sources, as they come and go: at a rate that no sender can raise."""
 
 import logging
 from collections.abc import Hashable, Iterable
 
 from node.diagnosis.symptom import Symptom, named
+from node.events import Events
 from node.reception.streams import Source
 from outputs.findings import Finding, Logged
 
@@ -26,14 +27,15 @@ class _Ration:
             return True
         if not self._warned:
             self._warned = True
-            _log.warning("%s come and go too often for all to be logged. The status has them.", self._what)
+            _log.warning("%s come and go too often for all to be told. The status has them.", self._what)
         return False
 
 
 class Journal:
     """What the ration holds back is told later, if it still stands. Only what was told is told to have gone."""
 
-    def __init__(self) -> None:
+    def __init__(self, events: Events) -> None:
+        self._events = events
         self._findings: dict[Hashable, tuple[Finding, float]] = {}  # as it was told, and when it last stood
         self._sources: dict[Hashable, str] = {}
         self._earlier: set[Hashable] = set()
@@ -59,11 +61,11 @@ class Journal:
     def note_sources(self, sources: Iterable[Source], now: float) -> None:
         present = {source.key: source for source in sources if source.streams and source.established}
         for key in [key for key in self._sources if key not in present]:
-            _log.info("%s has stopped.", self._sources.pop(key))
+            self._events.note(f"{self._sources.pop(key)} has stopped.")
         for key, source in present.items():
             if key not in self._sources and self._source_lines.take(now):
                 self._sources[key] = named(source)
-                _log.info("%s has started.", self._sources[key])
+                self._events.note(f"{self._sources[key]} has started.")
 
 
 def _key(finding: Finding) -> Hashable:

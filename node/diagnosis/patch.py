@@ -45,8 +45,8 @@ def _shorter(scene: Scene, source: Source) -> int | None:
 
 
 def coverage(scene: Scene) -> Iterator[Symptom]:
-    """A wrong start is why universes are missing, so it is told alone."""
-    found = [*_misplaced_universes(scene), *_misplaced_ddp(scene)]
+    """A wrong start is why universes are missing, so it is told alone. A flood's universes mean nothing."""
+    found = [] if scene.is_flooded else [*_misplaced_universes(scene), *_misplaced_ddp(scene)]
     yield from found
     if not any(each.fix for each in found):
         yield from _unfed_outputs(scene)
@@ -67,7 +67,7 @@ def _misplaced_universes(scene: Scene) -> Iterator[Symptom]:
         sent = stray | fed.get((protocol, address), set())
         shift = _shift(sent, ours) if scene.unfed and sent else 0
         fix = first_universe_fix(scene.plan, protocol, first + shift) if shift else None
-        if fix and protocol == "artnet" and abs(shift) == 1 and (stray or min(ours) == 0):
+        if fix and protocol == "artnet" and abs(shift) == 1 and (stray or (min(ours) == 0 and max(sent) < max(ours))):
             message = (
                 f"{who} starts at universe {min(sent)}, and this node at {min(ours)}: "
                 "some programs count Art-Net universes from 0 and others from 1."
@@ -94,7 +94,7 @@ def _misplaced_ddp(scene: Scene) -> Iterator[Symptom]:
     base = scene.plan.settings.inputs.ddp.first_channel - 1
     for source in scene.live:
         if source.protocol == "ddp" and scene.is_settled(source):
-            known = {each.number: each.stop + base - each.number for each in source.streams.values()}
+            known = {each.number: len(each.slots) for each in source.streams.values()}
             blocks[source.address] = known | blocks.get(source.address, {})
         elif source.protocol == "ddp" and any(each.shares for each in source.streams.values()):
             blocks.pop(source.address, None)
@@ -103,7 +103,10 @@ def _misplaced_ddp(scene: Scene) -> Iterator[Symptom]:
         start, stop = base + ours.start, base + ours.stop
         lowest, end = min(lengths), max(offset + length for offset, length in lengths.items())
         carries = scene.receiver.sources.carries
-        if (lowest > start and not carries(ours.start)) or (lowest < start and not carries(ours.stop - 1)):
+        # One that ends where we do, or fits later outputs, has the right offsets and leaves something out.
+        fits = end == stop or (end < stop and any(base + each.start == lowest for each in scene.plan.reads))
+        is_late = lowest > start and not fits and not carries(ours.start)
+        if is_late or (lowest < start and not carries(ours.stop - 1)):
             fix = first_channel_fix(lowest - ours.start + 1)
             here = f"Set inputs.ddp.first_channel to {lowest - ours.start + 1}, or start" if fix else "Start"
             message = f"{who} starts at channel {lowest + 1}, but this node reads channels {span(start + 1, stop)}."

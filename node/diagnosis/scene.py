@@ -46,11 +46,12 @@ class Scene:
             heard_s = max([stream.last_s for stream in source.streams.values()], default=0.0)
             if source.streams and self.now - heard_s < PATIENCE_S[source.protocol] and source.established:
                 self.live[source] = heard_s
+        self.is_flooded = self.now < self.receiver.sources.admission.flood_until_s
         self.unfed = self.memory.patched.difference(self.receiver.sources.universes)
 
     def is_settled(self, source: Source) -> bool:
-        """Whether it has had the time to send all that it is going to."""
-        return self.now - max(source.since_s, self.memory.since_s) >= PATIENCE_S[source.protocol]
+        """Whether it has had the time to start, or to end, all that it is going to."""
+        return self.now - max(source.since_s, source.terminated_s, self.memory.since_s) >= PATIENCE_S[source.protocol]
 
     def first_universe(self, protocol: str) -> int:
         return (

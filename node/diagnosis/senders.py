@@ -1,6 +1,8 @@
 """Checks on the senders, and on the network between them and us."""
 
+from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 from node.diagnosis.fixes import allow_fix
 from node.diagnosis.scene import Scene
@@ -45,9 +47,14 @@ def sync(scene: Scene) -> Iterator[Symptom]:
 
 def competing(scene: Scene) -> Iterator[Symptom]:
     """A lower priority is a backup, and priorities by channel are a deliberate split."""
+    if len(scene.live) < 2:
+        return
     told: set[Source] = set()
-    for source in scene.live if len(scene.live) > 1 else ():
-        if source not in told and (pair := _contest(scene, source)):
+    priorities = {source: {stream.priority for stream in source.streams.values()} for source in scene.live}
+    users = Counter(chain.from_iterable(priorities.values()))
+    for source in scene.live:
+        has_equal = any(users[each] > 1 for each in priorities[source])
+        if has_equal and source not in told and (pair := _contest(scene, source)):
             stream, rival = pair
             told.add(rival.source)
             winner = stream if stream.since_s <= rival.since_s else rival
@@ -77,7 +84,7 @@ def _contest(scene: Scene, source: Source) -> tuple[Stream, Stream] | None:
 
 def flood(scene: Scene) -> Iterator[Symptom]:
     remedy = "Find the device that sends them, or list your consoles in inputs.allowed_senders."
-    if scene.now < scene.receiver.sources.admission.flood_until_s:
+    if scene.is_flooded:
         yield Symptom("flood", "A flood of made-up sources is arriving, and is being ignored.", remedy)
     elif over := scene.dropped("over_limit"):
         message = f"There are more sources or universes than the node can follow, so {sender(*min(over))} is ignored."

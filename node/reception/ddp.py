@@ -46,15 +46,15 @@ class DdpRules(Rules):
         source.sequence, source.last_offset = packet.sequence, packet.offset
         offset = packet.offset - (self._settings.ddp.first_channel - 1)
         channels = range(max(offset, 0), min(offset + len(packet.levels), len(self._parts.frames.space)))
-        if channels and (stream := self._block(source, packet.offset, channels, now)):
+        if channels and (stream := self._block(source, packet, channels, now)):
             stream.gaps += gaps
             self._mixer.take(stream, packet.levels[channels.start - offset : channels.stop - offset], 1, now)
             if stream.shares:
                 return
         self._drop("unpatched", source.address, packet.offset, now, len(packet.levels))
 
-    def _block(self, source: Source, offset: int, channels: range, now: float) -> Stream | None:
-        old = source.streams.get(offset)
+    def _block(self, source: Source, packet: ddp.Data, channels: range, now: float) -> Stream | None:
+        old = source.streams.get(packet.offset)
         if old and old.stop == channels.stop:
             return old
         if old:
@@ -68,7 +68,9 @@ class DdpRules(Rules):
             self._sources.remove_stream(overlaps[0], now)
         elif len(source.streams) >= MAX_BLOCKS:
             self._sources.remove_stream(next(iter(source.streams.values())), now)
-        stream = self._add_stream(source, offset, offset, channels, self._settings.ddp.priority, now)
+        stream = self._add_stream(source, packet.offset, packet.offset, channels, self._settings.ddp.priority, now)
+        if stream:
+            stream.slots = packet.levels
         if stream and old:
             stream.since_s, stream.packets = min(stream.since_s, old.since_s), old.packets
         return stream

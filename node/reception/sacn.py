@@ -37,6 +37,7 @@ class SacnRules(Rules):
             self._drop("preview", address, packet.universe, now)
         elif packet.options & sacn.TERMINATED:
             if stream:
+                stream.source.terminated_s = now
                 self._sources.end_stream(stream, now)
         elif packet.start_code not in (sacn.LEVELS, sacn.SLOT_PRIORITIES):
             self._drop("start_code", address, packet.universe, now)

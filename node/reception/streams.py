@@ -44,6 +44,7 @@ class Source:
     streams: dict[int, Stream] = field(default_factory=dict)  # by `key`
     gates: dict[int, Gate] = field(default_factory=lambda: {0: Gate()})  # by sACN's sync address
     syncs: int = 0
+    terminated_s: float = -math.inf  # when it last ended a stream itself
     counts_zero: bool = False  # whether its sequence numbers wrap through 0 or jump to 1
     # DDP counts a source's packets, not a stream's.
     sequence: int = 0
@@ -81,7 +82,7 @@ class Stream:
     interval_s: float = 0.0  # between packets, smoothed
     envelope: bytes = b""  # of its last sACN levels
     length: int = 0  # of its last sACN datagram
-    slots: bytes = b""  # uncut, of its last packet that was parsed in full
+    slots: bytes = b""  # uncut, of its last packet that was parsed in full (for DDP, its first)
 
     def follow(self, sequence: int, now: float) -> int:
         """How many packets on from the last this one is; 0 for a duplicate or a late one (E1.31, 6.7.2)."""

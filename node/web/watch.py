@@ -16,7 +16,7 @@ async def get_status(call: Call) -> object:
 
 @route("GET", "/api/v1/events")
 async def get_events(call: Call) -> object:
-    """The last 500 lines of the log, oldest first: `time` in Unix seconds, `level` and `message`."""
+    """The last 500 events, oldest first: `time` in Unix seconds, `level` and `message`."""
     return {"events": call.node.events.recent()}
 
 

@@ -10,28 +10,37 @@ from tests.support.reception import Desk, picture
 
 
 @pytest.fixture
-def lines(caplog):
+def events(caplog):
     caplog.set_level(logging.INFO, "pixelnode")
     with (events := Events()).recording():
-        yield lambda: [event["message"] for event in events.recent()]
+        yield events
 
 
-def test_a_flapping_finding_whose_figures_change_is_told_once_and_cleared_once(lines):
-    journal = Journal()
+@pytest.fixture
+def journal(events):
+    return Journal(events)
+
+
+@pytest.fixture
+def lines(events):
+    return lambda: [event["message"] for event in events.recent()]
+
+
+def test_a_flapping_finding_whose_figures_change_is_told_once_and_cleared_once(journal, lines):
     for tick in range(100):
         stands = tick < 90 and tick % 3 < 2
         journal.note_findings([Symptom("loss", f"{tick} lost.", "Mend it.")] * stands, 2 * tick)
     assert lines() == ["1 lost. Mend it.", "Cleared: 1 lost."]
 
 
-def test_each_outputs_warning_is_told_at_once_unless_its_driver_has(lines):
+def test_each_outputs_warning_is_told_at_once_unless_its_driver_has(journal, lines):
     found = [Finding("slow", "Slow.", "Split it.").about(f"Output {name}") for name in "ab"]
-    Journal().note_findings([*found, Logged("clock", "Wrong.", "Set it.").about("Output a")], 0)
+    journal.note_findings([*found, Logged("clock", "Wrong.", "Set it.").about("Output a")], 0)
     assert lines() == ["Output a: Slow. Split it.", "Output b: Slow. Split it."]
 
 
-def test_a_sender_that_keeps_changing_its_address_cannot_fill_the_log(lines):
-    journal, desk = Journal(), Desk()
+def test_a_sender_that_keeps_changing_its_address_cannot_fill_the_log(journal, lines):
+    desk = Desk()
     for tick in range(300):  # ten minutes
         address = f"10.1.0.{tick // 2}"
         for _ in range(2):
@@ -43,8 +52,8 @@ def test_a_sender_that_keeps_changing_its_address_cannot_fill_the_log(lines):
     assert len(lines()) <= 2 * (2 * (BURST_LINES + 10) + 1)
 
 
-def test_a_source_is_told_as_it_comes_and_goes_and_its_name_forges_no_line(lines):
-    journal, desk = Journal(), Desk()
+def test_a_source_is_told_as_it_comes_and_goes_and_its_name_forges_no_line(journal, lines):
+    desk = Desk()
     desk.play(1, lambda: desk.send("sacn", picture(1), name=b"a\nb"))
     for _ in range(4):
         journal.note_sources(desk.receiver.sources.by_key.values(), desk.now)

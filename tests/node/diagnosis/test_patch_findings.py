@@ -126,6 +126,19 @@ def test_a_universe_missing_from_every_frame_is_named_until_it_comes(protocol, w
 
 
 @pytest.mark.parametrize("protocol", ["sacn", "artnet", "ddp"])
+def test_a_sender_that_lacks_only_the_first_universe_is_not_taken_for_a_shifted_one(protocol):
+    desk = Clinic()
+    desk.play(5, lambda: desk.send(protocol, PICTURE, order=[1, 2]))
+    desk.only("universe_missing")
+
+
+def test_a_shifted_ddp_block_that_runs_past_our_last_channel_is_still_a_wrong_offset():
+    desk = Clinic(340)
+    desk.play(3, send := sender(desk, "ddp", 300, PICTURE[:1020], 1440))
+    assert_fix_works(desk, desk.only("ddp_offset"), send, PICTURE[:1020])
+
+
+@pytest.mark.parametrize("protocol", ["sacn", "artnet", "ddp"])
 def test_an_output_with_no_signal_beside_one_that_has_is_named(protocol):
     desk = Clinic(340, 170)
     desk.wait(10)
@@ -160,7 +173,5 @@ def test_ola_sacn_spread_over_the_frame_and_then_terminated_is_healthy():
     for frame in range(153):
         for universe in (1, 2, 4, 5, 6, 3, 7):
             desk.raw("sacn", sacn_data(universe, parts[universe - 1], frame, options=TERMINATED * (frame >= 150)), MAIN)
-            desk.wait(0.006 * (frame < 150))
-        if frame == 149:
-            assert not desk.ever
-    assert not desk.findings()
+            desk.wait(0.006)
+    assert not desk.ever

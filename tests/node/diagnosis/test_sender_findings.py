@@ -117,7 +117,8 @@ def test_preview_data_is_told_only_where_nothing_live_comes():
 
 def test_a_flood_is_one_finding():
     desk, chance = Clinic(), random.Random(1)
-    desk.play(3, lambda: [desk.raw("sacn", sacn_data(1, b"\xff", cid=chance.randbytes(16))) for _ in range(20)])
+    numbers = [*[1] * 19, 77]
+    desk.play(3, lambda: [desk.raw("sacn", sacn_data(each, b"\xff", cid=chance.randbytes(16))) for each in numbers])
     assert desk.ever == {"flood"}
     desk.wait(6)
     assert not desk.findings()
