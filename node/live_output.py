@@ -20,6 +20,7 @@ class LiveOutput:
 
     def __init__(self) -> None:
         self.players: list[Player] = []
+        self._own_supply = Supply(0)
         self._shared: Sequence[tuple[Supply, float]] = ()
 
     def follow(self, plan: OutputPlan, shared: Sequence[tuple[Supply, float]], space: bytearray, trim: Trim) -> None:
@@ -29,8 +30,13 @@ class LiveOutput:
         if before and replace(before, path=plan.path) == plan and shared == self._shared:
             return
         self._shared = shared
-        own = [(Supply(supply.budget_ma), 1.0)] if (supply := own_supply(plan)) else []
-        supplies = [(each, zlib.crc32(plan.name.encode()), share) for each, share in (*own, *shared)]
+        own = []
+        if supply := own_supply(plan):
+            self._own_supply.set_budget(supply.budget_ma)
+            own = [(self._own_supply, 1.0)]
+        wiring = plan.driver.wiring
+        chain = zlib.crc32(f"{wiring.device or plan.name} {wiring.lane}".encode())  # the pixels, under any name
+        supplies = [(each, chain, share) for each, share in (*own, *shared)]
         reads, players = [(each.start, each.stop) for each in plan.reads], []
         for name, driver in zip((plan.name, f"{plan.name} (backup line)"), plan.drivers, strict=False):
             output = Output(plan.encoder(driver), reads, plan.chip.refresh_ms, supplies)

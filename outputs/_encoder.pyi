@@ -92,6 +92,7 @@ class Output:
     def continue_from(self, old: Output) -> None:
         """Takes over its figures and, if it reads the same channels, its picture."""
 
+    def leave_supplies(self) -> None: ...
     def counts(self) -> Counts: ...
     def history(self, seconds: int) -> list[tuple[int, int, float]]:
         """Frames sent, frames skipped and the highest lit_ma in each of the last whole seconds, 60 at most."""

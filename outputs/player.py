@@ -18,7 +18,9 @@ class Player:
     def __init__(self, name: str, driver: Driver, output: Output) -> None:
         self.name, self.driver, self.output = name, driver, output
         self.fault: Finding | None = None
-        self._outgoing: Output | None = None
+        # Outputs that it follows keep their hold on their supplies until its own first frame is latched.
+        self._outgoing: list[Output] = []
+        self._ends_black = True
         self._after: list[Player] = []
         self._tried_s = time.monotonic()
         self._stopping = threading.Event()
@@ -47,12 +49,13 @@ class Player:
 
     def swap(self, output: Output) -> None:
         """Goes on with another output from the next frame, on the open device."""
-        # The old one holds its place on its supplies until the new one's first frame is latched.
-        self._outgoing, self.output = self.output, output
-        self._outgoing.hand_over()
+        old, self.output = self.output, output
+        self._outgoing.append(old)
+        old.hand_over()
 
     def stop(self, black: bool = True) -> None:
         """`join` waits for the last frame."""
+        self._ends_black = black
         self._stopping.set()
         self.output.stop() if black else self.output.hand_over()
 
@@ -61,7 +64,18 @@ class Player:
 
     def _run(self) -> None:
         while self._after:
-            self._after.pop().join(_STUCK_S / 4)
+            (before := self._after.pop()).join(_STUCK_S / 4)
+            self._outgoing += [before.output, *before._outgoing]
+        self._keep_playing()
+        if self._ends_black:
+            self._outgoing.append(self.output)
+            self._leave_supplies()
+
+    def _leave_supplies(self) -> None:
+        while self._outgoing:
+            self._outgoing.pop().leave_supplies()
+
+    def _keep_playing(self) -> None:
         while True:
             self._tried_s = time.monotonic()
             try:
@@ -83,7 +97,7 @@ class Player:
                 (played := self.output).play(transport, self._lit)
 
     def _lit(self) -> None:
-        self._outgoing = None
+        self._leave_supplies()
         self._report(None)
 
     def _report(self, fault: Finding | None) -> None:

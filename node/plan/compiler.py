@@ -99,7 +99,8 @@ def _check_unique(settings: Settings, problems: Problems) -> None:
 def _check_extent(plan: Plan, problems: Problems) -> None:
     end = plan.channels.stop
     if end > MAX_CHANNELS:
-        problems.add(("outputs",), f"They end at channel {end}.", f"Keep within {MAX_CHANNELS} channels.")
+        remedy = "Channel 1 lies in each protocol's first_universe: set that to the first universe that you use."
+        problems.add(("outputs",), f"They end at channel {end}, and a node has {MAX_CHANNELS}.", remedy)
         return
     if len(plan.universes) > MAX_UNIVERSES:
         remedy = f"Keep to {MAX_UNIVERSES}: raise inputs.channels_per_universe, or use a second node."

@@ -31,7 +31,8 @@ class Control:
     def _tie(self, stream: Stream, rival: Stream) -> int:
         protocol = stream.source.protocol
         if protocol != rival.source.protocol or protocol == "ddp":
-            return _BLOCKS if rival.since_s < stream.since_s else _YIELDS
+            # Two that were first heard in one batch have the same time.
+            return _BLOCKS if (rival.since_s, rival.source.key) < (stream.since_s, stream.source.key) else _YIELDS
         return _YIELDS if protocol == "artnet" and self.artnet_merge == "ltp" else _MERGES
 
 

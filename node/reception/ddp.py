@@ -6,6 +6,7 @@ from protocols import ddp
 from protocols.rejects import Reject
 
 MAX_BLOCKS = 4096  # of one source; its oldest block makes room for a new one
+_DOUBLED_S = 0.005  # the same datagram after longer is a still picture from a sender whose number never changes
 _MOST_OVERLAPS = 8  # likewise, of one source's blocks on the same channel
 
 
@@ -25,8 +26,7 @@ class DdpRules(Rules):
     def _data(self, source: Source, packet: ddp.Data, datagram: bytes, now: float) -> None:
         doubled = packet.sequence and datagram == source.last_datagram
         source.last_datagram = datagram
-        if doubled and (stream := source.streams.get(packet.offset)):
-            stream.last_s = now  # a sender whose number never changes is still there
+        if doubled and (stream := source.streams.get(packet.offset)) and now - stream.last_s < _DOUBLED_S:
             self._drop("out_of_order", source.address, packet.offset, now)
             return
         if packet.levels:
@@ -36,13 +36,16 @@ class DdpRules(Rules):
             self._mixer.sync(source.gates[0], ddp.SYNC_LOSS_S, source.streams.values(), now)
 
     def _take(self, source: Source, packet: ddp.Data, now: float) -> None:
-        if source.lost_one and packet.offset < source.last_offset:
+        if source.lost_one and source.ascends and packet.offset < source.last_offset:
             # With a packet lost, no offset need repeat before the next frame's data is in.
             source.lost_one = False
             self._parts.frames.close_open(share for stream in source.streams.values() for share in stream.shares)
         counts = packet.sequence and source.sequence and packet.sequence != source.sequence
         gaps = (packet.sequence - source.sequence - 1) % 15 if counts else 0
         source.lost_one |= gaps > 0
+        if not gaps and source.lowest_offset < packet.offset < source.last_offset:
+            source.ascends = False
+        source.lowest_offset = min(source.lowest_offset, packet.offset)
         source.sequence, source.last_offset = packet.sequence, packet.offset
         offset = packet.offset - (self._settings.ddp.first_channel - 1)
         channels = range(max(offset, 0), min(offset + len(packet.levels), len(self._parts.frames.space)))

@@ -33,6 +33,7 @@ class Frame:
     wanted: int  # channels
     missing: int
     came: set[int] = field(default_factory=set)  # the first channel of each packet in it
+    merged: dict[object, set[int]] = field(default_factory=dict)  # the same, for each source that merges
     number: int = 0
     opened_s: float = -math.inf
     ended_s: float = -math.inf  # when the last packet of the frame before came
@@ -77,8 +78,10 @@ class Frames:
             if (channels := sum(len(range(max(start, r.start), min(stop, r.stop))) for r in frame.reader.channels))
         ]
 
-    def write(self, shares: list[Share], start: int, levels: bytes, step: int, now: float) -> None:
-        """One packet's levels. `step` is how far its stream's sequence number has moved."""
+    def write(
+        self, shares: list[Share], start: int, levels: bytes, step: int, now: float, merger: object = None
+    ) -> None:
+        """One packet's levels. `step` is how far its sequence number has moved; `merger`, its source if it merges."""
         for share in shares:
             frame = share.frame
             if share.number + step > frame.number:
@@ -95,19 +98,22 @@ class Frames:
             if start not in frame.came:  # two merged sources both bring it
                 frame.came.add(start)
                 frame.missing -= share.channels
-            if frame.missing <= 0:
+            if merger:
+                frame.merged.setdefault(merger, set()).add(start)
+            # A merging source that is half way through its own frame is waited for.
+            if frame.missing <= 0 and not (frame.merged and len(set(map(frozenset, frame.merged.values()))) > 1):
                 if frame.lopsided or now - frame.opened_s > _BURST_S:
                     self._keep_in_step(frame, now)
                 self.close(frame)
 
     def write_whole(self, packets: Iterable[tuple[list[Share], int, bytes]]) -> None:
         """Levels whose sender has said that they end a frame, each with its shares and its start."""
-        touched: dict[Frame, None] = {}
+        touched = set()
         for shares, start, levels in packets:
             self.space[start : start + len(levels)] = levels
             for share in shares:
-                touched[share.frame] = None
-        for frame in touched:
+                touched.add(share.frame)
+        for frame in filter(touched.__contains__, self.all):  # in the readers' order
             self.close(frame)
 
     def close_open(self, shares: Iterable[Share]) -> None:
@@ -120,6 +126,7 @@ class Frames:
         frame.ended_s = self.open.pop(frame, frame.ended_s)
         frame.missing = frame.wanted
         frame.came.clear()
+        frame.merged.clear()
         frame.number += 1
 
     def deadline(self) -> float:

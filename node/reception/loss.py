@@ -37,7 +37,12 @@ class Loss:
             if frame.came:
                 self._frames.close(frame)
             # Else a source that returns with part of the picture would bring all of the old one back.
+            space = self._frames.space
+            others = [each for other in self._frames.all if not other.reader.on_loss for each in other.reader.channels]
+            held = [(each.start, space[each.start : each.stop]) for each in others]
             for channels in frame.reader.channels:
-                self._frames.space[channels.start : channels.stop] = bytes(len(channels))
+                space[channels.start : channels.stop] = bytes(len(channels))
+            for start, levels in held:
+                space[start : start + len(levels)] = levels
             if frame.reader.on_loss:
                 frame.reader.on_loss()

@@ -24,10 +24,10 @@ class Mixer:
             return
         stream.levels = levels
         if stream.rivals or stream.slot_priorities is not None:
-            if (resolved := self._control.resolve(stream, now)) is None:
-                return
-            levels = resolved
-        self._frames.write(stream.shares, stream.start, levels, step, now)
+            if (resolved := self._control.resolve(stream, now)) is not None:
+                self._frames.write(stream.shares, stream.start, resolved, step, now, stream.merging and stream.source)
+        else:
+            self._frames.write(stream.shares, stream.start, levels, step, now)
 
     def sync(self, gate: Gate, patience_s: float, streams: Iterable[Stream], now: float) -> None:
         """A sync has come: shows what waited, and from now on the gate's data waits."""

@@ -1,6 +1,6 @@
 """What each protocol's rules have in common."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,7 +59,7 @@ class Rules:
         """The sender, admitted if it is new. xLights and FPP each use one CID everywhere, so the address counts."""
         if source := self._known(address, cid):
             return source
-        key: Hashable = (self.protocol, address, cid)
+        key = (self.protocol, address, cid)
         source = Source(key, self.protocol, address, self.loss_s, now)
         if refusal := self._sources.admit(source, number):
             self._drop(refusal, address, None, now)
@@ -71,6 +71,8 @@ class Rules:
     ) -> Stream | None:
         if not (stream := self._sources.add_stream(source, key, number, channels, priority, now)):
             self._drop("over_limit", source.address, number, now)
+        elif self.protocol != "sacn":
+            self._sources.feed(stream)
         return stream
 
     def _channels_of(self, universe: int) -> range:

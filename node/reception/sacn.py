@@ -43,6 +43,7 @@ class SacnRules(Rules):
             self._drop("start_code", address, packet.universe, now)
         elif stream := stream or self._new_stream(packet, address, now):
             if packet.start_code == sacn.LEVELS:
+                self._sources.feed(stream)
                 self._adopt(stream, packet)
                 self._sources.remember(stream, sacn.envelope(datagram), sacn.SLOTS_AT + len(packet.slots))
                 self._mixer.take(stream, packet.slots[: self._size], step, now)

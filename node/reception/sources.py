@@ -42,8 +42,9 @@ class Sources:
             if not shares or stream.stop > len(self._frames.space):
                 self.remove_stream(stream, now)
                 continue
-            self._loss.found(shares)
-            self._loss.lost(stream.shares, now)
+            if stream.feeds:
+                self._loss.found(shares)
+                self._loss.lost(stream.shares, now)
             stream.shares = shares
             if stream.source.protocol != "sacn":
                 stream.priority = getattr(settings, stream.source.protocol).priority
@@ -110,8 +111,13 @@ class Sources:
             self._by_universe.setdefault(universe, []).append(stream)
         source.streams[key] = stream
         self._streams += 1
-        self._loss.found(shares)
         return stream
+
+    def feed(self, stream: Stream) -> None:
+        """It brings levels. Priorities alone keep no output from its loss."""
+        if not stream.feeds:
+            stream.feeds = True
+            self._loss.found(stream.shares)
 
     def remember(self, stream: Stream, envelope: bytes, length: int) -> None:
         self.by_envelope.pop(stream.envelope, None)
@@ -132,6 +138,8 @@ class Sources:
         self.by_envelope.pop(stream.envelope, None)
         for rival in stream.rivals:
             rival.rivals.remove(stream)
+            if not rival.in_control:  # it takes over with a fresh packet, not with one that has waited
+                self._mixer.discard(rival)
             if not rival.rivals:
                 rival.in_control, rival.merging = True, False
         for universe in self._universes(stream.start, stream.stop):
@@ -140,7 +148,8 @@ class Sources:
                 del self._by_universe[universe]
         del stream.source.streams[stream.key]
         self._streams -= 1
-        self._loss.lost(stream.shares, now)
+        if stream.feeds:
+            self._loss.lost(stream.shares, now)
 
     def tick(self, now: float) -> None:
         if now < self.deadline_s:

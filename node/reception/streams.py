@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from node.reception.frames import Share
@@ -35,7 +34,7 @@ class Gate:
 
 @dataclass(slots=True, eq=False)
 class Source:
-    key: Hashable
+    key: tuple[str, str, bytes]  # protocol, address, CID
     protocol: str
     address: str
     loss_s: float
@@ -46,10 +45,13 @@ class Source:
     syncs: int = 0
     terminated_s: float = -math.inf  # when it last ended a stream itself
     counts_zero: bool = False  # whether its sequence numbers wrap through 0 or jump to 1
+    one_counter_s: float = -math.inf  # when its universes last seemed to share one sequence counter
     # DDP counts a source's packets, not a stream's.
     sequence: int = 0
     last_datagram: bytes = b""
     last_offset: int = 0
+    lowest_offset: float = math.inf
+    ascends: bool = True
     lost_one: bool = False
 
     @property
@@ -79,6 +81,9 @@ class Stream:
     sequence: int | None = None
     packets: int = 0
     gaps: int = 0
+    jumps: int = 0  # packets in a row whose sequence number jumped
+    jumped_at: int = 0  # `packets` at the last of them
+    feeds: bool = False  # whether it counts against loss
     interval_s: float = 0.0  # between packets, smoothed
     envelope: bytes = b""  # of its last sACN levels
     length: int = 0  # of its last sACN datagram
@@ -97,9 +102,19 @@ class Stream:
                 self.source.counts_zero = True
             elif sequence < self.sequence and not self.source.counts_zero:
                 step -= 1
+            if step > 1 and self._is_usual_jump(now):
+                step = 1
             self.gaps += step - 1
         self.sequence = sequence
         return step
+
+    def _is_usual_jump(self, now: float) -> bool:
+        """A sender with one counter for all its universes jumps nearly every time, and has lost nothing."""
+        self.jumps = self.jumps + 1 if self.packets == self.jumped_at + 1 else 1
+        self.jumped_at = self.packets
+        if self.jumps >= 4:
+            self.source.one_counter_s = now
+        return now - self.source.one_counter_s < _RESTART_S
 
     def rate_hz(self, now: float) -> float:
         return 1 / max(self.interval_s, (now - self.last_s) / 2, 1e-4) if self.packets > 1 else 0.0

@@ -135,6 +135,10 @@ impl Output {
         self.news.notify_one();
     }
 
+    pub fn leave_supplies(&self) {
+        self.limiter.leave();
+    }
+
     pub fn counts(&self) -> Counts {
         self.mailbox.lock().unwrap().tally.counts(Instant::now())
     }

@@ -7,8 +7,9 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-/// After a peak the scale stays down this long, so that a strobe does not pump, and then rises at this rate.
+/// After a peak the scale stays down for a second, or past the next peak of a slower beat, so that nothing pumps.
 const HOLD: Duration = Duration::from_secs(1);
+const SLOWEST_BEAT: Duration = Duration::from_secs(8);
 const RISE_PER_S: f64 = 0.5;
 
 #[derive(Clone, Copy, Default)]
@@ -22,7 +23,8 @@ struct State {
     budget_ma: f64,
     scale: f64,
     scaled_at: Instant,
-    rises_from: Instant,
+    peak_at: Option<Instant>,
+    hold: Duration,
     loads: BTreeMap<u64, Load>,
 }
 
@@ -43,9 +45,11 @@ impl State {
         let asked_ma = self.total_ma(|load| load.asked_ma);
         let fits = if asked_ma > self.budget_ma { self.budget_ma / asked_ma } else { 1.0 };
         if fits < 1.0 && fits < 1.02 * self.scale {
-            self.rises_from = now + HOLD;
+            let beat = self.peak_at.replace(now).map(|before| now - before).filter(|&beat| beat < SLOWEST_BEAT);
+            self.hold = beat.map_or(HOLD, |beat| self.hold.max(beat.mul_f64(1.25)));
         }
-        let rising = now.saturating_duration_since(self.scaled_at.max(self.rises_from));
+        let rises_from = self.peak_at.map_or(self.scaled_at, |at| self.scaled_at.max(at + self.hold));
+        let rising = now.saturating_duration_since(rises_from);
         (self.scale, self.scaled_at) = (fits.min(self.scale + rising.as_secs_f64() * RISE_PER_S), now);
         self.scale
     }
@@ -61,7 +65,8 @@ impl Supply {
             budget_ma,
             scale: 1.0,
             scaled_at: now,
-            rises_from: now,
+            peak_at: None,
+            hold: HOLD,
             loads: BTreeMap::new(),
         })))
     }
@@ -154,5 +159,10 @@ impl Limiter {
 
     pub fn latched(&self, sent_ma: f64) {
         self.0.iter().for_each(|tap| tap.latched(sent_ma));
+    }
+
+    /// The line is dark, or another has taken over its pixels.
+    pub fn leave(&self) {
+        self.0.iter().for_each(|tap| tap.with(|_, load| (load.asked_ma, load.held_ma) = (0.0, 0.0)));
     }
 }

@@ -26,6 +26,13 @@ fn a_strobe_does_not_pump_and_recovery_is_smooth() {
 }
 
 #[test]
+fn a_slow_beat_does_not_pump_after_its_second_hit() {
+    let (tap, start) = (Supply::new(1000.0).tap(0, 1.0), Instant::now());
+    let scale = |number: u32| frame(&tap, if number % 120 < 4 { 4000.0 } else { 100.0 }, start + 25 * MS * number);
+    assert_eq!((0..1000).map(scale).skip(120).fold(0.0, f64::max), 0.25);
+}
+
+#[test]
 fn in_any_order_of_events_the_chains_never_draw_more_than_the_budget() {
     let (supply, mut random, mut now) = (Supply::new(1000.0), fastrand::Rng::with_seed(2), Instant::now());
     let taps: Vec<Tap> = (0..4).map(|chain| supply.tap(chain, 0.25)).collect();

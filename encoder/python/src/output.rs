@@ -117,6 +117,10 @@ impl Output {
         }
     }
 
+    fn leave_supplies(&self) {
+        self.output.leave_supplies();
+    }
+
     fn counts(&self) -> Counts {
         let tally::Counts { sent, skipped, fps, silent_s, lit_ma, scale } = self.output.counts();
         Counts { sent, skipped, fps, silent_s, lit_ma, scale }

@@ -154,3 +154,22 @@ def test_a_doubled_ddp_packet_does_not_tear_the_frame():
     for datagram in (first, first, second):
         desk.raw("ddp", datagram)
     assert desk.shown == [A]
+
+
+@pytest.mark.parametrize("lost", range(3))
+def test_a_lost_ddp_packet_spoils_one_frame_when_blocks_come_backwards(lost):
+    desk, sent = Desk(), [picture(number) for number in range(12)]
+    for number, channels in enumerate(sent):
+        desk.send("ddp", channels, order=[2, 1, 0], lose=lost if number == 5 else None)
+        desk.wait(0.025)
+    assert [frame for frame in desk.shown if frame in sent] == sent[:5] + sent[6:]
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_one_sequence_counter_for_all_universes_is_no_loss(shuffled):
+    desk, sent, shuffler, count = Desk(1190), [picture(number, 1190) for number in range(100)], random.Random(1), 0
+    for channels in sent:
+        for universe in shuffler.sample(range(7), 7) if shuffled else range(7):
+            desk.raw("artnet", art_dmx(universe, channels[510 * universe :][:510], count := count + 1))
+        desk.wait(0.025)
+    assert desk.shown[-90:] == sent[-90:]

@@ -203,3 +203,48 @@ def test_rate_and_gaps_are_counted():
     desk.send("sacn", b"abc", lose=0)
     desk.send("sacn", b"abc")
     assert (stream.packets, stream.gaps) == (26, 1)
+
+
+def test_a_backups_frame_that_waited_for_sync_is_not_shown_when_both_die():
+    desk = Desk()
+    backup = sender(desk, "artnet", B, BACKUP)
+    desk.play(1, sender(desk, "sacn", A, priority=150), backup, partial(desk.sync, "artnet", BACKUP))
+    backup()
+    desk.wait(20)
+    assert set(desk.shown) == {A}
+
+
+def test_a_merging_source_in_mid_frame_is_waited_for():
+    desk = Desk()
+    desk.play(0.2, sender(desk, "sacn", A), sender(desk, "sacn", bytes(1200), BACKUP))
+    desk.send("sacn", C, order=[0])
+    desk.send("sacn", bytes(1200), BACKUP)
+    desk.send("sacn", C, order=[1, 2])
+    assert desk.shown[-2:] == [A, C]
+
+
+def test_of_two_senders_first_heard_at_one_instant_one_keeps_control():
+    desk = Desk()
+    desk.play(1, sender(desk, "ddp", A), sender(desk, "ddp", B, BACKUP))
+    assert set(desk.shown) == {A}
+
+
+def test_priorities_alone_do_not_put_off_a_delayed_loss():
+    desk = Desk(1, keys='on_loss = "blackout"\nloss_delay_s = 5')
+    desk.send("sacn", b"abc")
+    desk.play(8, sender(desk, "sacn", b"\1\1\1", start_code=0xDD))
+    assert desk.shown == [b"abc", LOST]
+
+
+def test_a_still_ddp_backup_whose_number_never_changes_takes_over():
+    desk = Desk(1)
+    desk.send("sacn", b"abc", priority=150)
+    desk.play(3, partial(desk.raw, "ddp", ddp_data(0, b"new", sequence=1), BACKUP))
+    assert desk.shown[-1] == b"new"
+
+
+def test_a_blackout_leaves_the_channels_of_an_output_that_holds():
+    desk = Desk(340, 170, keys='start_channel = 1\non_loss = "blackout"')
+    desk.send("sacn", A[:1020])
+    desk.play(3, sender(desk, "sacn", A, order=[1]))
+    assert (desk.shown[-1], desk.outputs[1][-1]) == (A[:1020], LOST)
