@@ -23,6 +23,8 @@ def _plain(value: Any, key: str = "") -> Any:
         return json.loads(json.dumps(value, default=str))
     if isinstance(value, dict):
         table = {plain_key(each): _plain(item, plain_key(each)) for each, item in value.items() if item is not None}
+        # An empty table says nothing, except that there is a backup line.
+        table = {each: item for each, item in table.items() if item != {} or each == "backup"}
         return [table] if key in _LISTS_OF_TABLES else table
     return [_plain(item) for item in value] if isinstance(value, list) else value
 
@@ -48,7 +50,7 @@ def with_document(text: str, document: Document) -> str:
 
     try:
         wanted = _plain(document)
-        edited = tomlkit.parse(text.replace("\N{NO-BREAK SPACE}", " "))
+        edited = tomlkit.parse(file.with_plain_spaces(text))
         _edit_table(edited, wanted)
         result = tomlkit.dumps(edited)
         if document_of(result) == wanted:

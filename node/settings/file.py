@@ -46,9 +46,13 @@ def decode(saved: bytes) -> str:
     return re.sub("\r+\n?", "\n", text).rstrip("\x1a\0")
 
 
+def with_plain_spaces(text: str) -> str:
+    """Text pasted from a web page has no-break spaces, which TOML knows only inside quotes."""
+    return re.sub("(?m)^[^\"'\n]*", lambda unquoted: unquoted[0].replace("\N{NO-BREAK SPACE}", " "), text)
+
+
 def parse(text: str, file: str) -> dict[str, Any]:
-    # Text pasted from a web page is indented with no-break spaces, which TOML does not know.
-    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    text = with_plain_spaces(text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -24,7 +24,9 @@ class Kind(ABC):
             return self.convert(value)
         except Invalid as invalid:
             problems.add(path, *invalid.args)
-            return None
+        except ValueError:  # Python makes no text of a number with thousands of digits
+            problems.add(path, "This number is far too long.", "Correct it.")
+        return None
 
     def convert(self, value: object) -> Any:
         raise NotImplementedError

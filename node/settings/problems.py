@@ -41,7 +41,10 @@ class BadSettings(UserError):
 
 def quoted(value: object) -> str:
     """A user's value, short and on one line."""
-    text = json.dumps(value, ensure_ascii=False, default=str)
+    try:
+        text = json.dumps(value, ensure_ascii=False, default=str)
+    except ValueError:  # a number with thousands of digits
+        return "This value"
     return text if len(text) <= 60 else f"{text[:59]}…"
 
 

@@ -61,13 +61,14 @@ class Node(Process):
     def __init__(self, settings, folder, *, host=None, program=PIXELNODE):
         tables = tomllib.loads(settings or "")
         assert host or tables.get("node", {}).get("interface") == "lo", "outside a venue, a node stays on loopback"
-        self._host = host
+        self._host, self._folder = host, Path(folder)
         self._web = (host.address if host else "127.0.0.1", tables.get("web", {}).get("port", 8080))
         command = [program, "run"]
         if settings is not None:
             with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".toml", delete=False) as file:
                 file.write(settings)
             command.append(file.name)
+            self.file = Path(file.name)
         super().__init__(
             command, folder, host=host, env={"LD_PRELOAD": str(spidev.library()), "STATE_DIRECTORY": str(folder)}
         )
@@ -84,16 +85,30 @@ class Node(Process):
         with contextlib.suppress(ConnectionError):
             return self.status()
 
-    def status(self):
+    def request(self, method, path, body=None, *, code=True, **headers):
+        """The status, the answer (parsed, if JSON) and its headers. `code=True` sends the right access code."""
+        if code is True:
+            code = json.loads((self._folder / "state.json").read_text())["access_code"] if method != "GET" else None
+        headers = {key.replace("_", "-"): value for key, value in headers.items()}
+        headers |= {"Authorization": f"Bearer {code}"} if code else {}
         with (
             self._host.inside() if self._host else contextlib.nullcontext(),
             contextlib.closing(http.client.HTTPConnection(*self._web, timeout=15)) as connection,
         ):
-            connection.request("GET", "/api/v1/status")
+            connection.request(method, path, json.dumps(body) if isinstance(body, dict | list) else body, headers)
             response = connection.getresponse()
-            body = response.read()
-        assert response.status == 200, body
-        return json.loads(body)
+            answer = response.read()
+        is_json = response.headers.get_content_type() == "application/json"
+        return response.status, json.loads(answer) if is_json else answer, response.headers
+
+    def change(self, *changes):
+        """PATCHes the settings with (path, value) pairs, and returns the status."""
+        return self.request("PATCH", "/api/v1/config", [{"path": path, "value": value} for path, value in changes])[0]
+
+    def status(self):
+        status, answer, _ = self.request("GET", "/api/v1/status")
+        assert status == 200, answer
+        return answer
 
     def output(self, name):
         """One output's part of the status."""

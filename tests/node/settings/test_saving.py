@@ -1,0 +1,121 @@
+import os
+import signal
+import tomllib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from node.settings import store
+from node.settings.document import document_of, with_changes, with_document
+from node.state import State
+
+TEXT = """# The venue
+[inputs]
+sacn.First-Universe = 5  # as patched
+
+[[outputs]]  # over the door
+name = "a"
+color_order = "grb"  # found by trial
+pixels = 1_000
+
+[[outputs.strings]]
+name = "s"  # the arch
+
+[[outputs]]  # on the roof
+name = "b"
+backup = { lane = 2 }
+"""
+
+
+def test_only_what_changed_is_rewritten_in_the_users_own_spelling():
+    assert with_document(TEXT, document_of(TEXT)) == TEXT
+    changed = with_changes(TEXT, [(("inputs", "sacn", "first_universe"), 6), (("outputs", 0, "colour_order"), "RGB")])
+    assert changed == TEXT.replace("= 5 ", "= 6 ").replace('"grb"', '"RGB"')
+
+
+def test_an_output_keeps_its_comments_when_it_is_moved_or_renamed():
+    document = document_of(TEXT)
+    moved = with_document(TEXT, document | {"outputs": document["outputs"][::-1]})
+    assert moved.index("# on the roof") < moved.index("# over the door") < moved.index("# the arch")
+    assert with_changes(TEXT, [(("outputs", 0, "name"), "c")]) == TEXT.replace('"a"', '"c"')
+
+
+values = st.integers(0, 9) | st.booleans() | st.text(max_size=4) | st.lists(st.floats(0, 9), max_size=3)
+tables = st.dictionaries(st.sampled_from(["pixels", "colour_order", "lane", "first_universe"]), values, max_size=3)
+named = st.builds(lambda name, keys: {"name": name, **keys}, st.sampled_from("abs"), tables)
+outputs = st.builds(
+    lambda keys, more: keys | more,
+    named,
+    st.fixed_dictionaries({}, optional={"strings": st.lists(named, max_size=2), "backup": tables}),
+)
+
+
+@given(
+    st.fixed_dictionaries(
+        {},
+        optional={
+            "version": values,
+            "inputs": st.fixed_dictionaries({}, optional={"sacn": tables, "ddp": tables, "x": values}),
+            "web": tables,
+            "outputs": st.lists(outputs, max_size=3),
+        },
+    )
+)
+def test_any_document_can_be_written_into_the_file(document):
+    def without_empty_tables(table):
+        inner = {key: without_empty_tables(item) if isinstance(item, dict) else item for key, item in table.items()}
+        return {key: item for key, item in inner.items() if item != {}}
+
+    assert document_of(with_document(TEXT, document)) == without_empty_tables(document)
+
+
+def in_child(action):
+    if (child := os.fork()) == 0:
+        try:
+            action()
+        finally:
+            os._exit(0)
+    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+
+@pytest.mark.parametrize("call", ["fsync", "replace"])
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_process_killed_in_mid_save_leaves_a_whole_file_and_the_next_save_works(tmp_path, call, count):
+    (file := tmp_path / "node.toml").write_text("old = 1\n")
+
+    def save_and_die():
+        real, calls = getattr(os, call), iter(range(1, 9))
+        setattr(os, call, lambda *given: os.kill(os.getpid(), signal.SIGKILL) if next(calls) == count else real(*given))
+        store.save(file, "new = 1\n", "old = 1\n")
+
+    assert in_child(save_and_die) == -signal.SIGKILL
+    assert tomllib.loads(file.read_text()) == {"old": 1}
+    store.save(file, "next = 1\n", "old = 1\n")
+    assert {each.name: each.read_text() for each in tmp_path.iterdir()} == {
+        "node.toml": "next = 1\n",
+        "node.toml.previous": "old = 1\n",
+    }
+
+
+def test_a_link_a_mode_and_windows_line_endings_are_kept(tmp_path):
+    (real := tmp_path / "real.toml").write_bytes(b"old = 1\r\n")
+    real.chmod(0o640)
+    (link := tmp_path / "node.toml").symlink_to(real)
+    store.save(link, "new = 1\n", "old = 1\n")
+    assert (link.is_symlink(), real.read_bytes(), real.stat().st_mode & 0o777) == (True, b"new = 1\r\n", 0o640)
+
+
+def test_the_state_of_format_1_opens_and_keeps_keys_that_it_does_not_know(tmp_path):
+    (tmp_path / "state.json").write_text('{"version": 1, "access_code": "ABCD-EFGH", "locked": true, "later": 1}')
+    state = State(tmp_path)
+    state.save()
+    assert (state.access_code, state.locked, state.is_new) == ("ABCD-EFGH", True, False)
+    assert '"later": 1' in state.path.read_text()
+
+
+def test_a_state_folder_that_cannot_be_written_is_a_finding(tmp_path):
+    (tmp_path / "file").touch()
+    state = State(tmp_path / "file" / "folder")
+    state.save()
+    assert [each.code for each in state.findings] == ["state_not_saved"]
