@@ -24,6 +24,9 @@ def chromium():
     expect.set_options(timeout=20_000)
     with Venue() as venue:
         host = venue.add_host()
+        # An IPv6 address would settle a moment later, and Chromium drops its requests when the network changes.
+        host.run("ip", "link", "set", "eth0", "addrgenmode", "none")
+        host.run("ip", "-6", "address", "flush", "dev", "eth0")
         with (
             host.inside(),
             sync_playwright() as playwright,
