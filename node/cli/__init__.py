@@ -16,6 +16,7 @@ _COMMANDS = {
     "check": "check a settings file and print its plan",
     "doctor": "examine this machine: devices, permissions, clocks, ports and multicast",
     "chips": "list the chips",
+    "export": "write a file that sets up a lighting program for this node",
     "test": "show test patterns on a settings file's outputs",
     "send": "send a test pattern to a node",
     "replay": "play a packet capture to a node",
