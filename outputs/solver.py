@@ -11,7 +11,7 @@ from outputs.findings import Refusal
 MAX_WIDTH = 16  # the encoder's widest symbol
 # 30 fps, less a millisecond for the thread to wake and the kernel to set up the transfer.
 _BUDGET_S = 1 / 30 - 0.001
-_BUDGET_PIXELS = 1024
+BUDGET_PIXELS = 1024
 
 
 @dataclass(frozen=True)
@@ -73,12 +73,15 @@ def solve(
         )
     if fastest:
         return min(whole, key=lambda each: (each.period_ns, each.transfer_bytes(pixels), -each.margin_ns))
-    # Where nothing meets the budget, margin may cost a tenth of the frame rate and no more.
-    quickest_s = min(waveform.frame_s(_BUDGET_PIXELS) for waveform in whole)
-    slowest_s = _BUDGET_S if quickest_s <= _BUDGET_S else 1.1 * quickest_s
-    quick = [waveform for waveform in whole if waveform.frame_s(_BUDGET_PIXELS) <= slowest_s]
+    slowest_s = longest_frame_s(min(waveform.frame_s(BUDGET_PIXELS) for waveform in whole))
+    quick = [waveform for waveform in whole if waveform.frame_s(BUDGET_PIXELS) <= slowest_s]
     # Symbols of 4 or 8 bits end each byte low, so a controller's pause between bytes harms no pulse.
     return min(quick, key=lambda each: (each.width not in (4, 8), -each.margin_ns, each.transfer_bytes(pixels)))
+
+
+def longest_frame_s(quickest_s: float) -> float:
+    """For BUDGET_PIXELS. Where nothing meets the budget, margin may cost a tenth of the frame rate and no more."""
+    return _BUDGET_S if quickest_s <= _BUDGET_S else 1.1 * quickest_s
 
 
 def _in_spec(chip: Chip, clock_hz: float, shortest_transfer: int = 0) -> Iterator[Waveform]:

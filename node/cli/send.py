@@ -12,9 +12,9 @@ from node.cli.options import ranged, word
 from node.errors import UserError
 from node.patterns import PATTERNS, dimmed
 from node.sender import ArtnetStream, DdpStream, SacnStream, Sender, Stream
+from node.wording import TITLES
 from protocols import artnet, ddp, sacn
 
-_NAMES = {"sacn": "sACN", "artnet": "Art-Net", "ddp": "DDP"}
 _PORTS = {"sacn": sacn.PORT, "artnet": artnet.PORT, "ddp": ddp.PORT}
 _UNIVERSES = {"sacn": range(1, 64_000), "artnet": range(32_768)}
 _MAX_UNIVERSES = 1024
@@ -38,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         )
 
     parser.add_argument("host", metavar="HOST", help="the node's name or IPv4 address")
-    parser.add_argument("--protocol", type=word, choices=_NAMES, default="sacn", help="default sacn")
+    parser.add_argument("--protocol", type=word, choices=TITLES, default="sacn", help="default sacn")
     parser.add_argument(
         "--pattern",
         type=word,
@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.json:
         route = "by multicast on the network of" if arguments.multicast else "to"
         print(
-            f"Sending {arguments.pattern} {route} {sender.address}: {_NAMES[arguments.protocol]} {target}, "
+            f"Sending {arguments.pattern} {route} {sender.address}: {TITLES[arguments.protocol]} {target}, "
             f"port {arguments.port}, {_count(arguments.pixels, 'pixel')} at {arguments.fps:g} fps "
             f"for {arguments.seconds:g} s. Ctrl-C stops it.",
             flush=True,
@@ -107,7 +107,7 @@ def _settle_options(arguments: argparse.Namespace) -> None:
         for key in options:
             if key not in own and getattr(arguments, key) is not None:
                 raise UserError(
-                    f"{_NAMES[arguments.protocol]} has no --{key.replace('_', '-')}. "
+                    f"{TITLES[arguments.protocol]} has no --{key.replace('_', '-')}. "
                     f"Leave it out, or use --protocol {protocol}."
                 )
     for key, default in (own | {"port": _PORTS[arguments.protocol]}).items():
@@ -134,7 +134,7 @@ def _stream(arguments: argparse.Namespace) -> tuple[Stream, str]:
     valid = _UNIVERSES[arguments.protocol]
     if first not in valid or last not in valid:
         raise UserError(
-            f"These pixels need {target}, but {_NAMES[arguments.protocol]} has only {valid[0]} to {valid[-1]}. "
+            f"These pixels need {target}, but {TITLES[arguments.protocol]} has only {valid[0]} to {valid[-1]}. "
             "Change --first-universe."
         )
     if arguments.protocol == "sacn":

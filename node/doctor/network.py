@@ -8,14 +8,13 @@ from contextlib import closing
 from dataclasses import replace
 
 from node.doctor.visit import Verdict, Visit, note, ok, problem
+from node.network.buffers import size_buffers
 from node.network.interfaces import interfaces
 from node.network.multicast import Memberships
-from node.network.sockets import grow_buffer
 from outputs.findings import Finding
 
 _SIOCGIFFLAGS, _IFF_MULTICAST = 0x8913, 0x1000
 _IFREQ = struct.Struct("16sH22x")
-_PACKET_BYTES = 1152  # as the server counts one
 
 
 def links(visit: Visit) -> Iterator[Verdict]:
@@ -60,16 +59,11 @@ def joins(visit: Visit) -> Iterator[Verdict]:
 
 
 def receive_buffer(visit: Visit) -> Iterator[Verdict]:
-    packets = 2 * len(visit.plan.universes)  # a frame from a main and a backup console
-    asked = 2 * packets * _PACKET_BYTES
     with socket.socket(type=socket.SOCK_DGRAM) as unbound:
-        room = grow_buffer(unbound, asked) // _PACKET_BYTES
-    if room >= packets:
+        findings = size_buffers([unbound], len(visit.plan.universes))
+    yield from map(problem, findings)
+    if not findings:
         yield ok("The receive buffer holds a frame from a main and a backup console.")
-    else:
-        message = f"The receive buffer holds about {room} packets, but a main and a backup console send {packets}."
-        remedy = f"Run sudo sysctl -w net.core.rmem_max={asked} (keep it in /etc/sysctl.d/)."
-        yield problem(Finding("receive_buffer", message, remedy))
 
 
 def _takes_multicast(name: str) -> bool:

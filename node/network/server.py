@@ -9,7 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
 
-from node.network.sockets import IP_PKTINFO, address_towards, bound, dropped, grow_buffer
+from node.network.buffers import size_buffers
+from node.network.sockets import IP_PKTINFO, address_towards, bound, dropped
 from node.plan import Plan
 from node.reception.receiver import Receiver
 from node.reception.rules import Rules
@@ -19,8 +20,6 @@ from outputs.findings import Finding
 
 _LONGEST = {"sacn": 1500, "artnet": 1500, "ddp": 65_535}
 _MOST_BATCHES = 16  # before a timer has its turn, whatever still waits
-_PACKET_BYTES = 1152  # a network card's driver takes 2304 for a packet, and the kernel doubles what we ask
-_LEAST_BUFFER_BYTES = 1 << 19  # others' broadcast universes need room too
 
 
 class Server:
@@ -50,25 +49,11 @@ class Server:
             for listener in listeners:
                 self._ports.append((listener, inbox, rules))
                 self._loop.add_reader(listener, self._read, listener, inbox, rules)
-        self.size_buffers(len(self._plan.universes))
+        self.findings = size_buffers([listener for listener, _, _ in self._ports], len(self._plan.universes))
 
     def replan(self, plan: Plan) -> None:
         self._plan = plan
         self._wake_at(self._receiver.deadline())
-
-    def size_buffers(self, universes: int) -> None:
-        """A main and a backup console's frames must fit. Twice that rides out a hold-up of ours."""
-        needed = 2 * universes * _PACKET_BYTES
-        asked = max(2 * needed, _LEAST_BUFFER_BYTES)
-        granted = min((grow_buffer(listener, asked) for listener, _, _ in self._ports), default=asked)
-        self.findings = []
-        if granted < needed:
-            message = (
-                f"The kernel's receive buffer holds about {granted // _PACKET_BYTES} packets, "
-                f"but a frame from a main and a backup console is {2 * universes}."
-            )
-            remedy = f"Run sudo sysctl -w net.core.rmem_max={asked} (keep it in /etc/sysctl.d/), then restart the node."
-            self.findings.append(Finding("receive_buffer", message, remedy))
 
     def close(self) -> None:
         """Stops listening. The timer runs on, since sources are lost all the same when an adapter is pulled."""

@@ -7,7 +7,7 @@ import struct
 from node.errors import UserError
 
 IP_PKTINFO = 8
-_SO_RCVBUFFORCE, _SO_MEMINFO, _SO_BINDTOIFINDEX = 33, 55, 62
+_SO_MEMINFO, _SO_BINDTOIFINDEX = 55, 62
 _MEMINFO = struct.Struct("32xI")  # the ninth figure is the drops
 
 
@@ -52,20 +52,6 @@ def address_towards(address: str, port: int, interface_index: int) -> str:
             return str(probe.getsockname()[0])
     except OSError:
         return "0.0.0.0"
-
-
-def grow_buffer(listener: socket.socket, size: int) -> int:
-    """Returns the size granted. Both are as net.core.rmem_max counts, which is half of what the kernel then allows."""
-
-    def granted() -> int:
-        return listener.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF) // 2
-
-    if granted() < size:
-        try:
-            listener.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, size)
-        except OSError:  # only CAP_NET_ADMIN may pass the limit
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, size)
-    return granted()
 
 
 def dropped(listener: socket.socket) -> int:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from outputs._encoder import Bridge
 from outputs.chip import Chip, Window
+from outputs.solver import BUDGET_PIXELS, longest_frame_s
 
 _TICK_NS = Bridge.TICK_NS
-_BUDGET_PIXELS, _BUDGET_S = 1024, 1 / 30 - 0.001
 
 
 class Timing(NamedTuple):
@@ -31,10 +31,8 @@ def shared_timing(chips: Sequence[Chip], *, fastest: bool = False) -> Timing | N
     quickest = next(iter(margins))
     if fastest:
         return quickest
-    frame_bytes = max(chip.frame_bytes(_BUDGET_PIXELS) for chip in chips)
-    quickest_s = quickest.frame_s(frame_bytes)
-    # As in the solver: where nothing meets the budget, margin may cost a tenth of the frame rate and no more.
-    slowest_s = _BUDGET_S if quickest_s <= _BUDGET_S else 1.1 * quickest_s
+    frame_bytes = max(chip.frame_bytes(BUDGET_PIXELS) for chip in chips)
+    slowest_s = longest_frame_s(quickest.frame_s(frame_bytes))
     return max((each for each in margins if each.frame_s(frame_bytes) <= slowest_s), key=margins.__getitem__)
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from node.cli import main
-from node.doctor import CHECKS, listeners, network
+from node.doctor import CHECKS, listeners
+from node.network import buffers
 from outputs.drivers.spi import machine
 from tests.support import spidev
 from tests.support.boards import Tree
@@ -111,8 +112,8 @@ def test_a_running_node_is_no_problem_but_its_faults_are(another_users, ports, f
 
 
 def test_a_small_receive_buffer_gets_its_sysctl(file, doctor, monkeypatch):
-    monkeypatch.setattr(network, "grow_buffer", lambda unbound, size: 1152)  # no test may lower the machine's limit
-    assert "net.core.rmem_max=4608" in found(doctor(file()), "problem")["receive_buffer"]
+    monkeypatch.setattr(buffers, "_grow", lambda unbound, size: 1152)  # no test may lower the machine's limit
+    assert "net.core.rmem_max=524288 " in found(doctor(file()), "problem")["receive_buffer"]
 
 
 def test_a_broken_check_hides_no_other(file, doctor, monkeypatch):
