@@ -3,11 +3,11 @@
 import random
 from dataclasses import replace
 
-from outputs._encoder import Output
+from outputs._encoder import Encoder, Output
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers.serial import SerialDriver
-from outputs.pipeline import Layout, Run, compile_encoder
+from outputs.pipeline import Framing, Layout, Run, Trim
 from outputs.player import Player
 
 NO_REPEATS_MS = 3_600_000
@@ -34,7 +34,7 @@ class Lane(Player):
         self.channels = self.chip.colours * driver.wiring.pixels
         run = Run(range(0, self.channels, self.chip.colours), [1.0] * self.chip.colours, self.chip.order)
         layout = Layout(self.channels, [run])
-        encoder = compile_encoder(self.chip, None, self.chip.header(), layout, layout)
+        encoder = Encoder(Framing.of(self.chip, None), Trim(self.chip.header()), layout, layout)
         super().__init__(f"lane {self.number}", driver, Output(encoder, [(0, self.channels)], refresh_ms))
         self.black = bytes(self.channels * self.chip.bits // 8)
 
