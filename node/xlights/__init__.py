@@ -1,0 +1,1 @@
+"""xLights: the controller definition, its uploads, and its show folders."""
