@@ -50,7 +50,7 @@ class Bench:
     def start(self, *outputs):
         players = []
         for each in plan(*({"device": str(self.path)} | keys for keys in outputs)):
-            output = Output(each.encoder(each.driver), [(0, len(each.channels))], each.chip.refresh_ms)
+            output = Output(each.encoder(each.driver), [(0, sum(map(len, each.reads)))], each.chip.refresh_ms)
             players.append(Player(each.name, each.driver, output))
             players[-1].start()
         self.players += players
