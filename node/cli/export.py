@@ -4,7 +4,9 @@ import argparse
 from importlib import import_module
 
 # The target's name, its module and its summary.
-_TARGETS: list[tuple[str, str, str]] = []
+_TARGETS: list[tuple[str, str, str]] = [
+    ("qlcplus", "node.cli.export_qlcplus", "write a QLC+ workspace that is patched to the node"),
+]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
