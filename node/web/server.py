@@ -21,7 +21,7 @@ from node.web.connections import Connections
 from node.web.preview import Previews
 from node.web.routes import ROUTES, Access, Call, Route
 
-for _module in ("watch", "act", "config", "metrics", "capture", "openapi"):
+for _module in ("watch", "act", "config", "metrics", "capture", "qlcplus", "openapi"):
     import_module(f"node.web.{_module}")  # each adds its routes
 
 _BODY_S = 10.0
