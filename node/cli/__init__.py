@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from keyword import iskeyword
 
 from node import __version__
 from node.errors import UserError
@@ -16,6 +17,7 @@ _COMMANDS = {
     "check": "check a settings file and print its plan",
     "doctor": "examine this machine: devices, permissions, clocks, ports and multicast",
     "chips": "list the chips",
+    "import": "turn a lighting program's show into settings",
     "export": "write a file that sets up a lighting program for this node",
     "test": "show test patterns on a settings file's outputs",
     "send": "send a test pattern to a node",
@@ -36,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # An abbreviation that works today would break with the next flag.
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if words[:1] == [name]:
-            module = import_module(f"node.cli.{name}")
+            module = import_module(f"node.cli.{name}{'_' * iskeyword(name)}")
             module.configure(command)
             command.set_defaults(run=module.run)
     arguments = parser.parse_args(words or ["--help"])

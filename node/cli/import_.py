@@ -1,0 +1,143 @@
+"""`pixelnode import xlights`."""
+
+import argparse
+import re
+import sys
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from node.cli.text import printable, table
+from node.errors import UserError
+from node.plan import compile_text
+from node.settings import file, store
+from node.settings.problems import BadSettings, quoted
+from node.xlights.show.folder import Show, read_show
+from node.xlights.show.networks import Controller
+from node.xlights.show.ports import LeftOut
+from node.xlights.show.settings import Base, Imported, settings_for
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    summary = "write a settings file for each controller of an xLights show"
+    programs = parser.add_subparsers(title="programs", metavar="PROGRAM", required=True)
+    add = programs.add_parser("xlights", help=summary, description=summary, allow_abbrev=False).add_argument
+    add("show", type=Path, metavar="SHOW_FOLDER", help="the folder with xlights_networks.xml")
+    add("--controller", metavar="NAME", help="only this controller")
+    add("--onto", type=Path, metavar="FILE", help="start from this node's settings, and keep its hardware and comments")
+    add("--to", type=Path, default=Path(), metavar="PATH", help="a folder, or one .toml file (default: this folder)")
+    add("--force", action="store_true", help="replace files that exist, keeping each as FILE.previous")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    show = read_show(arguments.show)
+    controllers = _chosen(show, arguments.controller)
+    paths = _paths(list(show.wirings), arguments.to)
+    if arguments.onto or _is_file_name(arguments.to):
+        controllers = [_only(show, controllers)]
+    base = None
+    if arguments.onto:
+        text = file.read_text(arguments.onto)
+        base = Base(text, compile_text(text, str(arguments.onto)))
+    results = {each: _import(show, each, base) for each in controllers}
+    texts = {paths[each]: result.text for each, result in results.items() if result.text}
+    _write(texts, arguments.force)
+    for controller, result in results.items():
+        _report(controller, result, paths[controller])
+    homeless = [each for each in show.homeless if each.is_fault or not arguments.controller]
+    _report_left_out(homeless, "of no known controller")
+    if arguments.onto and texts and not any(path.samefile(arguments.onto) for path in texts):
+        print(f"{arguments.onto} is as it was. To change it, add: --to {arguments.onto} --force")
+    if not texts:
+        raise UserError("Nothing was written, as no model is placed. Put models on ports in xLights, and save.")
+    left_out = [*homeless, *(each for result in results.values() for each in result.left_out)]
+    if any(each.is_fault for each in left_out):
+        raise UserError("The settings lack what is not placed. Put that right in xLights, save, and import again.")
+    return 0
+
+
+def _chosen(show: Show, name: str | None) -> list[Controller]:
+    if name is None:
+        return list(show.wirings)
+    found = [each for each in show.wirings if each.name == name]
+    found = found or [each for each in show.wirings if each.name.casefold() == name.strip().casefold()]
+    if not found:
+        raise UserError(f"The show has no controller {quoted(name)}. Choose from {_names(show.wirings)}.")
+    return found
+
+
+def _only(show: Show, controllers: Sequence[Controller]) -> Controller:
+    used = [each for each in controllers if each.protocol and show.wirings[each].chains] or controllers
+    if len(used) > 1:
+        raise UserError(f"One settings file is for one controller. Choose with --controller from {_names(used)}.")
+    return used[0]
+
+
+def _names(controllers: Iterable[Controller]) -> str:
+    return printable(", ".join(quoted(each.name) for each in controllers))
+
+
+def _import(show: Show, controller: Controller, base: Base | None) -> Imported:
+    try:
+        return settings_for(controller, show.wirings[controller], base)
+    except BadSettings as bad:
+        reasons = [LeftOut(controller.name, f"Its settings would not work: {each}") for each in bad.problems]
+        return Imported([*show.wirings[controller].left_out, *reasons])
+
+
+def _is_file_name(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def _paths(controllers: Sequence[Controller], to: Path) -> dict[Controller, Path]:
+    """Names that any file system takes, and that differ on each. They do not depend on which one is chosen."""
+    stems: dict[str, Controller] = {}
+    for controller in controllers:
+        letters = unicodedata.normalize("NFC", controller.name.lower())
+        stem = plain = "-".join(re.findall(r"\w+", letters))[:50].rstrip("-") or "controller"
+        number = 1
+        while stem in stems or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem):  # Windows keeps those for itself
+            stem = f"{plain}-{(number := number + 1)}"
+        stems[stem] = controller
+    return {controller: to if _is_file_name(to) else to / f"{stem}.toml" for stem, controller in stems.items()}
+
+
+def _write(texts: dict[Path, str], force: bool) -> None:
+    try:
+        if not force and (there := [str(path) for path in texts if path.exists() or path.is_symlink()]):
+            remedy = "Name another place with --to, or add --force; --onto FILE keeps a file's hardware settings."
+            raise UserError(f"Nothing was written, as it would replace {', '.join(there)}. {remedy}")
+        for path, text in texts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            store.save(path, text, None)
+    except OSError as error:
+        raise UserError(f"Cannot write {error.filename}: {error.strerror}. Name a folder of yours with --to.") from None
+
+
+def _report(controller: Controller, result: Imported, path: Path) -> None:
+    name = printable(quoted(controller.name))
+    if not controller.protocol:
+        kind = printable(quoted(controller.kind or controller.element.text("Type")))
+        print(f"Controller {name}: skipped, as it is sent no DDP, E1.31 or Art-Net, but {kind}.\n")
+    elif not result.text:
+        print(f"Controller {name}: no file, as no model is placed on its ports.\n")
+    else:
+        print(f"Controller {name}: wrote {path}, for {result.input}.")
+        rows = (
+            (port, output["name"], string["name"], string["pixels"], string["start_channel"])
+            for port, output in result.outputs.items()
+            for string in output["strings"]
+        )
+        print(textwrap.indent(table(("port", "output", "string", "pixels", "start channel"), rows), "  "), end="\n\n")
+    if result.text and result.to_do:
+        print(f"Still to do in {path}:", *(f"  - {printable(each)}" for each in result.to_do), "", sep="\n")
+    _report_left_out(result.left_out, f"of {name}")
+
+
+def _report_left_out(left_out: Sequence[LeftOut], whose: str) -> None:
+    for is_fault, title, stream in ((False, "Skipped", sys.stdout), (True, "Not placed", sys.stderr)):
+        lines = dict.fromkeys(f"  {quoted(each.name)}: {each.reason}" for each in left_out if each.is_fault == is_fault)
+        if lines:
+            sys.stdout.flush()  # so that the two streams keep their order in one log
+            print(f"{title}, {whose}:", *map(printable, lines), "", sep="\n", file=stream)

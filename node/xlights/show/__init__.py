@@ -1,0 +1,1 @@
+"""Reads an xLights show folder, and turns its controllers into settings."""
