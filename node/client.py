@@ -5,14 +5,15 @@ import json
 import re
 import time
 from collections.abc import Mapping
-from contextlib import closing
-from dataclasses import dataclass, field
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from node.errors import Refused, UserError
 from node.wording import printable
 
 PORT = 8080
+USUAL_PORTS = (PORT, 80)  # the default, and the one that xLights needs
 MAX_ANSWER_BYTES = 1 << 24
 _PLACE = re.compile(r"(?:http://)?(?:\[([\w:.%-]+)\]|([\w.-]*))(?::(\d{1,5}))?/?", re.ASCII | re.IGNORECASE)
 
@@ -31,6 +32,19 @@ class Client:
         if not match or not 0 < (port := int(match[3] or PORT)) < 65536:
             raise UserError(f"{place!r} is no address. Write it like 10.0.0.5 or stage-left.local:8080.")
         return cls(match[1] or match[2] or cls.host, port, access_code)
+
+    @classmethod
+    def find(cls, place: str, access_code: str | None = None) -> "Client":
+        """As `at`, but with no port given it asks each usual one, without the code, whether a node is there."""
+        client = cls.at(place)
+        if not re.search(r":\d+/?$", place.strip()):
+            port = next((each for each in USUAL_PORTS if replace(client, port=each)._is_node()), None)
+            if not port:
+                ports = " or ".join(map(str, USUAL_PORTS))
+                remedy = "Check that the node is running, and its address. Name any other web.port as HOST:PORT."
+                raise UserError(f"No node answers at {client.host}, on port {ports}. {remedy}")
+            client = replace(client, port=port)
+        return replace(client, access_code=access_code)
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
@@ -56,6 +70,11 @@ class Client:
 
     def stranger(self) -> UserError:
         return UserError(f"What answers at {self} is no pixelnode. Check the address and web.port.")
+
+    def _is_node(self) -> bool:
+        with suppress(UserError, LookupError, TypeError):
+            return isinstance(self.request("GET", "/api/v1/status")["findings"], list)
+        return False
 
     def _exchange(self, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> tuple[int, str]:
         deadline_s, answer = time.monotonic() + 2 * self.timeout_s, bytearray()

@@ -22,6 +22,7 @@ from node.reception.receiver import Receiver
 from node.stage import Stage
 from node.state import State
 from node.takeover import Takeover
+from node.xlights.uploads import Uploads
 from outputs.findings import Finding
 
 _IDENTIFY_S = 60
@@ -42,6 +43,7 @@ class Node:
         self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.discovery.request
         self.server = Server(plan, self.receiver)
         self.events = Events()
+        self.uploads = Uploads()
         self._journal = Journal(self.events)
         self._diagnosis = Diagnosis(plan, self.receiver, self.started_s)
 
@@ -118,7 +120,8 @@ class Node:
 
     def _findings(self, sample: bool) -> list[Finding]:
         symptoms = self._diagnosis.findings(self._figures(), time.monotonic(), sample)
-        found = (*self.presence.findings(), *symptoms, *self.editor.findings, *self.state.findings, *self.plan.warnings)
+        refusals = (*self.uploads.findings(time.monotonic()), *self.editor.findings)
+        found = (*self.presence.findings(), *symptoms, *refusals, *self.state.findings, *self.plan.warnings)
         return list(dict.fromkeys(found))
 
     def _figures(self) -> Figures:

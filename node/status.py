@@ -45,6 +45,7 @@ def status(node: Node) -> dict[str, Any]:
             "etag": node.editor.etag,
             "web_port": node.plan.settings.web.port,
         },
+        "xlights": {"allow_upload": node.plan.settings.xlights.allow_upload, **node.uploads.report(now)},
         "dimmer_percent": round(100 * node.controls.dimmer, 1),
         "sources": [_source(source, now) for source in receiver.sources.by_key.values() if source.streams],
         "universes": [_universe(node, universe, now) for universe in node.plan.universes],

@@ -5,6 +5,10 @@ from collections.abc import Iterable
 TITLES = {"sacn": "sACN", "artnet": "Art-Net", "ddp": "DDP"}
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def span(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}–{last}"
 

@@ -4,7 +4,8 @@ import argparse
 from importlib import import_module
 
 # The target's name, its module and its summary.
-_TARGETS: list[tuple[str, str, str]] = [
+_TARGETS = [
+    ("xlights", "node.cli.export_xlights", "write the controller definition that lets xLights upload"),
     ("qlcplus", "node.cli.export_qlcplus", "write a QLC+ workspace that is patched to the node"),
 ]
 

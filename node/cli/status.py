@@ -12,12 +12,14 @@ from node.wording import TITLES, printable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("node", nargs="?", default="", metavar="HOST[:PORT]", help="default: this machine, port 8080")
+    parser.add_argument(
+        "node", nargs="?", default="", metavar="HOST[:PORT]", help="default: this machine; 8080, then 80"
+    )
     parser.add_argument("--json", action="store_true", help="print the whole status as JSON")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    client = Client.at(arguments.node)
+    client = Client.find(arguments.node)
     status = client.request("GET", "/api/v1/status")
     try:
         text = "\n\n".join(_paragraphs(status))

@@ -13,7 +13,7 @@ BURST_LINES, LINE_S = 20, 60.0
 _log = logging.getLogger("pixelnode")
 
 
-class _Ration:
+class Ration:
     """BURST_LINES lines at once, then one each LINE_S."""
 
     def __init__(self, what: str) -> None:
@@ -39,7 +39,7 @@ class Journal:
         self._findings: dict[Hashable, tuple[Finding, float]] = {}  # as it was told, and when it last stood
         self._sources: dict[Hashable, str] = {}
         self._earlier: set[Hashable] = set()
-        self._symptom_lines, self._source_lines = _Ration("Findings"), _Ration("Sources")
+        self._symptom_lines, self._source_lines = Ration("Findings"), Ration("Sources")
 
     def note_findings(self, findings: Iterable[Finding], now: float) -> None:
         standing: dict[Hashable, list[Finding]] = {}

@@ -3,7 +3,7 @@
 import json
 
 from node import __version__
-from node.discovery.identity import Identity
+from node.discovery.identity import PRODUCT, Identity
 from node.plan import Plan
 from protocols import ddp
 
@@ -18,7 +18,7 @@ def reply(query: ddp.Query, plan: Plan, identity: Identity) -> bytes:
 
 
 def _status(plan: Plan, identity: Identity) -> dict[str, object]:
-    product = {"man": "pixelnode", "mod": "pixelnode", "ver": __version__}
+    product = {"man": PRODUCT, "mod": PRODUCT, "ver": __version__}
     return {**product, "name": plan.name, "mac": identity.mac.hex(":"), "push": True, "ntp": False}
 
 

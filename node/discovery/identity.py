@@ -11,6 +11,7 @@ from ipaddress import IPv4Address, IPv4Interface
 from node.network.interfaces import Interface
 from node.reception.rules import Peer
 
+PRODUCT = "pixelnode"  # as maker and as model: xLights looks both up in its controller definitions
 _SIOCGIFHWADDR = 0x8927
 
 

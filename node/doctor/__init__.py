@@ -5,7 +5,7 @@ A check is a function that takes a Visit and yields verdicts. To add one, write 
 
 from collections.abc import Callable, Iterable
 
-from node.doctor import devices, network, ports
+from node.doctor import devices, network, ports, xlights
 from node.doctor.visit import Verdict, Visit, problem
 from outputs.findings import Finding
 
@@ -15,6 +15,7 @@ CHECKS: dict[str, Callable[[Visit], Iterable[Verdict]]] = {
     "outputs": devices.outputs,
     "devices": devices.unassigned,
     "ports": ports.ports,
+    "xlights": xlights.port_80,
     "node": ports.running_node,
     "interfaces": network.links,
     "multicast": network.joins,

@@ -20,7 +20,7 @@ def ports(visit: Visit) -> Iterator[Verdict]:
     for protocol, title in TITLES.items():
         if (each := getattr(settings.inputs, protocol)).enabled:
             yield _port(visit, "udp", each.port, title)
-    yield _port(visit, "tcp", settings.web.port, "the web server")
+    yield _port(visit, "tcp", visit.web_port, "the web server")
 
 
 def running_node(visit: Visit) -> Iterator[Verdict]:

@@ -4,6 +4,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from node.client import USUAL_PORTS
 from node.doctor.listeners import RunningNode, find_node
 from node.network.interfaces import Interface, interfaces
 from node.plan import load
@@ -59,8 +60,14 @@ class Visit:
         return interfaces(self.plan.settings.node.interface)
 
     @cached_property
+    def web_port(self) -> int:
+        """With no settings to go by, where a node is running."""
+        running = (port for port in USUAL_PORTS if not self.has_outputs and find_node(port))
+        return next(running, self.plan.settings.web.port)
+
+    @cached_property
     def node(self) -> RunningNode | None:
-        return find_node(self.plan.settings.web.port)
+        return find_node(self.web_port)
 
     def _list_devices(self, driver: str) -> None:
         try:

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import ExitStack, asynccontextmanager, closing, suppress
 
+from node.discovery.fpp import Pings
 from node.errors import UserError
 from node.network.interfaces import InterfaceWatch
 from node.network.multicast import Memberships
@@ -23,6 +24,7 @@ class Presence:
         self._stale = asyncio.Event()
         self.watch = InterfaceWatch(self._only, self._stale.set)
         self._memberships = Memberships()
+        self._pings = Pings()
         self._listening_on: list[int] | None = None
         self._announced: list[int] | None = None
         self._cannot_listen: list[Finding] = []
@@ -31,7 +33,7 @@ class Presence:
 
     def replan(self, plan: Plan) -> None:
         """Sockets and groups that stay are not disturbed."""
-        sacn = plan.settings.inputs.sacn
+        self._plan, sacn = plan, plan.settings.inputs.sacn
         self._universes = {sacn.first_universe + each for each in plan.universes if sacn.enabled}
         if plan.settings.node.interface != self._only:
             self._only, self._listening_on, self._announced = plan.settings.node.interface, None, None
@@ -41,7 +43,7 @@ class Presence:
     @asynccontextmanager
     async def kept(self, on_interface: OnInterface) -> AsyncIterator[None]:
         """`on_interface` gets node.interface each time that it appears, and None when it goes."""
-        with closing(self.watch), closing(self._memberships), ExitStack() as stack:
+        with closing(self.watch), closing(self._memberships), closing(self._pings), ExitStack() as stack:
             stack.callback(self._server.stop)
             await self._listen(on_interface)
             self._join()
@@ -49,7 +51,7 @@ class Presence:
             yield
 
     def findings(self) -> list[Finding]:
-        found = self._cannot_listen + self._memberships.findings + self._server.findings
+        found = self._cannot_listen + self._memberships.findings + self._server.findings + self._pings.findings
         if not self.watch.current:
             message = f"There is no network interface {self._only}."
             found.append(Finding("interface_missing", message, "Plug it in, or correct node.interface."))
@@ -57,8 +59,9 @@ class Presence:
 
     async def _keep(self, on_interface: OnInterface) -> None:
         while True:
+            must_retry = self._cannot_listen or self._memberships.findings or self._pings.findings
             with suppress(TimeoutError):
-                async with asyncio.timeout(_RETRY_S if self._cannot_listen or self._memberships.findings else None):
+                async with asyncio.timeout(_RETRY_S if must_retry else None):
                     await self._stale.wait()
             self._stale.clear()
             try:
@@ -83,3 +86,4 @@ class Presence:
 
     def _join(self) -> None:
         self._memberships.follow(self.watch.current, self._universes | self._sources.sync_addresses)
+        self._pings.follow(self._plan, self.watch.current)

@@ -7,6 +7,11 @@ import struct
 from node.errors import UserError
 
 IP_PKTINFO = 8
+LOW_PORT_REMEDY = (
+    "Under systemd, give the service AmbientCapabilities=CAP_NET_BIND_SERVICE. "
+    "Elsewhere, run sudo sysctl -w net.ipv4.ip_unprivileged_port_start={port} (keep it in /etc/sysctl.d/). "
+    "For Docker with the host's network, run that on the host."
+)
 _SO_MEMINFO, _SO_BINDTOIFINDEX = 55, 62
 _MEMINFO = struct.Struct("32xI")  # the ninth figure is the drops
 
@@ -67,5 +72,5 @@ def _remedy(error: OSError, port: int) -> str:
         case errno.EADDRINUSE:
             return f"Stop the program that has it (sudo ss -tulpn sport = :{port} names it), or set another port."
         case errno.EACCES:
-            return f"Run sudo sysctl net.ipv4.ip_unprivileged_port_start={port}, or set a port above 1023."
+            return f"{LOW_PORT_REMEDY.format(port=port)} Or set a port above 1023."
     return "Check node.interface; naming one needs Linux 5.7 or later."

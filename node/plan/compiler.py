@@ -94,6 +94,8 @@ def _check_unique(settings: Settings, problems: Problems) -> None:
         problems.add(("inputs",), "All three protocols are switched off.", "Enable one.")
     if len(set(ports)) < len(ports):
         problems.add(("inputs",), "Two protocols have the same port.", "Give each its own.")
+    if settings.xlights.answer_ping and settings.xlights.ping_port in ports:
+        problems.add(("xlights", "ping_port"), "A protocol has this port too.", "Give each its own.")
 
 
 def _check_extent(plan: Plan, problems: Problems) -> None:

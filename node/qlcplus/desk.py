@@ -21,7 +21,7 @@ def virtual_console(notes: Sequence[str], buttons: Sequence[str], faders: Sequen
         top_px += height_px
     for index, (name, window) in enumerate(zip(buttons, _grid(len(buttons), top_px, _BUTTON_PX), strict=True)):
         action = element("Function", ID=index), leaf("Action", "Toggle")
-        widgets.append(element("Button", window, *action, Caption=_caption(name).replace("&", "&&")))
+        widgets.append(element("Button", window, *action, Caption=name))
     top_px += _height_px(len(buttons), _BUTTON_PX)
     for fader, window in zip(faders, _grid(len(faders), top_px, _FADER_PX), strict=True):
         channel = leaf("Channel", 0, Fixture=fader.fixture)
@@ -33,7 +33,7 @@ def virtual_console(notes: Sequence[str], buttons: Sequence[str], faders: Sequen
 
 
 def _caption(text: str) -> str:
-    """Qt shows a caption that looks like HTML as HTML."""
+    """Qt shows a label that looks like HTML as HTML."""
     return text.replace("<", "\N{SINGLE LEFT-POINTING ANGLE QUOTATION MARK}")
 
 

@@ -17,7 +17,7 @@ from node.settings.kinds import (
     whole,
 )
 from node.settings.output_model import AMPS, PERCENT, ChipSettings, OutputSettings, Start
-from protocols import artnet, ddp, sacn
+from protocols import artnet, ddp, fpp, sacn
 
 FORMAT = 1
 MAX_UNIVERSES = 4096
@@ -72,8 +72,15 @@ class InputSettings:
 
 @dataclass(frozen=True)
 class WebSettings:
-    port: int = setting(_PORT, "The TCP port of the web server.", 8080)
+    port: int = setting(_PORT, "The TCP port of the web server. xLights uploads only to 80.", 8080)
     hosts: tuple[str, ...] = setting(Many(Text(253), 16), "DNS names by which the console may make changes.", ())
+
+
+@dataclass(frozen=True)
+class XLightsSettings:
+    allow_upload: bool = setting(Switch(), "Whether xLights may upload at any time, with no access code.", False)
+    answer_ping: bool = setting(Switch(), "Whether to answer FPP's ping, which tells Discover the node's name.", True)
+    ping_port: int = setting(_PORT, "The UDP port of that ping.", fpp.PORT)
 
 
 @dataclass(frozen=True)
@@ -103,6 +110,7 @@ class Settings:
     )
     chips: tuple[ChipSettings, ...] = setting(Many(Table(ChipSettings), 32), "Chips of your own.", ())
     web: WebSettings = setting(Table(WebSettings), "The web server.", WebSettings())
+    xlights: XLightsSettings = setting(Table(XLightsSettings), "Discover and Upload Output.", XLightsSettings())
 
 
 SETTINGS = Table(Settings)

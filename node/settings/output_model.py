@@ -27,14 +27,14 @@ MAX_STRINGS = 256
 
 AMPS = Number(0.001, 10_000)
 PERCENT = whole(0, 100)
-_ORDERS = ["".join(order) for order in (*permutations("RGB"), *permutations("RGBW"))]
+ORDERS = ["".join(order) for order in (*permutations("RGB"), *permutations("RGBW"))]
 _NANOSECONDS = Span(Number(1, 1_000_000))
 
 
 @dataclass(frozen=True)
 class ChipSettings:
     name: str = setting(Text(32), "What outputs call it.")
-    order: str = setting(Choice(_ORDERS), "Its colours on the wire.")
+    order: str = setting(Choice(ORDERS), "Its colours on the wire.")
     zero_high_ns: tuple[float, float] = setting(_NANOSECONDS, "The shortest and longest pulse of a 0 (T0H).")
     one_high_ns: tuple[float, float] = setting(_NANOSECONDS, "The same for a 1 (T1H).")
     period_ns: tuple[float, float] = setting(_NANOSECONDS, "The same for a whole bit.")
@@ -101,7 +101,7 @@ class Colour:
     """A string has its output's, unless it gives its own."""
 
     colour_order: str | None = setting(
-        Choice(_ORDERS), "The order in which colours are sent. Default: the chip's.", None
+        Choice(ORDERS), "The order in which colours are sent. Default: the chip's.", None
     )
     gamma: tuple[float, ...] | None = setting(
         PerColour(Number(0.1, 5)), "Default: 2.2, or 1.0 for a chip with its own gamma.", None

@@ -43,7 +43,9 @@ def _operation(each: Route) -> dict[str, Any]:
         "responses": {"200": done, "default": error},
     }
     if each.access is not Access.OPEN:
-        operation |= {"security": [{"code": []}], "description": f"{operation['description']} It {each.access.value}."}
+        operation["description"] += f" It {each.access.value}."
+    if each.access in (Access.CODE, Access.CHANGE):
+        operation["security"] = [{"code": []}]
     if each.takes:
         content = (
             {each.takes: {"schema": _TEXT}} if isinstance(each.takes, str) else {JSON: {"schema": each.takes.schema()}}

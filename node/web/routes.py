@@ -20,6 +20,7 @@ class Access(Enum):
     OPEN = "open"
     CODE = "needs the access code"
     CHANGE = "needs the access code, and is refused while the node is locked"
+    UPLOAD = "needs xlights.allow_upload or an open window, and is refused while the node is locked"
 
 
 @dataclass(frozen=True)

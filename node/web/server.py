@@ -5,6 +5,7 @@ import logging
 import socket
 import time
 from collections.abc import Awaitable, Callable
+from contextlib import nullcontext
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -20,8 +21,9 @@ from node.web.access import Gatekeeper, check_site
 from node.web.connections import Connections
 from node.web.preview import Previews
 from node.web.routes import ROUTES, Access, Call, Route
+from node.web.xlights import noting_refusal
 
-for _module in ("watch", "act", "config", "metrics", "capture", "qlcplus", "openapi"):
+for _module in ("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "openapi"):
     import_module(f"node.web.{_module}")  # each adds its routes
 
 _BODY_S = 10.0
@@ -29,6 +31,7 @@ _STATIC = Path(__file__).with_name("static")
 _STATUSES = {
     **{"bad_request": 400, "code_needed": 401, "wrong_code": 401, "other_site": 403, "not_allowed": 403, "stale": 412},
     **{"locked": 423, "too_many_tries": 429, "busy": 503, "not_saved": 507, "too_slow": 408},
+    **{"too_large": 413, "bad_upload": 422},
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
@@ -94,10 +97,21 @@ class WebServer:
             self._listening.pop(interface).close()
 
     async def _handle(self, route: Route, request: web.Request) -> web.StreamResponse:
-        node, call = self._node, Call(self._node, request)
+        call = Call(self._node, request)
+        with noting_refusal(call) if route.access is Access.UPLOAD else nullcontext():
+            await self._admit(route, call)
+            with self._connections.busy(request.transport):
+                answer = await route.handler(call)
+        return answer if isinstance(answer, web.StreamResponse) else web.json_response(answer)
+
+    async def _admit(self, route: Route, call: Call) -> None:
+        node, request = call.node, call.request
         if route.method != "GET":
             check_site(request.host, request.headers.get("Origin"), (node.plan.name, *node.plan.settings.web.hosts))
-        if route.access is not Access.OPEN:
+        if route.access is Access.UPLOAD:
+            is_allowed_sender = node.receiver.sources.allows(call.sender)
+            node.uploads.admit(node.plan.settings.xlights.allow_upload, is_allowed_sender, time.monotonic())
+        elif route.access is not Access.OPEN:
             scheme, _, code = request.headers.get("Authorization", "").partition(" ")
             self._gatekeeper.admit(code if scheme.lower() == "bearer" else None, call.sender, time.monotonic())
         if route.takes:
@@ -105,11 +119,10 @@ class WebServer:
                 await asyncio.wait_for(request.read(), _BODY_S)
             except TimeoutError:
                 raise Refused("too_slow", f"The body did not come within {_BODY_S:g} s.", "Try again.") from None
-        if route.access is Access.CHANGE:
+            except web.HTTPRequestEntityTooLarge:
+                raise Refused("too_large", "The body is over 1 MiB.", "Send less.") from None
+        if route.access in (Access.CHANGE, Access.UPLOAD):
             node.refuse_if_locked()
-        with self._connections.busy(request.transport):
-            answer = await route.handler(call)
-        return answer if isinstance(answer, web.StreamResponse) else web.json_response(answer)
 
     @web.middleware
     async def _explained(
@@ -125,8 +138,6 @@ class WebServer:
             return _error(422, "invalid", " ".join(map(str, bad.problems)), "Nothing has changed.", problems=problems)
         except Refused as refused:
             return _error(_STATUSES.get(refused.code, 409), refused.code, refused.message, refused.remedy)
-        except web.HTTPRequestEntityTooLarge:
-            return _error(413, "too_large", "The body is over 1 MiB.", "Send less.")
         except web.HTTPClientError as error:
             return _error(error.status, "no_such_route", f"{error.reason}.", "See /api/v1/openapi.json.")
         except ConnectionError:  # there is no one left to tell

@@ -123,19 +123,21 @@ class Ports:
     sacn: int = 5568
     ddp: int = 4048
     web: int = 8080
+    ping: int = 32320
 
     @classmethod
     def free(cls):
         with contextlib.ExitStack() as stack:
-            kinds = [socket.SOCK_DGRAM] * 3 + [socket.SOCK_STREAM]
+            kinds = [socket.SOCK_DGRAM] * 3 + [socket.SOCK_STREAM, socket.SOCK_DGRAM]
             probes = [stack.enter_context(socket.socket(type=kind)) for kind in kinds]
             for probe in probes:
                 probe.bind(("127.0.0.1", 0))
             return cls(*(probe.getsockname()[1] for probe in probes))
 
-    def loopback_settings(self):
-        """Every table but [[outputs]] for a node on these ports of loopback."""
+    def loopback_settings(self, xlights=""):
+        """Every table but [[outputs]] for a node on these ports of loopback. `xlights` is more keys for that table."""
         return (
-            f'[node]\ninterface = "lo"\n[web]\nport = {self.web}\n[inputs.artnet]\nport = {self.artnet}\n'
+            f'[node]\ninterface = "lo"\n[web]\nport = {self.web}\n'
+            f"[xlights]\nping_port = {self.ping}\n{xlights}[inputs.artnet]\nport = {self.artnet}\n"
             f"[inputs.sacn]\nport = {self.sacn}\n[inputs.ddp]\nport = {self.ddp}\n"
         )

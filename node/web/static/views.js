@@ -16,6 +16,7 @@ import { firstSetup, setup } from "./watch/setup.js";
 import { sources } from "./watch/sources.js";
 import { supplies } from "./watch/supplies.js";
 import { verdict } from "./watch/verdict.js";
+import { xlights } from "./watch/xlights.js";
 
 export const VIEWS = [
   {
@@ -23,7 +24,7 @@ export const VIEWS = [
     title: "Watch",
     top: [verdict],
     main: [findings, firstSetup, outputs],
-    side: [sources, supplies, setup, events],
+    side: [sources, supplies, setup, xlights, events],
   },
   { id: "control", title: "Control", main: [master, patterns], side: [previews, lock] },
   { id: "settings", title: "Settings", main: [editor], side: [colourOrder, file] },

@@ -14,7 +14,7 @@ function* banners({ status, reachable, heardAt, movedTo }) {
     yield { key: "gone", tone: "bad", text: `The node cannot be reached. Trying again…${since}` };
   }
   if (!reachable || !status) return;
-  const { test, master, locked, outputs } = status;
+  const { test, master, locked, outputs, xlights } = status;
   if (test) {
     const where = test.outputs.length === outputs.length ? "all outputs" : names(test.outputs);
     const text = `${test.pattern === "identify" ? "Identifying" : `Test: ${test.pattern}`} on ${where}`;
@@ -29,6 +29,11 @@ function* banners({ status, reachable, heardAt, movedTo }) {
   if (master.blackout) {
     const control = () => button("Lift blackout", () => act("master", { blackout: false }));
     yield { key: "blackout", tone: "warn", text: "Blackout is on.", control };
+  }
+  if (xlights.window_seconds_left > 0 && !locked) {
+    const control = () => button("Close", () => act("xlights/window", { on: false }));
+    const timer = `${clock(xlights.window_seconds_left)} left`;
+    yield { key: "uploads", tone: "info", text: "xLights may upload.", timer, control };
   }
   if (locked) {
     const control = () => button("Unlock", () => act("lock", { on: false }));

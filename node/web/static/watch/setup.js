@@ -16,7 +16,7 @@ const sender = (title, where, pairs, note) =>
   h("section", { "aria-label": title }, h("h3", {}, title), hint(where), fields(pairs), note && hint(note));
 
 function xlights({ ip, on, size, channels, firstChannel, universes }) {
-  const where = "Controllers tab, Add Ethernet:";
+  const where = "Controllers tab: Discover, then Upload Output (see Upload from xLights). Or Add Ethernet, and enter:";
   if (on.includes("ddp")) {
     const keeps = firstChannel > 1;
     const pairs = [
