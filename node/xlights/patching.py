@@ -47,7 +47,8 @@ class Patching:
     def _set_inputs(self, unused: list[OutputPlan]) -> None:
         protocol, before = self._upload.protocol, self._plan.settings.inputs
         staying: list[Start] = [start for _, start, _ in self._controls()]
-        staying += (each for output in unused for each in (output.settings, *output.settings.strings))
+        for output in unused:
+            staying += [output.settings, *output.settings.strings]
         # What stays on a lower universe must still lie inside the channel space.
         self._by_universe = any(getattr(each, f"{protocol}_universe", None) is not None for each in staying)
         self._inputs = after = inputs_for(self._upload, before, self._by_universe)

@@ -28,7 +28,8 @@ def operations(node):
 def test_reading_is_open_and_every_change_needs_the_code(rig):
     for method, path in operations(rig.node):
         if not path.endswith("/live"):
-            assert rig.node.request(method, path, code=None)[0] == (200 if method == "GET" else 401), path
+            refusal = 403 if path == "/api/config" else 401  # xLights has no code to give
+            assert rig.node.request(method, path, code=None)[0] == (200 if method == "GET" else refusal), path
 
 
 def test_the_manual_lists_every_route(rig):

@@ -13,10 +13,10 @@ const fields = (pairs) =>
     pairs.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]),
   );
 const sender = (title, where, pairs, note) =>
-  h("section", { "aria-label": title }, h("h3", {}, title), hint(where), fields(pairs), note && hint(note));
+  h("section", { "aria-label": title }, h("h3", {}, title), where, fields(pairs), note && hint(note));
 
 function xlights({ ip, on, size, channels, firstChannel, universes }) {
-  const where = "Controllers tab: Discover, then Upload Output (see Upload from xLights). Or Add Ethernet, and enter:";
+  const where = hint("Controllers tab: Discover, then Upload Output. Or Add Ethernet, and enter:");
   if (on.includes("ddp")) {
     const keeps = firstChannel > 1;
     const pairs = [
@@ -45,7 +45,7 @@ function xlights({ ip, on, size, channels, firstChannel, universes }) {
 
 function qlcplus({ ip, on, size, universes }) {
   const protocol = on.find((each) => each !== "ddp");
-  if (!protocol) return sender("QLC+", "It sends no DDP. Enable sACN or Art-Net in Settings.", []);
+  if (!protocol) return sender("QLC+", hint("It sends no DDP. Enable sACN or Art-Net in Settings."), []);
   const plugin = protocol === "sacn" ? "E1.31" : "ArtNet";
   const pairs = [
     ["Output", plugin],
@@ -54,8 +54,12 @@ function qlcplus({ ip, on, size, universes }) {
     [`${plugin} Universe`, universes[protocol].all],
     ["Transmission Mode", "Full"],
   ];
+  const where = [
+    h("a", { class: "button", href: "/api/v1/qlcplus.qxw", download: true }, "Download a patched workspace"),
+    hint("Or, in the Inputs/Outputs tab, for each universe:"),
+  ];
   const note = `Use channels 1–${size} of each. An RGB Panel keeps its rows whole: for one, set the node's channels per universe to the rows that fit, such as 480 for rows of 32.`;
-  return sender("QLC+", "Inputs/Outputs tab, for each universe:", pairs, note);
+  return sender("QLC+", where, pairs, note);
 }
 
 function anyOther({ on, size, channels, firstChannel, universes, ports }) {

@@ -1,0 +1,68 @@
+"""What `pixelnode export qlcplus` writes. The system tests open it in QLC+."""
+
+import pytest
+
+from node.cli import main
+from tests.support.qlcplus import Exported
+
+OUTPUT = '[[outputs]]\nname = "wall"\ndriver = "virtual"\nchip = "ws2812b"\npixels = 400\n'
+FULL = "[inputs]\nchannels_per_universe = 512\n"
+
+
+@pytest.fixture
+def export(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(settings, *flags):
+        (tmp_path / "node.toml").write_text(settings)
+        status = main(["export", "qlcplus", "node.toml", "--address", "10.0.0.9", *flags])
+        return None if status else Exported((tmp_path / "node.qxw").read_bytes())
+
+    return run
+
+
+def patch(exported):
+    return [(each["Model"], each["Universe"], each["Address"], each["Channels"]) for each in exported.fixtures]
+
+
+def test_panels_end_with_their_universe_and_the_group_has_whole_rows(export):
+    exported = export(OUTPUT + "zigzag = 40\n")
+    assert patch(exported) == [("RGBPanel", 0, 0, 510), ("RGBPanel", 1, 0, 510), ("RGBPanel", 2, 0, 180)]
+    assert [(each["outputIP"], each["outputUni"]) for each in exported.outputs] == [
+        ("10.0.0.9", each) for each in "012"
+    ]
+    assert exported.size("wall") == (40, 10) and len(exported.groups["wall"].findall("Head")) == 400
+
+
+def test_a_pixel_in_two_universes_is_warned_of_unless_qlcplus_can_draw_it(export, capsys):
+    assert len(export(FULL + OUTPUT).groups["wall"].findall("Head")) == 398
+    assert "lie in two universes: 171, 342" in capsys.readouterr().out
+    assert len(export(FULL + OUTPUT, "--for-version", "4.14.1", "--force").groups["wall"].findall("Head")) == 400
+    assert "Warning" not in capsys.readouterr().out
+
+
+def test_names_stay_text(export):
+    assert "<a> & ü" in export(OUTPUT.replace("wall", "<a> & ü")).groups
+
+
+def test_sacn_is_taken_when_art_net_is_off(export):
+    assert export("[inputs.artnet]\nenabled = false\n" + OUTPUT).outputs[0]["Plugin"] == "E1.31"
+
+
+@pytest.mark.parametrize(
+    ("settings", "flags", "cause"),
+    [
+        ("[inputs.artnet]\nenabled = false\n[inputs.sacn]\nenabled = false\n", (), "QLC+ sends no DDP"),
+        ("[inputs]\nchannels_per_universe = 3\n", (), "a workspace takes 128"),
+        ("", ("--to", "node.toml", "--force"), "is the settings file"),
+        ("", ("--to", "nowhere/node.qxw"), "Cannot write"),
+    ],
+)
+def test_what_cannot_work_is_refused(export, capsys, settings, flags, cause):
+    assert export(settings + OUTPUT, *flags) is None
+    assert cause in capsys.readouterr().err
+
+
+def test_a_workspace_that_may_hold_a_show_is_not_replaced(export, tmp_path):
+    (tmp_path / "node.qxw").write_text("my show")
+    assert export(OUTPUT) is None and (tmp_path / "node.qxw").read_text() == "my show"
