@@ -3,6 +3,12 @@ BIN := .venv/bin
 MODULE := outputs/_encoder.abi3.so
 RUST_SOURCES := $(shell find encoder -name target -prune -o \( -name '*.rs' -o -name Cargo.toml \) -print)
 
+AARCH64 := aarch64-unknown-linux-gnu
+export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER := aarch64-linux-gnu-gcc
+ifneq ($(shell uname -m),aarch64)
+export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER := qemu-aarch64-static -L /usr/aarch64-linux-gnu
+endif
+
 # Rust comes from the PATH or rustup's usual place. A machine with neither gets its own in .rust.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 ifeq ($(shell PATH="$(PATH)" sh -c 'command -v cargo'),)
@@ -12,7 +18,7 @@ export RUSTUP_HOME := $(CURDIR)/.rust/rustup
 export PATH := $(CARGO_HOME)/bin:$(PATH)
 endif
 
-.PHONY: run build firmware test test-system fuzz lint bench reference clean
+.PHONY: run build firmware wheels test test-system test-venue test-aarch64 fuzz lint bench reference clean
 
 run: build  ## the default node, or `make run FILE=node.toml`
 	@$(BIN)/pixelnode run $(FILE)
@@ -25,12 +31,24 @@ firmware: | $(RUST)  ## for the Raspberry Pi Pico: see docs/bridge.md
 	$(PYTHON) firmware/uf2.py firmware/target/thumbv6m-none-eabi/release/pixelnode-bridge dist/pixelnode-bridge.uf2
 	@echo "Hold BOOTSEL while you plug the Pico in, and copy dist/pixelnode-bridge.uf2 to its drive."
 
+wheels: | $(BIN)/pip $(RUST)  ## for a 64-bit Pi, in dist/; needs Debian's crossbuild-essential-arm64
+	@command -v aarch64-linux-gnu-gcc >/dev/null || { echo "Install crossbuild-essential-arm64 first."; exit 1; }
+	test -d "$$(rustc --print target-libdir --target $(AARCH64))" || rustup target add $(AARCH64)
+	$(BIN)/pip install --quiet -c constraints.txt maturin
+	$(BIN)/maturin build --quiet --release --target $(AARCH64) --out dist
+
 test: .venv/.dev build  ## as an ordinary user, on loopback
 	cd encoder && cargo test --quiet
 	$(BIN)/pytest -q
 
 test-system: .venv/.dev build  ## needs root and the programs that .ci/run installs
 	$(BIN)/pytest -q tests/system
+
+test-venue: .venv/.dev  ## the Docker images; needs root, Docker, debootstrap and qemu-user-static
+	$(BIN)/pytest -q tests/venue
+
+test-aarch64: wheels  ## the encoder's tests for that wheel's processor; needs qemu-user-static
+	cd encoder && cargo test --quiet --release --target $(AARCH64)
 
 fuzz: .venv/.dev build  ## the parsers and the arbitration, on new inputs each time
 	$(BIN)/pytest -q --hypothesis-profile fuzz tests/node/reception/test_fuzz.py tests/protocols

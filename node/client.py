@@ -4,7 +4,6 @@ import http.client
 import json
 import re
 import time
-from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,7 +13,6 @@ from node.wording import printable
 
 PORT = 8080
 USUAL_PORTS = (PORT, 80)  # the default, and the one that xLights needs
-MAX_ANSWER_BYTES = 1 << 24
 _PLACE = re.compile(r"(?:http://)?(?:\[([\w:.%-]+)\]|([\w.-]*))(?::(\d{1,5}))?/?", re.ASCII | re.IGNORECASE)
 
 
@@ -24,6 +22,7 @@ class Client:
     port: int = PORT
     access_code: str | None = field(default=None, repr=False)
     timeout_s: float = 5.0
+    most_mib: int = 16  # of an answer
 
     @classmethod
     def at(cls, place: str, access_code: str | None = None) -> "Client":
@@ -49,16 +48,22 @@ class Client:
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
-    def request(self, method: str, path: str, body: object = None, headers: Mapping[str, str] | None = None) -> Any:
+    def request(self, method: str, path: str, body: object = None) -> Any:
         """The node's JSON answer. Raises Refused for one that says no, and UserError if there is none."""
-        sent = {"Content-Type": "application/json"} if body is not None else {}
-        if self.access_code:
-            sent["Authorization"] = f"Bearer {self.access_code}"
-        content = None if body is None else json.dumps(body).encode()
         try:
-            status, text = self._exchange(method, path, content, {**sent, **(headers or {})})
-            answer = json.loads(text)
+            return json.loads(self.text(method, path, None if body is None else json.dumps(body)))
+        except (ValueError, RecursionError):
+            raise self.stranger() from None
+
+    def text(self, method: str, path: str, body: str | None = None, media_type: str = "application/json") -> str:
+        """As `request`, for bodies and answers of any kind."""
+        headers = {"Content-Type": media_type} if body is not None else {}
+        if self.access_code:  # a header can carry nothing else
+            headers["Authorization"] = f"Bearer {re.sub('[^ -~]', '?', self.access_code)}"
+        try:
+            status, text = self._exchange(method, path, None if body is None else body.encode(), headers)
             if status != 200:
+                answer = json.loads(text)
                 raise Refused(*(printable(str(answer[key]))[:2000] for key in ("code", "message", "remedy")))
         except (OSError, UnicodeError) as error:
             cause = getattr(error, "strerror", None) or error
@@ -66,7 +71,7 @@ class Client:
             raise UserError(f"No node answers at {self}: {cause}. {remedy}") from None
         except (http.client.HTTPException, ValueError, LookupError, TypeError, RecursionError):
             raise self.stranger() from None
-        return answer
+        return text
 
     def stranger(self) -> UserError:
         return UserError(f"What answers at {self} is no pixelnode. Check the address and web.port.")
@@ -83,8 +88,8 @@ class Client:
             with connection.getresponse() as response:
                 while part := response.read1(1 << 16):
                     answer += part
-                    if len(answer) > MAX_ANSWER_BYTES:
-                        raise UserError(f"The answer from {self} is over 16 MiB. Check the address and web.port.")
+                    if len(answer) > self.most_mib << 20:
+                        raise UserError(f"The answer from {self} is over {self.most_mib} MiB. Check the address.")
                     if time.monotonic() > deadline_s:
                         raise TimeoutError("timed out")
                 return response.status, answer.decode(errors="replace")

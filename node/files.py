@@ -1,13 +1,29 @@
-"""Writes a file so that a crash or a full disk leaves either the old one or the new one."""
+"""Names and writes files."""
 
 import os
+import re
 import stat
+import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 
+def file_stems(names: Iterable[str], nameless: str) -> list[str]:
+    """For each name, one that any file system takes, and that differs from the others on each."""
+    stems: list[str] = []
+    for name in names:
+        letters = unicodedata.normalize("NFC", name.lower())
+        stem = plain = "-".join(re.findall(r"\w+", letters))[:50].rstrip("-") or nameless
+        number = 1
+        while stem in stems or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem):  # Windows keeps those for itself
+            stem = f"{plain}-{(number := number + 1)}"
+        stems.append(stem)
+    return stems
+
+
 def write_whole(path: Path, content: bytes, *, mode: int = 0o644, like: os.stat_result | None = None) -> None:
-    """`like` gives the mode and, where we may set it, the owner."""
+    """A crash or a full disk leaves the old file or the new. `like` gives the mode and, if we may, the owner."""
     draft = path.with_name(f".{path.name}.new")
     draft.unlink(missing_ok=True)  # left by a crash
     try:

@@ -26,6 +26,13 @@ class Stage:
     def players(self) -> list[Player]:
         return [player for output in self.outputs for player in output.players]
 
+    def health(self) -> tuple[str, list[str]]:
+        """With the outputs that it is about. A device in fault is only "degraded", as no restart mends it."""
+        if stuck := [player.name for player in self.players if not player.is_alive]:
+            return "stuck", stuck
+        faulty = [player.name for player in self.players if player.fault]
+        return "degraded" if faulty else "ok", faulty
+
     def replan(self, plan: Plan, space: bytearray) -> None:
         """An output that is unchanged is not touched. One whose driver is unchanged keeps its thread and its device."""
         shared: dict[str, list[tuple[Supply, float]]] = {}

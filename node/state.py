@@ -11,6 +11,7 @@ from node.files import write_whole
 from outputs.findings import Finding
 
 FORMAT = 1
+CODE_VARIABLE = "PIXELNODE_ACCESS_CODE"  # one code for a whole venue, in place of each node's own
 _LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another
 _log = logging.getLogger("pixelnode")
 
@@ -19,6 +20,11 @@ def default_folder() -> Path:
     if given := os.environ.get("STATE_DIRECTORY"):  # as systemd sets it
         return Path(given.partition(":")[0])
     return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"), "pixelnode")  # noqa: PTH111
+
+
+def shared_code() -> str | None:
+    code = os.environ.get(CODE_VARIABLE, "")
+    return code.strip() if code.strip(" -\t\r\n") else None
 
 
 class State:
@@ -35,7 +41,7 @@ class State:
 
     @property
     def access_code(self) -> str:
-        return str(self._stored["access_code"])
+        return shared_code() or str(self._stored["access_code"])
 
     @property
     def locked(self) -> bool:

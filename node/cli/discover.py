@@ -8,11 +8,11 @@ import sys
 from collections.abc import Iterator
 
 from node.cli.options import ranged
-from node.cli.text import printable, table
+from node.cli.text import table
 from node.discovery.survey import MAX_NODES, MAX_UNIVERSES, Found, Survey, Targets, broadcasts
 from node.errors import UserError
-from node.network.interfaces import interfaces
-from node.wording import TITLES, spans
+from node.network.interfaces import named_interfaces
+from node.wording import TITLES, printable, spans
 
 _MAX_ADDRESSES = 256
 
@@ -51,9 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _targets(addresses: list[str], interface: str | None) -> Targets:
-    if not (chosen := interfaces(interface)):
-        names = ", ".join(each.name for each in interfaces())
-        raise UserError(f"There is no network interface {printable(interface or '')}. Choose from {names}.")
+    chosen = named_interfaces(interface)
     if len(addresses) > _MAX_ADDRESSES:
         raise UserError(f"That is over {_MAX_ADDRESSES} addresses. Give their network's broadcast address.")
     if addresses:

@@ -5,10 +5,11 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from node.cli.text import printable, table
+from node.cli.text import table
 from node.doctor import examine
 from node.doctor.visit import Visit
 from node.errors import UserError
+from node.wording import printable
 
 _LABELS = {"ok": "ok", "note": "note", "problem": "PROBLEM"}
 

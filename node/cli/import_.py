@@ -1,18 +1,18 @@
 """`pixelnode import xlights`."""
 
 import argparse
-import re
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from node.cli.text import printable, table
+from node.cli.text import table
 from node.errors import UserError
+from node.files import file_stems
 from node.plan import compile_text
 from node.settings import file, store
 from node.settings.problems import BadSettings, quoted
+from node.wording import printable
 from node.xlights.show.folder import Show, read_show
 from node.xlights.show.networks import Controller
 from node.xlights.show.ports import LeftOut
@@ -91,16 +91,11 @@ def _is_file_name(path: Path) -> bool:
 
 
 def _paths(controllers: Sequence[Controller], to: Path) -> dict[Controller, Path]:
-    """Names that any file system takes, and that differ on each. They do not depend on which one is chosen."""
-    stems: dict[str, Controller] = {}
-    for controller in controllers:
-        letters = unicodedata.normalize("NFC", controller.name.lower())
-        stem = plain = "-".join(re.findall(r"\w+", letters))[:50].rstrip("-") or "controller"
-        number = 1
-        while stem in stems or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem):  # Windows keeps those for itself
-            stem = f"{plain}-{(number := number + 1)}"
-        stems[stem] = controller
-    return {controller: to if _is_file_name(to) else to / f"{stem}.toml" for stem, controller in stems.items()}
+    """They do not depend on which one is chosen."""
+    stems = file_stems((each.name for each in controllers), "controller")
+    return {
+        each: to if _is_file_name(to) else to / f"{stem}.toml" for each, stem in zip(controllers, stems, strict=True)
+    }
 
 
 def _write(texts: dict[Path, str], force: bool) -> None:

@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 import logging
+import os
 import shutil
 import signal
 import sys
@@ -12,13 +13,14 @@ from pathlib import Path
 
 import uvloop
 
-from node.cli.text import printable
+from node.errors import UserError
 from node.plan import compile_text
 from node.runtime import Node
-from node.settings import file
-from node.state import State, default_folder
+from node.settings import file, store
+from node.state import CODE_VARIABLE, State, default_folder, shared_code
 from node.status import status
-from node.wording import TITLES, spans
+from node.watchdog import watched
+from node.wording import TITLES, printable, spans
 
 _CLEAR_LINE = "\r\x1b[K"
 _log = logging.getLogger("pixelnode")
@@ -27,11 +29,15 @@ _log = logging.getLogger("pixelnode")
 def configure(parser: argparse.ArgumentParser) -> None:
     about = "the settings file (default: one virtual output of 1024 pixels)"
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
+    about = "if FILE does not exist, write it first: a copy of TEMPLATE, or the default settings"
+    parser.add_argument("--create", nargs="?", type=Path, const=True, metavar="TEMPLATE", help=about)
     about = "where the access code and the lock are kept (default: ~/.local/state/pixelnode)"
     parser.add_argument("--state", type=Path, metavar="FOLDER", help=about)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.create:
+        _create(arguments.file, None if arguments.create is True else arguments.create)
     text = file.read_text(arguments.file) if arguments.file else file.DEFAULT
     plan = compile_text(text, str(arguments.file))
     on_terminal = sys.stderr.isatty()
@@ -42,12 +48,21 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _create(path: Path | None, template: Path | None) -> None:
+    if not path:
+        raise UserError("--create needs a file to write. Name it first, as in: pixelnode run node.toml --create")
+    if not os.path.lexists(path):
+        text = file.read_text(template) if template else file.DEFAULT
+        compile_text(text, str(template))  # a bad copy would outlast the template's repair
+        store.save(path, text, None)
+
+
 async def _run(make_node: Callable[[], Node], on_terminal: bool) -> None:
     stop, loop, node = asyncio.Event(), asyncio.get_running_loop(), make_node()
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stop.set)
     loop.add_signal_handler(signal.SIGHUP, node.editor.reload_soon)
-    async with node.running():
+    async with node.running(), watched(node.stage):
         _greet(node)
         _tell_code(node.state, on_terminal)
         line = asyncio.create_task(_keep_status_line(node)) if on_terminal else None
@@ -60,6 +75,7 @@ async def _run(make_node: Callable[[], Node], on_terminal: bool) -> None:
 def _tell_code(state: State, on_terminal: bool) -> None:
     """Not through the logger, whose events anyone may read."""
     told = state.access_code if state.is_new or on_terminal else f"in {state.path}"
+    told = f"in {CODE_VARIABLE}" if shared_code() else told
     print(f"{_CLEAR_LINE * on_terminal}The console's access code is {told}", file=sys.stderr, flush=True)
 
 
@@ -67,19 +83,16 @@ def _greet(node: Node) -> None:
     plan, inputs = node.plan, node.plan.settings.inputs
     own = [address.ip for interface in node.watch.current for address in interface.addresses]
     addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1"]
-    last_channel = plan.channels.stop - 1
-    _log.info("pixelnode %s is running. Point your console at %s:", plan.name, " or ".join(addresses))
+    lines = [f"pixelnode {plan.name} is running. Point your console at {' or '.join(addresses)}:"]
     for title, protocol in (("sACN    ", inputs.sacn), ("Art-Net ", inputs.artnet)):
         if protocol.enabled:
             universes = spans(protocol.first_universe + each for each in plan.universes)
-            _log.info("  %s universes %s, %d channels each", title, universes, inputs.channels_per_universe)
+            lines.append(f"{title} universes {universes}, {inputs.channels_per_universe} channels each")
     if inputs.ddp.enabled:
-        _log.info(
-            "  DDP      channels %d–%d",
-            inputs.ddp.first_channel + plan.channels.start,
-            inputs.ddp.first_channel + last_channel,
-        )
-    _log.info("  Console  http://%s:%d/", addresses[0], plan.settings.web.port)
+        first, last = (inputs.ddp.first_channel + each for each in (plan.channels[0], plan.channels[-1]))
+        lines.append(f"DDP      channels {first}–{last}")
+    lines.append(f"Console  http://{addresses[0]}:{plan.settings.web.port}/")
+    _log.info("%s", "\n  ".join(lines))
     node.review()
 
 

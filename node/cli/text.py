@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from node.wording import printable as printable
+from node.wording import printable
 
 
 def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -28,11 +28,11 @@ def facing(peer: Peer, interfaces: Iterable[Interface]) -> Identity | None:
         return None
     asker = IPv4Address(peer[0])
     address = next((each for each in interface.addresses if asker in each.network), interface.addresses[0])
-    return Identity(address, _mac(interface))
+    return Identity(address, mac_of(interface))
 
 
 @lru_cache(64)
-def _mac(interface: Interface) -> bytes:
+def mac_of(interface: Interface) -> bytes:
     try:
         with socket.socket(type=socket.SOCK_DGRAM) as handle:
             return fcntl.ioctl(handle, _SIOCGIFHWADDR, struct.pack("40s", interface.name.encode()))[18:24]

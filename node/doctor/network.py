@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from node.doctor.visit import Verdict, Visit, note, ok, problem
 from node.network.buffers import size_buffers
+from node.network.container import bridge_findings
 from node.network.interfaces import interfaces
 from node.network.multicast import Memberships
 from outputs.findings import Finding
@@ -27,6 +28,7 @@ def links(visit: Visit) -> Iterator[Verdict]:
     if not running:
         message = f"{only} has no link." if only else "No network interface has a link."
         yield problem(Finding("no_link", message, "Check the cable and the switch; ip link shows each state."))
+    yield from map(note, bridge_findings(running))
     for each in running:
         if each.addresses:
             yield ok(f"{each.name} is up, at {', '.join(map(str, each.addresses))}.")

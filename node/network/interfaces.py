@@ -10,7 +10,9 @@ from ipaddress import IPv4Interface
 
 import ifaddr
 
+from node.errors import UserError
 from node.network.links import links, lost_ipv4
+from node.wording import printable
 
 _LINKS_AND_ADDRESSES = 0x001 | 0x010 | 0x100  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR, RTMGRP_IPV6_IFADDR
 _SETTLE_S = 0.2
@@ -24,6 +26,7 @@ class Interface:
     has_ipv6: bool
     running: bool = True
     breaks: int = 0  # grows whenever its link or an IPv4 address goes, however briefly
+    is_veth: bool = False  # a virtual cable, as into a container
 
 
 def interfaces(only: str | None = None, addresses_lost: Counter[int] | None = None) -> list[Interface]:
@@ -38,10 +41,19 @@ def interfaces(only: str | None = None, addresses_lost: Counter[int] | None = No
             any(ip.is_IPv6 for ip in ips.get(index, ())),
             running,
             carrier_changes + (addresses_lost[index] if addresses_lost else 0),
+            is_veth,
         )
-        for index, name, running, carrier_changes in links()
+        for index, name, running, carrier_changes, is_veth in links()
         if only in (None, name)
     ]
+
+
+def named_interfaces(only: str | None) -> list[Interface]:
+    """For a command's --interface."""
+    if not (chosen := interfaces(only)):
+        names = ", ".join(each.name for each in interfaces())
+        raise UserError(f"There is no network interface {printable(only or '')}. Choose from {names}.")
+    return chosen
 
 
 class InterfaceWatch:

@@ -11,7 +11,7 @@ _ADDRESS = struct.Struct("B3xi")  # family, index
 _ATTRIBUTE = struct.Struct("HH")  # length, type
 _RTM_NEWLINK, _RTM_GETLINK, _RTM_DELADDR = 16, 18, 21
 _DUMP_REQUEST = 0x301
-_IFLA_IFNAME, _IFLA_CARRIER_CHANGES = 3, 35
+_IFLA_IFNAME, _IFLA_LINKINFO, _IFLA_CARRIER_CHANGES, _IFLA_INFO_KIND = 3, 18, 35, 1
 _IFF_RUNNING = 0x40
 
 
@@ -20,6 +20,7 @@ class Link(NamedTuple):
     name: str
     running: bool
     carrier_changes: int  # shows a flap that was over before we looked
+    is_veth: bool
 
 
 def links() -> Iterator[Link]:
@@ -33,7 +34,8 @@ def links() -> Iterator[Link]:
                 attributes = dict(_records(body[_LINK.size :], _ATTRIBUTE))
                 name = attributes[_IFLA_IFNAME].rstrip(b"\0").decode(errors="replace")
                 [changes] = struct.unpack("I", attributes.get(_IFLA_CARRIER_CHANGES, bytes(4)))
-                yield Link(index, name, bool(flags & _IFF_RUNNING), changes)
+                details = dict(_records(attributes.get(_IFLA_LINKINFO, b""), _ATTRIBUTE))
+                yield Link(index, name, bool(flags & _IFF_RUNNING), changes, details.get(_IFLA_INFO_KIND) == b"veth\0")
 
 
 def lost_ipv4(notices: bytes) -> list[int]:

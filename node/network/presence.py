@@ -2,10 +2,12 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import ExitStack, asynccontextmanager, closing, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from node.discovery.fpp import Pings
 from node.errors import UserError
+from node.fleet.beacon import Beacon
+from node.network.container import bridge_findings
 from node.network.interfaces import InterfaceWatch
 from node.network.multicast import Memberships
 from node.network.server import Server
@@ -24,10 +26,11 @@ class Presence:
         self._stale = asyncio.Event()
         self.watch = InterfaceWatch(self._only, self._stale.set)
         self._memberships = Memberships()
-        self._pings = Pings()
+        self._pings, self.beacon = Pings(), Beacon()
         self._listening_on: list[int] | None = None
         self._announced: list[int] | None = None
         self._cannot_listen: list[Finding] = []
+        self._on_bridge: list[Finding] = []
         sources.on_sync_addresses = self._stale.set
         self.replan(plan)
 
@@ -43,7 +46,10 @@ class Presence:
     @asynccontextmanager
     async def kept(self, on_interface: OnInterface) -> AsyncIterator[None]:
         """`on_interface` gets node.interface each time that it appears, and None when it goes."""
-        with closing(self.watch), closing(self._memberships), closing(self._pings), ExitStack() as stack:
+        async with AsyncExitStack() as stack:
+            stack.push_async_callback(self.beacon.close)
+            for each in (self.watch, self._memberships, self._pings):
+                stack.callback(each.close)
             stack.callback(self._server.stop)
             await self._listen(on_interface)
             self._join()
@@ -51,7 +57,10 @@ class Presence:
             yield
 
     def findings(self) -> list[Finding]:
-        found = self._cannot_listen + self._memberships.findings + self._server.findings + self._pings.findings
+        found = self._cannot_listen + self._memberships.findings + self._server.findings
+        found += self._pings.findings + self.beacon.findings
+        if len(self._sources.universes) < len(self._plan.universes):  # a sender that gets through needs no advice
+            found += self._on_bridge
         if not self.watch.current:
             message = f"There is no network interface {self._only}."
             found.append(Finding("interface_missing", message, "Plug it in, or correct node.interface."))
@@ -87,3 +96,5 @@ class Presence:
     def _join(self) -> None:
         self._memberships.follow(self.watch.current, self._universes | self._sources.sync_addresses)
         self._pings.follow(self._plan, self.watch.current)
+        self.beacon.follow(self._plan, self.watch.current)
+        self._on_bridge = bridge_findings(self.watch.current)

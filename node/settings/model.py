@@ -32,6 +32,7 @@ _PRIORITY = whole(0, sacn.MAX_PRIORITY)
 class NodeSettings:
     name: str | None = setting(Text(63), "The name that consoles show. Default: the host name.", None)
     interface: str | None = setting(Text(15), "The one network interface to use. Default: all of them.", None)
+    announce: bool = setting(Switch(), "Whether to announce it by mDNS, so that other nodes list it.", True)
 
 
 @dataclass(frozen=True)

@@ -24,10 +24,7 @@ class Gatekeeper:
         self._known: OrderedDict[str, None] = OrderedDict()  # who has been right, and is not barred by others' guesses
 
     def admit(self, offered: str | None, address: str, now: float) -> None:
-        if not offered:
-            raise Refused(
-                "code_needed", "A change needs the node's access code.", "The node showed it at its first start."
-            )
+        code = require_code(offered)
         wait_s = self._clear_s.get(address, 0) - now - (_TRIES - 1) * _TRY_S
         if address not in self._known:
             wait_s = max(wait_s, self._all_clear_s - now - (_ALL_TRIES - 1) * _ALL_TRY_S)
@@ -35,12 +32,18 @@ class Gatekeeper:
             raise Refused(
                 "too_many_tries", "There have been too many wrong codes.", f"Try again in {wait_s + 1:.0f} s."
             )
-        if hmac.compare_digest(_plain(offered), self._code):
+        if hmac.compare_digest(_plain(code), self._code):
             _remember(self._known, address, None)
             return
         _remember(self._clear_s, address, max(now, self._clear_s.get(address, 0)) + _TRY_S)
         self._all_clear_s = max(now, self._all_clear_s) + _ALL_TRY_S
         raise Refused("wrong_code", "That is not this node's access code.", "It is in state.json on the node.")
+
+
+def require_code(offered: str | None) -> str:
+    if not offered:
+        raise Refused("code_needed", "A change needs the node's access code.", "The node showed it at its first start.")
+    return offered
 
 
 def check_site(host: str, origin: str | None, own_names: Iterable[str]) -> None:

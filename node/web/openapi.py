@@ -44,7 +44,7 @@ def _operation(each: Route) -> dict[str, Any]:
     }
     if each.access is not Access.OPEN:
         operation["description"] += f" It {each.access.value}."
-    if each.access in (Access.CODE, Access.CHANGE):
+    if each.access in (Access.CODE, Access.CHANGE, Access.RELAYED):
         operation["security"] = [{"code": []}]
     if each.takes:
         content = (

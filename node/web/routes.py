@@ -20,6 +20,7 @@ class Access(Enum):
     OPEN = "open"
     CODE = "needs the access code"
     CHANGE = "needs the access code, and is refused while the node is locked"
+    RELAYED = "needs the other node's access code, which is passed on"
     UPLOAD = "needs xlights.allow_upload or an open window, and is refused while the node is locked"
 
 
@@ -31,6 +32,11 @@ class Call:
     @property
     def sender(self) -> str:
         return self.request.remote or "?"
+
+    @property
+    def access_code(self) -> str | None:
+        scheme, _, code = self.request.headers.get("Authorization", "").partition(" ")
+        return code if scheme.lower() == "bearer" else None
 
     async def json(self) -> Any:
         try:

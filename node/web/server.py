@@ -13,17 +13,18 @@ from pathlib import Path
 from aiohttp import web
 
 from node.errors import Refused, UserError
+from node.fleet.recent import Fleet
 from node.network.sockets import bound
 from node.runtime import Node
 from node.settings.file import MAX_BYTES
 from node.settings.problems import BadSettings
-from node.web.access import Gatekeeper, check_site
+from node.web.access import Gatekeeper, check_site, require_code
 from node.web.connections import Connections
 from node.web.preview import Previews
 from node.web.routes import ROUTES, Access, Call, Route
 from node.web.xlights import noting_refusal
 
-for _module in ("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "openapi"):
+for _module in ("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet", "openapi"):
     import_module(f"node.web.{_module}")  # each adds its routes
 
 _BODY_S = 10.0
@@ -31,7 +32,7 @@ _STATIC = Path(__file__).with_name("static")
 _STATUSES = {
     **{"bad_request": 400, "code_needed": 401, "wrong_code": 401, "other_site": 403, "not_allowed": 403, "stale": 412},
     **{"locked": 423, "too_many_tries": 429, "busy": 503, "not_saved": 507, "too_slow": 408},
-    **{"too_large": 413, "bad_upload": 422},
+    **{"too_large": 413, "bad_upload": 422, "no_such_node": 404, "no_answer": 502},
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
@@ -48,6 +49,7 @@ class WebServer:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._gatekeeper = Gatekeeper(node.state.access_code)
+        self.fleet = Fleet(node.presence.beacon)
         self.previews = Previews(lambda: node.outputs)
         app = web.Application(client_max_size=MAX_BYTES, middlewares=[self._explained])
         app.on_response_prepare.append(_add_headers)
@@ -111,9 +113,10 @@ class WebServer:
         if route.access is Access.UPLOAD:
             is_allowed_sender = node.receiver.sources.allows(call.sender)
             node.uploads.admit(node.plan.settings.xlights.allow_upload, is_allowed_sender, time.monotonic())
+        elif route.access is Access.RELAYED:
+            require_code(call.access_code)
         elif route.access is not Access.OPEN:
-            scheme, _, code = request.headers.get("Authorization", "").partition(" ")
-            self._gatekeeper.admit(code if scheme.lower() == "bearer" else None, call.sender, time.monotonic())
+            self._gatekeeper.admit(call.access_code, call.sender, time.monotonic())
         if route.takes:
             try:
                 await asyncio.wait_for(request.read(), _BODY_S)

@@ -52,8 +52,5 @@ async def get_live_preview(call: Call) -> object:
 @route("GET", "/api/v1/health")
 async def get_health(call: Call) -> object:
     """200 while every output's thread is alive, else 503. A device in fault is "degraded": no restart mends it."""
-    players = call.node.stage.players
-    if stuck := [player.name for player in players if not player.is_alive]:
-        return web.json_response({"health": "stuck", "outputs": stuck}, status=503)
-    faulty = [player.name for player in players if player.fault]
-    return {"health": "degraded" if faulty else "ok", "outputs": faulty}
+    health, outputs = call.node.stage.health()
+    return web.json_response({"health": health, "outputs": outputs}, status=503 if health == "stuck" else 200)

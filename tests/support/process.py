@@ -137,7 +137,7 @@ class Ports:
     def loopback_settings(self, xlights=""):
         """Every table but [[outputs]] for a node on these ports of loopback. `xlights` is more keys for that table."""
         return (
-            f'[node]\ninterface = "lo"\n[web]\nport = {self.web}\n'
+            f'[node]\ninterface = "lo"\nannounce = false\n[web]\nport = {self.web}\n'
             f"[xlights]\nping_port = {self.ping}\n{xlights}[inputs.artnet]\nport = {self.artnet}\n"
             f"[inputs.sacn]\nport = {self.sacn}\n[inputs.ddp]\nport = {self.ddp}\n"
         )

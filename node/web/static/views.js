@@ -6,6 +6,7 @@
 import { lock } from "./control/lock.js";
 import { master } from "./control/master.js";
 import { patterns } from "./control/patterns.js";
+import { fleet } from "./fleet/fleet.js";
 import { editor } from "./settings/editor.js";
 import { file } from "./settings/file.js";
 import { colourOrder } from "./settings/order.js";
@@ -27,5 +28,6 @@ export const VIEWS = [
     side: [sources, supplies, setup, xlights, events],
   },
   { id: "control", title: "Control", main: [master, patterns], side: [previews, lock] },
+  { id: "fleet", title: "Fleet", main: [fleet] },
   { id: "settings", title: "Settings", main: [editor], side: [colourOrder, file] },
 ];

@@ -64,7 +64,7 @@ def test_a_new_pi_4_is_told_all_at_once(file, doctor, tmp_path, monkeypatch):
         file('[[outputs]]\nname = "a"\ndriver = "spi"\ndevice = "/dev/spidev0.9"\nchip = "3838"\npixels = 999')
     )
     assert list(found(report, "problem")) == ["device_missing", "spi_bufsiz", "spi_clock_scales"]
-    assert found(report, "note") == {}
+    assert list(found(report, "note")) == ["xlights_port"]
     assert "/dev/spidev3.0" in [each["device"] for each in report["devices"]]
 
 
@@ -94,7 +94,7 @@ def test_a_console_that_shares_its_port_is_only_noted(shares, level, code, ports
         console.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shares)
         console.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, b"lo")
         console.bind(("", ports.artnet))
-        assert list(found(doctor(file()), level)) == [code]
+        assert found(doctor(file()), level).keys() - {"xlights_port"} == {code}
 
 
 @pytest.mark.parametrize("another_users", [False, True])

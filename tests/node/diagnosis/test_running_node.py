@@ -12,7 +12,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from node.cli import main
-from node.client import MAX_ANSWER_BYTES, Client
+from node.client import Client
 from node.errors import Refused
 from tests.support.console import Console, split
 from tests.support.packets import art_dmx, ddp_data, sacn_data
@@ -114,7 +114,7 @@ def test_events_metrics_and_the_status_command_tell_the_same_story(udp, tmp_path
 def test_status_explains_another_program_on_the_port(body, words, capsys):
     class Other(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
-            self.wfile.write(b"HTTP/1.0 200 OK\r\n\r\n" + (body or bytes(MAX_ANSWER_BYTES + 1)))
+            self.wfile.write(b"HTTP/1.0 200 OK\r\n\r\n" + (body or bytes((16 << 20) + 1)))
 
     with http.server.HTTPServer(("127.0.0.1", 0), Other) as server:
         (thread := threading.Thread(target=server.handle_request)).start()

@@ -8,22 +8,27 @@ import { memory } from "./memory.js";
 const kept = memory("sessionStorage");
 let asking = null;
 
-/** As `request`. A code that the node turns down is forgotten, and never sent again. */
-export async function change(method, path, options = {}) {
+const OWN = { key: "code", title: "Changes need the access code", test: (code) => request("POST", "access", { code }) };
+
+/**
+ * As `request`. A code that is turned down is forgotten, and never sent again.
+ * `owner` is whose code it takes. Each has its own, since anything on the network can claim to be a node.
+ */
+export async function change(method, path, options = {}, owner = OWN) {
   for (;;) {
-    const code = kept.get("code") ?? (await (asking ??= ask().finally(() => (asking = null))));
+    const code = kept.get(owner.key) ?? (await (asking ??= ask(owner).finally(() => (asking = null))));
     try {
       const answer = await request(method, path, { ...options, code });
       refresh();
       return answer;
     } catch (error) {
       if (error.code !== "wrong_code") throw error;
-      kept.set("code", null);
+      kept.set(owner.key, null);
     }
   }
 }
 
-function ask() {
+function ask({ key, title, test }) {
   const input = h("input", {
     class: "code",
     required: true,
@@ -41,7 +46,7 @@ function ask() {
     h(
       "form",
       { onsubmit: tryCode },
-      h("h2", {}, "Changes need the access code"),
+      h("h2", {}, title),
       hint("The node showed it at its first start, and keeps it in state.json."),
       labelled("Access code", input),
       problem,
@@ -59,8 +64,8 @@ function ask() {
     const code = input.value;
     submit.disabled = true;
     try {
-      await request("POST", "access", { code });
-      kept.set("code", code);
+      await test(code);
+      kept.set(key, code);
       dialog.close();
     } catch (error) {
       problem.textContent = error;
@@ -75,7 +80,7 @@ function ask() {
   return new Promise((resolve, reject) => {
     dialog.addEventListener("close", () => {
       dialog.remove();
-      if (kept.get("code")) resolve(kept.get("code"));
+      if (kept.get(key)) resolve(kept.get(key));
       else reject(new Refusal({ code: "cancelled", message: "Nothing has changed." }));
     });
   });

@@ -1,7 +1,7 @@
 // One request to the node's API.
 
 const READ_MS = 5000;
-const CHANGE_MS = 30000;
+const SLOW_MS = 30000;
 
 /** The API's error: code, message, remedy, and for bad settings, problems. */
 export class Refusal extends Error {
@@ -16,7 +16,7 @@ export class Refusal extends Error {
 }
 
 /** Gives { data, etag }. A `body` that is a file goes as it is, and any other as JSON. */
-export async function request(method, path, { body, etag, code } = {}) {
+export async function request(method, path, { body, etag, code, isSlow = method !== "GET" } = {}) {
   const headers = {};
   if (code) headers.Authorization = `Bearer ${code.replace(/[^ -~]/g, "?")}`; // a header can carry nothing else
   if (etag) headers["If-Match"] = etag;
@@ -27,7 +27,7 @@ export async function request(method, path, { body, etag, code } = {}) {
       method,
       headers,
       body: body instanceof Blob ? body : JSON.stringify(body),
-      signal: AbortSignal.timeout(method === "GET" ? READ_MS : CHANGE_MS),
+      signal: AbortSignal.timeout(isSlow ? SLOW_MS : READ_MS),
     });
     data = await response.json();
   } catch {
@@ -42,8 +42,8 @@ export async function request(method, path, { body, etag, code } = {}) {
 }
 
 /** For what is read again and again: null if it fails, as the banner tells of a node that is gone. */
-export const tryGet = (path) =>
-  request("GET", path).then(
+export const tryGet = (path, options) =>
+  request("GET", path, options).then(
     ({ data }) => data,
     () => null,
   );

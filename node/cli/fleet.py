@@ -1,0 +1,168 @@
+"""`pixelnode fleet`."""
+
+import argparse
+import asyncio
+import getpass
+import json
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from node.cli.options import ranged
+from node.cli.text import table
+from node.client import Client
+from node.errors import UserError
+from node.fleet.backup import CONFIG, back_up
+from node.fleet.directory import Directory
+from node.fleet.listing import MAX_NODES, Listing
+from node.fleet.roll import Member, call_roll, report
+from node.network.interfaces import named_interfaces
+from node.settings import file
+from node.state import CODE_VARIABLE, shared_code
+from node.wording import TITLES, printable
+
+_NODE = "its name, or HOST[:PORT]"
+_NONE_FOUND = (
+    "No node is announced. Check the cable and that a firewall lets UDP port 5353 in, or name some with --node."
+)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    _add_common(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.set_defaults(act=_list, node=[], interface=None, seconds=2)
+    actions = parser.add_subparsers(title="actions (default: list the nodes)", metavar="ACTION")
+
+    def action(name: str, act: Callable[[argparse.Namespace], None], summary: str) -> Callable[..., object]:
+        chosen = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        _add_common(chosen)
+        chosen.set_defaults(act=act)
+        return chosen.add_argument
+
+    add = action("identify", _identify, "blink one node's pixels for a minute")
+    add("which", metavar="NODE", help=_NODE)
+    add("--off", action="store_true", help="end that")
+    add = action("backup", _backup, "save every node's settings in a folder")
+    add("folder", type=Path, metavar="FOLDER")
+    add = action("restore", _restore, "give a node the settings in a file, in place of its own")
+    add("file", type=Path, metavar="FILE")
+    add("which", metavar="NODE", help=_NODE)
+
+
+def _add_common(parser: argparse.ArgumentParser) -> None:
+    """With no defaults, so that they may stand before the action or after it."""
+    add = parser.add_argument_group("finding nodes", argument_default=argparse.SUPPRESS).add_argument
+    add("--node", action="append", metavar="HOST[:PORT]", help="one that mDNS does not find; may be repeated")
+    add("--interface", metavar="NAME", help="ask only on this interface")
+    add("--seconds", type=ranged(float, 0.1, 60), metavar="N", help="how long to listen; default 2")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    arguments.act(arguments)
+    return 0
+
+
+def _list(arguments: argparse.Namespace) -> None:
+    fleet = report(_members(arguments))
+    if arguments.json:
+        print(json.dumps(fleet, indent=2))
+        return
+    heading = ("Node", "Address", "Health", "fps", "Pixels", "Signal", "Findings")
+    print(table(heading, map(_row, fleet["nodes"])) if fleet["nodes"] else _NONE_FOUND)
+    findings = [(f"{node['name']}: ", each) for node in fleet["nodes"] for each in node["findings"]]
+    for whose, each in (*(("", each) for each in fleet["warnings"]), *findings):
+        print(f"\n! {whose}{each['message']}\n  {each['remedy']}")
+
+
+def _row(node: Any) -> tuple[object, ...]:
+    signal = ", ".join(TITLES[each] for each in node.get("protocols", ())) or "none" * ("protocols" in node)
+    figures = node.get("fps", ""), node.get("pixels", "")
+    return node["name"], node["address"], node["health"], *figures, signal, len(node["findings"])
+
+
+def _identify(arguments: argparse.Namespace) -> None:
+    client = _with_code(_chosen(arguments))
+    name = client.request("PUT", "/api/v1/identify", {"on": not arguments.off})["name"]
+    print(printable(f"{name} {'no longer blinks' if arguments.off else 'blinks, for a minute'}."))
+
+
+def _backup(arguments: argparse.Namespace) -> None:
+    if not (members := _members(arguments)):
+        raise UserError(_NONE_FOUND)
+    failures = []
+    for member, outcome in back_up(members, arguments.folder):
+        if isinstance(outcome, Path):
+            print(f"{member.name} ({member.listing.place}): {outcome}")
+        else:
+            failures.append(printable(f"{member.name} is not backed up. {outcome}"))
+    if failures:
+        raise UserError("\n".join(failures))
+
+
+def _restore(arguments: argparse.Namespace) -> None:
+    text = file.read_text(arguments.file)
+    file.parse(text, str(arguments.file))
+    client = _with_code(_chosen(arguments))
+    is_saved = client.request("GET", "/api/v1/status")["settings"]["file"]
+    client.text("PUT", CONFIG, text, "application/toml")
+    print(f"The node at {client.host} now runs {arguments.file}.")
+    print(
+        "Its own file is kept there as FILE.previous." if is_saved else "It has no file, so this lasts until it stops."
+    )
+
+
+def _chosen(arguments: argparse.Namespace) -> Client:
+    which, members = arguments.which.strip(), _members(arguments)
+    found = [each.listing for each in members if each.name.casefold() == which.casefold() and each.summary]
+    if len(found) > 1:
+        places = ", ".join(each.place for each in found)
+        raise UserError(f"{len(found)} nodes are called {printable(which)}. Name one by its address: {places}.")
+    found = found or [each.listing for each in members if each.listing.address == which and each.summary]
+    if len(found) == 1:
+        return Client(found[0].address, found[0].port)
+    if which:
+        with suppress(UserError):
+            return Client.find(which)
+    names = ", ".join(each.name for each in members if each.summary) or "none"
+    raise UserError(f"No node answers to {printable(which)}. Give HOST[:PORT], or a name. Those that answer: {names}.")
+
+
+def _with_code(client: Client) -> Client:
+    """Never from a flag, which other users of the machine could read."""
+    if not (code := shared_code()):
+        if not sys.stdin.isatty():
+            raise UserError(f"That needs the node's access code. Set {CODE_VARIABLE}, or run it in a terminal.")
+        with suppress(EOFError):
+            code = getpass.getpass(f"Access code of {client}: ")
+    return replace(client, access_code=code)
+
+
+def _members(arguments: argparse.Namespace) -> list[Member]:
+    if len(arguments.node) > MAX_NODES:
+        raise UserError(f"That is over {MAX_NODES} nodes. Ask them in parts.")
+    listings = [*map(_named, arguments.node), *asyncio.run(_announced(arguments.interface, arguments.seconds))]
+    return call_roll(list({each.place or each.service_name: each for each in listings}.values()))
+
+
+def _named(place: str) -> Listing:
+    client = Client.at(place)
+    with suppress(UserError):  # it is then listed as unreachable
+        client = Client.find(place)
+    return Listing(client.host, client.host, client.port)
+
+
+async def _announced(interface: str | None, listen_s: float) -> list[Listing]:
+    if not (
+        addresses := [address for each in named_interfaces(interface) if each.running for address in each.addresses]
+    ):
+        return []
+    try:
+        directory = Directory(addresses)
+    except (OSError, RuntimeError) as error:
+        print(f"Cannot ask by mDNS: {error}. Stop what keeps UDP port 5353 to itself.", file=sys.stderr)
+        return []
+    async with directory.mdns:
+        return await directory.look(listen_s)

@@ -1,0 +1,58 @@
+"""The routes about all nodes on the network."""
+
+import asyncio
+from dataclasses import dataclass
+
+from node.client import Client
+from node.errors import Refused, UserError
+from node.fleet.summary import summarise
+from node.settings.kinds import Table, Text, setting
+from node.web.act import Toggle
+from node.web.routes import Access, Call, route
+
+_relaying = asyncio.Lock()
+
+
+@dataclass(frozen=True)
+class Identify(Toggle):
+    address: str = setting(Text(21), "The node's, as /api/v1/fleet gives it.")
+
+
+@route("GET", "/api/v1/summary")
+async def get_summary(call: Call) -> object:
+    """What other nodes ask: health, the slowest output's frame rate, findings, and the channels that are patched."""
+    return summarise(call.node).as_json()
+
+
+@route("GET", "/api/v1/fleet")
+async def get_fleet(call: Call) -> object:
+    """Every node that is announced, with its health, and warnings of names and channels that are used twice."""
+    return await call.node.web.fleet.report()
+
+
+@route("GET", "/api/v1/fleet/targets")
+async def get_targets(call: Call) -> object:
+    """Those nodes as a list for Prometheus's HTTP service discovery."""
+    listings = await call.node.web.fleet.listings()
+    reachable = (each for each in listings if each.address and each.is_attached)
+    return [{"targets": [each.place], "labels": {"node": each.name}} for each in reachable]
+
+
+@route("PUT", "/api/v1/fleet/identify", access=Access.RELAYED, takes=Table(Identify))
+async def identify_other(call: Call) -> object:
+    """Blinks the pixels of one of those nodes."""
+    body: Identify = await call.body(Table(Identify))
+    listings = await call.node.web.fleet.listings()
+    if not (listing := next((each for each in listings if each.place == body.address and each.is_attached), None)):
+        raise Refused("no_such_node", "No node is announced at that address.", "Choose one from /api/v1/fleet.")
+    if _relaying.locked():  # so that it cannot take the threads that save the settings
+        raise Refused("busy", "Another node is being asked.", "Try again in a moment.")
+    client = Client(listing.address, listing.port, call.access_code, timeout_s=2)
+    try:
+        async with _relaying:
+            await asyncio.to_thread(client.request, "PUT", "/api/v1/identify", {"on": body.on})
+    except Refused:
+        raise
+    except UserError:
+        raise Refused("no_answer", f"{listing.name} does not answer.", "Check its power and its cable.") from None
+    return {"ok": True}
