@@ -6,7 +6,7 @@ RUST_SOURCES := $(shell find encoder -name target -prune -o \( -name '*.rs' -o -
 AARCH64 := aarch64-unknown-linux-gnu
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER := aarch64-linux-gnu-gcc
 ifneq ($(shell uname -m),aarch64)
-export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER := qemu-aarch64-static -L /usr/aarch64-linux-gnu
+export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER := qemu-aarch64-static -cpu cortex-a53 -L /usr/aarch64-linux-gnu
 endif
 
 # Rust comes from the PATH or rustup's usual place. A machine with neither gets its own in .rust.

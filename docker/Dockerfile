@@ -5,6 +5,7 @@ ARG BASE=debian:trixie-slim
 ARG BUILD_BASE=$BASE
 
 FROM $BUILD_BASE AS build
+ARG DEBIAN_FRONTEND=noninteractive
 RUN apt-get update -qq \
  && apt-get install -qq --no-install-recommends ca-certificates cargo gcc libc6-dev python3-venv >/dev/null \
  && python3 -m venv /tools
@@ -31,7 +32,7 @@ RUN set -e; cpu=$(cat /cpu); \
 FROM $BASE
 # The capability is for port 80. Docker gives a user that is not root none but a file's.
 RUN apt-get update -qq \
- && apt-get install -qq --no-install-recommends libcap2-bin libusb-1.0-0 python3 >/dev/null \
+ && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends libcap2-bin libusb-1.0-0 python3 >/dev/null \
  && rm -rf /var/lib/apt/lists/* /var/cache/apt \
  && setcap cap_net_bind_service=ep "$(readlink -f /usr/bin/python3)" \
  && useradd --uid 5568 --home-dir /data --no-create-home --shell /usr/sbin/nologin pixelnode \

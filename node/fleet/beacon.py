@@ -6,6 +6,7 @@ import asyncio
 import hashlib
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -28,6 +29,7 @@ class Beacon:
         self._wanted: object = None
         self._task: asyncio.Task[None] | None = None
         self._directory: Directory | None = None
+        self._is_announced = asyncio.Event()
         self.service_name = ""
         self.findings: list[Finding] = []
 
@@ -42,6 +44,8 @@ class Beacon:
         await _end(self._task)
 
     async def listings(self) -> list[Listing]:
+        with suppress(TimeoutError):  # it may be starting
+            await asyncio.wait_for(self._is_announced.wait(), _LISTEN_S)
         return await self._directory.look(_LISTEN_S) if self._directory else []
 
     async def _take_over(
@@ -81,8 +85,10 @@ class Beacon:
         try:
             await directory.mdns.async_register_service(info, allow_name_change=True)
             self._directory, self.service_name, self.findings = directory, info.name, []
+            self._is_announced.set()
             await asyncio.Future()
         finally:
+            self._is_announced.clear()
             self._directory = None
             await directory.mdns.async_close()
 

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 from node.fleet.beacon import Beacon
 from node.fleet.roll import call_roll, report
 
-_LISTINGS_S, _ROLL_S = 10.0, 1.0
+_LISTINGS_S, _ROLL_S = 5.0, 1.0
 T = TypeVar("T")
 
 

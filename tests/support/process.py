@@ -1,7 +1,6 @@
 """Real programs under test: any command with its log, and `pixelnode run` with its status."""
 
 import contextlib
-import http.client
 import json
 import os
 import socket
@@ -13,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tests.support import spidev
+from tests.support.api import Api
 from tests.support.waiting import wait_for
 
 PIXELNODE = Path(sys.executable).with_name("pixelnode")
@@ -55,23 +55,22 @@ class Process:
             return self.popen.wait()
 
 
-class Node(Process):
+class Node(Process, Api):
     """`pixelnode run` on the text `settings` (None: no file), with the SPI stand-in. `with` waits for its status."""
 
-    def __init__(self, settings, folder, *, host=None, program=PIXELNODE):
+    def __init__(self, settings, folder, *, host=None, program=PIXELNODE, env=None):
         tables = tomllib.loads(settings or "")
         assert host or tables.get("node", {}).get("interface") == "lo", "outside a venue, a node stays on loopback"
-        self._host, self._folder = host, Path(folder)
-        self._web = (host.address if host else "127.0.0.1", tables.get("web", {}).get("port", 8080))
+        self._folder = Path(folder)
+        Api.__init__(self, (host.address if host else "127.0.0.1", tables.get("web", {}).get("port", 8080)), host)
         command = [program, "run"]
         if settings is not None:
             with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".toml", delete=False) as file:
                 file.write(settings)
             command.append(file.name)
             self.file = Path(file.name)
-        super().__init__(
-            command, folder, host=host, env={"LD_PRELOAD": str(spidev.library()), "STATE_DIRECTORY": str(folder)}
-        )
+        env = {"LD_PRELOAD": str(spidev.library()), "STATE_DIRECTORY": str(folder), **(env or {})}
+        super().__init__(command, folder, host=host, env=env)
 
     def __enter__(self):
         with contextlib.ExitStack() as on_failure:
@@ -82,37 +81,11 @@ class Node(Process):
 
     def _answers(self):
         assert self.popen.poll() is None, f"the node ended with status {self.popen.returncode}"
-        with contextlib.suppress(ConnectionError):
-            return self.status()
+        return self.answers()
 
-    def request(self, method, path, body=None, *, code=True, **headers):
-        """The status, the answer (parsed, if JSON) and its headers. `code=True` sends the right access code."""
-        if code is True:
-            code = json.loads((self._folder / "state.json").read_text())["access_code"] if method != "GET" else None
-        headers = {key.replace("_", "-"): value for key, value in headers.items()}
-        headers |= {"Authorization": f"Bearer {code}"} if code else {}
-        with (
-            self._host.inside() if self._host else contextlib.nullcontext(),
-            contextlib.closing(http.client.HTTPConnection(*self._web, timeout=15)) as connection,
-        ):
-            connection.request(method, path, json.dumps(body) if isinstance(body, dict | list) else body, headers)
-            response = connection.getresponse()
-            answer = response.read()
-        is_json = response.headers.get_content_type() == "application/json"
-        return response.status, json.loads(answer) if is_json else answer, response.headers
-
-    def change(self, *changes):
-        """PATCHes the settings with (path, value) pairs, and returns the status."""
-        return self.request("PATCH", "/api/v1/config", [{"path": path, "value": value} for path, value in changes])[0]
-
-    def status(self):
-        status, answer, _ = self.request("GET", "/api/v1/status")
-        assert status == 200, answer
-        return answer
-
-    def output(self, name):
-        """One output's part of the status."""
-        return {output["name"]: output for output in self.status()["outputs"]}[name]
+    @property
+    def access_code(self):
+        return json.loads((self._folder / "state.json").read_text())["access_code"]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """An SPI device with no hardware: builds the stand-in in spidev.c, and reads what a process sent to it."""
 
 import atexit
+import contextlib
+import fcntl
 import functools
 import shutil
 import struct
@@ -65,6 +67,13 @@ class Spidev:
     def unplug(self):
         """The node goes away, and descriptors that were open give ESHUTDOWN for good."""
         self.path.unlink()
+
+    @contextlib.contextmanager
+    def stalled(self):
+        """Meanwhile a transfer does not return."""
+        with self._state.open() as state:
+            fcntl.flock(state, fcntl.LOCK_EX)
+            yield
 
     def transfers(self, *, idle_too=False):
         """Every transfer that has begun and that moves the line, oldest first."""

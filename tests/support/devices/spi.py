@@ -1,6 +1,6 @@
 """`spi`, on the stand-in for spidev."""
 
-import fcntl
+import contextlib
 
 from tests.support.devices import Harness
 from tests.support.strip import Strip
@@ -12,7 +12,7 @@ class Spi(Harness):
         self._strip = Strip(folder, self.chip.name, self.pixels, bus=bus)
         self._device = self._strip.device
         self.plug, self.unplug = self._device.plug, self._device.unplug
-        self._state = (folder / f".{self._device.path.name}").open()
+        self._stalls = contextlib.ExitStack()
 
     def keys(self):
         return {"driver": "spi", "device": str(self._device.path), "source_clock_hz": self._device.source_hz}
@@ -21,13 +21,13 @@ class Spi(Harness):
         return [self._strip.latched(each).rgb for each in self._device.transfers() if any(each.data)]
 
     def stall(self):
-        fcntl.flock(self._state, fcntl.LOCK_EX)
+        self._stalls.enter_context(self._device.stalled())
 
     def resume(self):
-        fcntl.flock(self._state, fcntl.LOCK_UN)
+        self._stalls.close()
 
     def close(self):
-        self._state.close()
+        self.resume()
 
 
 HARNESSES = {"spi": Spi}

@@ -1,0 +1,75 @@
+"""The project's images, built from its Dockerfile on a base from debootstrap, and its Compose files. Needs root."""
+
+import contextlib
+import json
+import secrets
+import shutil
+import subprocess
+from pathlib import Path
+
+from tests.support.venue import Host
+
+CHECKOUT = Path(__file__).parents[2]
+
+
+def run(*words, timeout_s=900):
+    done = subprocess.run(list(map(str, words)), cwd=CHECKOUT, capture_output=True, text=True, timeout=timeout_s)
+    assert done.returncode == 0, f"{words} ended with {done.returncode}: {done.stdout[-3000:]}{done.stderr[-3000:]}"
+    return done.stdout.strip()
+
+
+def docker(*words):
+    return run("docker", *words)
+
+
+def build(arch):
+    """The build has this machine's network, for packages. No node runs in it."""
+    native, image = run("dpkg", "--print-architecture"), f"pixelnode-test:{arch}"
+    for each in dict.fromkeys((native, arch)):
+        run("docker/base-image", each)
+    arguments = (f"BASE=pixelnode-base:{arch}", f"BUILD_BASE=pixelnode-base:{native}", f"TARGETARCH={arch}")
+    docker(
+        "build",
+        "--network=host",
+        "--file=docker/Dockerfile",
+        f"--tag={image}",
+        *(f"--build-arg={each}" for each in arguments),
+        ".",
+    )
+    return image
+
+
+def inspect(container):
+    return json.loads(docker("inspect", container))[0]
+
+
+@contextlib.contextmanager
+def host_of(container):
+    """A container's network, as a host that this thread and other programs can be on."""
+    details, namespace = inspect(container), f"pixelnode-{secrets.token_hex(4)}"
+    networks = details["NetworkSettings"]["Networks"].values()
+    run("ip", "netns", "attach", namespace, details["State"]["Pid"])
+    try:
+        yield Host(namespace, next(each["IPAddress"] or "127.0.0.1" for each in networks))
+    finally:
+        run("ip", "netns", "delete", namespace)
+
+
+@contextlib.contextmanager
+def composed(file, services, folder):
+    """Brings `file` up, with more keys for its `services`. Gives their containers' names."""
+    project, override = f"pixelnode{secrets.token_hex(4)}", folder / "override.json"
+    names = {name: f"{project}-{name}" for name in services}
+    override.write_text(
+        json.dumps({"services": {name: keys | {"container_name": names[name]} for name, keys in services.items()}})
+    )
+    program = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
+    compose = [*program, "-p", project, "-f", file, "-f", override]
+    try:
+        run(*compose, "up", "--detach", "--no-build")
+        yield names
+    except Exception as error:
+        error.add_note(run(*compose, "logs", "--no-color", "--tail=30"))
+        raise
+    finally:
+        run(*compose, "down", "--volumes", "--timeout=5")
