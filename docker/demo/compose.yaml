@@ -1,6 +1,6 @@
-# Three virtual nodes that share one picture, on a network that leads nowhere:
+# Three virtual nodes that share one multicast picture:
 #   docker compose -f docker/demo/compose.yaml up --build
-# On a Linux host their consoles are at http://10.213.77.11, .12 and .13, with the access code DEMO.
+# Their consoles are at http://localhost:8081, 8082 and 8083, with the access code DEMO.
 x-container: &container
   image: pixelnode
   read_only: true
@@ -15,25 +15,20 @@ services:
     <<: *container
     build: { context: ../.., dockerfile: docker/Dockerfile }
     volumes: ["left:/data", "./left.toml:/etc/pixelnode/first-start.toml:ro"]
-    networks: { show: { ipv4_address: 10.213.77.11 } }
+    ports: ["127.0.0.1:8081:80"]
   centre:
     <<: *container
     volumes: ["centre:/data", "./centre.toml:/etc/pixelnode/first-start.toml:ro"]
-    networks: { show: { ipv4_address: 10.213.77.12 } }
+    ports: ["127.0.0.1:8082:80"]
   right:
     <<: *container
     volumes: ["right:/data", "./right.toml:/etc/pixelnode/first-start.toml:ro"]
-    networks: { show: { ipv4_address: 10.213.77.13 } }
+    ports: ["127.0.0.1:8083:80"]
   sender:
     <<: *container
-    command: send 10.213.77.11 --multicast --pixels 1020 --seconds 86400
+    command: send left --multicast --pixels 1020 --seconds 86400
+    depends_on: [left]
     healthcheck: { disable: true }
-    networks: { show: { ipv4_address: 10.213.77.10 } }
-
-networks:
-  show:
-    internal: true
-    ipam: { config: [{ subnet: 10.213.77.0/24 }] }
 
 volumes:
   left:

@@ -13,14 +13,18 @@ import pytest
 from tests.support import spidev
 from tests.support.api import Api
 from tests.support.console import Console, split
-from tests.support.docker import composed, docker, host_of, inspect
+from tests.support.docker import address_of, composed, docker, host_of, inspect
 from tests.support.strip import Strip, random_picture
 from tests.support.waiting import wait_for
 
 DEMO = "docker/demo/compose.yaml"
-ADDRESSES = {"left": "10.213.77.11", "centre": "10.213.77.12", "right": "10.213.77.13"}
+NODES = ("left", "centre", "right")
 PIXELS = 340
-PICTURES = [dict(zip(ADDRESSES, split(random_picture(3 * PIXELS, seed), 3 * PIXELS), strict=True)) for seed in range(7)]
+PICTURES = [dict(zip(NODES, split(random_picture(3 * PIXELS, seed), 3 * PIXELS), strict=True)) for seed in range(7)]
+
+
+def apis(containers, desk):
+    return {name: Api((address_of(containers[name]), 80), desk) for name in NODES}
 
 
 def health(node):
@@ -28,11 +32,11 @@ def health(node):
 
 
 def test_the_demo_lights_by_itself_and_every_node_lists_all_three(image, tmp_path):
-    services = {name: {"image": image} for name in (*ADDRESSES, "sender")}
-    with composed(DEMO, services, tmp_path) as names, host_of(names["sender"]) as desk:
-        for node in (Api((address, 80), desk) for address in ADDRESSES.values()):
+    services = {name: {"image": image} for name in (*NODES, "sender")}
+    with composed(DEMO, services, tmp_path, "default") as names, host_of(names["sender"]) as desk:
+        for node in apis(names, desk).values():
             wait_for(lambda node=node: node.answers() and node.output("wall")["current_a"] > 2, "a rainbow")
-            wait_for(lambda node=node: health(node) == dict.fromkeys(ADDRESSES, "ok"), "the fleet")
+            wait_for(lambda node=node: health(node) == dict.fromkeys(NODES, "ok"), "the fleet")
         assert node.request("GET", "/api/v1/fleet")[1]["warnings"] == []
         assert "centre" in docker("exec", names["sender"], "pixelnode", "fleet")
 
@@ -41,19 +45,19 @@ def test_the_demo_lights_by_itself_and_every_node_lists_all_three(image, tmp_pat
 def show(image, tmp_path):
     """The demo with a strip on each node's SPI, and the test in the sender's place."""
     (devices := tmp_path / "devices").mkdir()
-    strips = {name: Strip(devices, "gs8208", PIXELS, bus=bus) for bus, name in enumerate(ADDRESSES)}
+    strips = {name: Strip(devices, "gs8208", PIXELS, bus=bus) for bus, name in enumerate(NODES)}
     # A program with a file capability ignores LD_PRELOAD.
     (devices / "preload").write_text(f"/devices/{spidev.library().name}")
     shutil.copy(spidev.library(), devices)
     for each in (devices, *devices.iterdir()):
         each.chmod(0o777)
     mounts = [f"{devices}:/devices", f"{devices}/preload:/etc/ld.so.preload:ro"]
-    services = {name: {"image": image, "volumes": mounts} for name in ADDRESSES}
+    services = {name: {"image": image, "volumes": mounts} for name in NODES}
     services["sender"] = {"image": image, "entrypoint": "sleep", "command": "600", "init": True}
     with contextlib.ExitStack() as stack:
-        names = stack.enter_context(composed(DEMO, services, tmp_path))
+        names = stack.enter_context(composed(DEMO, services, tmp_path, "default"))
         desk = stack.enter_context(host_of(names["sender"]))
-        nodes = {name: Api((address, 80), desk) for name, address in ADDRESSES.items()}
+        nodes = apis(names, desk)
         for name, node in nodes.items():
             wait_for(node.answers, name)
             # Over HTTP a device must be under /dev, so the file on the volume is edited instead.
@@ -69,7 +73,7 @@ def show(image, tmp_path):
 
 
 def test_each_lights_its_part_and_none_misses_a_frame_while_another_crashes_or_is_cut_off(show):
-    pictures, sent = itertools.cycle(PICTURES), {name: [] for name in ADDRESSES}
+    pictures, sent = itertools.cycle(PICTURES), {name: [] for name in NODES}
 
     def on_wire(name):
         return [show.strips[name].latched(each).rgb for each in show.strips[name].device.transfers()]
@@ -80,7 +84,7 @@ def test_each_lights_its_part_and_none_misses_a_frame_while_another_crashes_or_i
         def play():
             parts = next(pictures)
             show.console.send(b"".join(parts.values()))
-            for name in ADDRESSES.keys() - {without}:
+            for name in {*NODES} - {without}:
                 sent[name].append(parts[name])
                 wait_for(lambda name=name: show.strips[name].showing() == parts[name], f"a frame on {name}", 2)
             return is_done()
@@ -117,7 +121,7 @@ def test_each_lights_its_part_and_none_misses_a_frame_while_another_crashes_or_i
     [network] = inspect(show.names["right"])["NetworkSettings"]["Networks"]
     play_during("right", lambda: docker("network", "disconnect", network, show.names["right"]))
     play_during("right", listed("right", "unreachable"))
-    play_during("right", lambda: docker("network", "connect", "--ip", ADDRESSES["right"], network, show.names["right"]))
+    play_during("right", lambda: docker("network", "connect", network, show.names["right"]))
     play_until_back("right")
     play_during(None, listed("right", "ok"))
     assert inspect(show.names["right"])["RestartCount"] == 0
