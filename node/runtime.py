@@ -75,6 +75,7 @@ class Node:
 
     async def apply(self, plan: Plan) -> None:
         """Everything on the frames' way changes between two packets."""
+        self.server.catch_up()
         before, self.plan = self.plan.settings, plan
         self.takeover.stop()
         space = self.receiver.frames.space
@@ -107,6 +108,7 @@ class Node:
 
     def review(self) -> None:
         """Logs what has come and gone. Devices log their own faults."""
+        self.server.catch_up()
         now = time.monotonic()
         self._journal.note_sources(self.receiver.sources.by_key.values(), now)
         self._journal.note_findings(self._findings(sample=True), now)
@@ -119,6 +121,7 @@ class Node:
         self._next_review = asyncio.get_running_loop().call_later(SAMPLE_S, review)
 
     def _findings(self, sample: bool) -> list[Finding]:
+        self.server.catch_up()
         symptoms = self._diagnosis.findings(self._figures(), time.monotonic(), sample)
         refusals = (*self.uploads.findings(time.monotonic()), *self.editor.findings)
         found = (*self.presence.findings(), *symptoms, *refusals, *self.state.findings, *self.plan.warnings)

@@ -15,6 +15,7 @@ _RECENT_S = 10.0
 
 
 def status(node: Node) -> dict[str, Any]:
+    node.server.catch_up()
     now, receiver, takeover = time.monotonic(), node.receiver, node.takeover
     kernel_drops = node.server.kernel_drops()
     return {

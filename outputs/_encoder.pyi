@@ -124,12 +124,31 @@ class Recording:
         """The next piece of the pcap file, made without the GIL; empty at the end."""
 
 @final
-class Inbox:
-    BATCH: ClassVar[int]
+class Routine:
+    """Repeats what the rules last decided. See node/reception/routine.py."""
 
-    def __new__(cls, longest: int, port: int, recorder: Recorder) -> Inbox: ...
-    def receive(self, fd: int) -> list[tuple[bytes, tuple[str, int, int]]]:
-        """Up to BATCH waiting datagrams, each with its sender's address and port and our interface's index."""
+    def __new__(cls, space: bytearray) -> Routine: ...
+    def begin(
+        self,
+        sequence_at: int,
+        streams: list[tuple[str, bytes, int, int, int, int, list[int]]],
+        shows: list[Callable[[bytearray], object]],
+    ) -> None:
+        """Each stream is its sender, envelope, sequence number, datagram's length, start, stop and frames."""
+    def take(self, datagram: bytes, sender: str, now: float) -> bool:
+        """False for a packet that is not the expected one, which has then changed nothing."""
+    @property
+    def is_open(self) -> bool:
+        """Whether part of a frame has come."""
+    def end(self) -> tuple[list[tuple[int, float]], list[tuple[int, float]]]:
+        """For each stream its packets, and for each frame how often it was whole, with the time of the last."""
+
+@final
+class Inbox:
+    def __new__(cls, longest: int, port: int, recorder: Recorder, routine: Routine) -> Inbox: ...
+    def serve(self, fd: int, rules: Callable[[list[tuple[bytes, tuple[str, int, int]]]], object]) -> None:
+        """Reads what waits, in batches. What the routine does not take goes to `rules`, each datagram with its sender's
+        address and port and our interface's index. They get an empty list if a frame of the routine's stays open."""
 
 @final
 class Bridge:

@@ -14,6 +14,7 @@ SYNC_LOSS_S = 4.0
 _ID = b"Art-Net\0"
 _VERSION = 14
 _OP_DMX, _OP_SYNC = 0x5000, 0x5200
+SEQUENCE_AT = 12
 _DMX = struct.Struct("<8sHBBBBHBB")
 
 
@@ -28,6 +29,11 @@ class Dmx:
 @dataclass(slots=True)
 class Sync:
     pass
+
+
+def envelope(datagram: bytes) -> bytes:
+    """All of an ArtDmx but its sequence number and levels."""
+    return datagram[:SEQUENCE_AT] + datagram[SEQUENCE_AT + 1 : _DMX.size]
 
 
 def parse(datagram: bytes) -> Dmx | Sync | artnet_discovery.Packet | Reject:

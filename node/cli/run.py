@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import gc
 import logging
 import os
 import shutil
@@ -64,6 +65,7 @@ async def _run(make_node: Callable[[], Node], on_terminal: bool) -> None:
     loop.add_signal_handler(signal.SIGHUP, node.editor.reload_soon)
     async with node.running(), watched(node.stage):
         _greet(node)
+        gc.freeze()  # or a collection would go through every module, in mid-show
         _tell_code(node.state, on_terminal)
         line = asyncio.create_task(_keep_status_line(node)) if on_terminal else None
         await stop.wait()

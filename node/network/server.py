@@ -7,19 +7,19 @@ import struct
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from time import monotonic
 
 from node.network.buffers import size_buffers
 from node.network.sockets import IP_PKTINFO, address_towards, bound, dropped
 from node.plan import Plan
 from node.reception.receiver import Receiver
-from node.reception.rules import Rules
+from node.reception.rules import Peer, Rules
 from node.wording import TITLES
 from outputs._encoder import Inbox, Recorder
 from outputs.findings import Finding
 
 _LONGEST = {"sacn": 1500, "artnet": 1500, "ddp": 65_535}
-_MOST_BATCHES = 16  # before a timer has its turn, whatever still waits
 
 
 class Server:
@@ -42,13 +42,13 @@ class Server:
             if any(each is rules for _, _, each in self._ports):
                 continue
             where = (socket.SOCK_DGRAM, number, settings.node.interface, TITLES[rules.protocol])
-            listeners, inbox = [bound(*where)], Inbox(_LONGEST[rules.protocol], number, self.recorder)
+            listeners, inbox = [bound(*where)], Inbox(_LONGEST[rules.protocol], number, self.recorder, rules.routine)
             if rules.protocol == "sacn":
                 with suppress(OSError):  # a kernel without IPv6
                     listeners.append(bound(*where, socket.AF_INET6))
             for listener in listeners:
                 self._ports.append((listener, inbox, rules))
-                self._loop.add_reader(listener, self._read, listener, inbox, rules)
+                self._loop.add_reader(listener, inbox.serve, listener.fileno(), partial(self._take, rules))
         self.findings = size_buffers([listener for listener, _, _ in self._ports], len(self._plan.universes))
 
     def replan(self, plan: Plan) -> None:
@@ -62,6 +62,7 @@ class Server:
     def _close(self, unwanted: Callable[[socket.socket, Rules], bool]) -> None:
         for port in [port for port in self._ports if unwanted(port[0], port[2])]:
             listener, _, rules = port
+            self.catch_up()
             self._earlier_drops[rules.protocol] += dropped(listener)
             self._loop.remove_reader(listener)
             listener.close()
@@ -88,14 +89,22 @@ class Server:
             drops[rules.protocol] = drops.get(rules.protocol, 0) + dropped(listener)
         return drops
 
-    def _read(self, listener: socket.socket, inbox: Inbox, rules: Rules) -> int:
-        batch = inbox.receive(listener.fileno())
-        now, receive = monotonic(), rules.receive
+    def catch_up(self) -> None:
+        """Brings the receiver's tables up to date, for anyone who is about to read or change them."""
+        self._receiver.routines.end(monotonic())
+        self._follow_deadline()
+
+    def _take(self, rules: Rules, batch: list[tuple[bytes, Peer]]) -> None:
+        now, receive, routines = monotonic(), rules.receive, self._receiver.routines
+        routines.end(now)
         for datagram, peer in batch:
             receive(datagram, peer, now)
+        self._follow_deadline()
+        routines.begin(rules, now)
+
+    def _follow_deadline(self) -> None:
         if (deadline_s := self._receiver.deadline()) != self._timer_s:
             self._wake_at(deadline_s)
-        return len(batch)
 
     def _wake_at(self, deadline_s: float) -> None:
         if self._timer:
@@ -109,9 +118,8 @@ class Server:
     def _tick(self) -> None:
         now = monotonic()
         # If we were the ones held up, the rest of a frame is waiting, and the sender was not quiet at all.
-        for port in self._ports:
-            for _ in range(_MOST_BATCHES):
-                if self._read(*port) < Inbox.BATCH:
-                    break
+        for listener, inbox, rules in self._ports:
+            inbox.serve(listener.fileno(), partial(self._take, rules))
+        self._receiver.routines.end(now)
         self._receiver.tick(now)
         self._wake_at(self._receiver.deadline())

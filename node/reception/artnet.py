@@ -10,7 +10,7 @@ _MOST_MERGED = 2  # a third sender is ignored
 
 
 class ArtNetRules(Rules):
-    protocol, loss_s = "artnet", artnet.LOSS_S
+    protocol, loss_s, sequence_at = "artnet", artnet.LOSS_S, artnet.SEQUENCE_AT
 
     def __init__(self, plan: Plan, parts: Parts) -> None:
         super().__init__(plan, parts)
@@ -40,10 +40,14 @@ class ArtNetRules(Rules):
         for source in [source for source in self._sources.by_key.values() if source.protocol == self.protocol]:
             self._sources.remove(source, max((stream.last_s for stream in source.streams.values()), default=0))
 
+    def can_repeat(self, stream: Stream) -> bool:
+        is_undecided = None in self._sole_senders.values()
+        return stream.source.protocol == self.protocol and bool(stream.packets) and not is_undecided
+
     def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
         match packet := artnet.parse(datagram):
             case artnet.Dmx():
-                self._dmx(packet, peer[0], now)
+                self._dmx(packet, datagram, peer[0], now)
             case artnet.Sync():
                 if source := self._source(peer[0], None, now):
                     source.syncs += 1
@@ -53,7 +57,7 @@ class ArtNetRules(Rules):
             case _:
                 self.on_request(packet, peer, now)
 
-    def _dmx(self, packet: artnet.Dmx, address: str, now: float) -> None:
+    def _dmx(self, packet: artnet.Dmx, datagram: bytes, address: str, now: float) -> None:
         universe = packet.universe - self.first_universe
         if universe in self._sole_senders and not self._is_sole_sender(universe, address, now):
             self._drop("merge_cancelled", address, packet.universe, now)
@@ -67,7 +71,7 @@ class ArtNetRules(Rules):
         elif not (step := stream.follow(packet.sequence, now)):
             self._drop("out_of_order", address, packet.universe, now)
             return
-        stream.slots = packet.levels
+        stream.slots, stream.envelope, stream.length = packet.levels, artnet.envelope(datagram), len(datagram)
         self._mixer.take(stream, packet.levels[: self._size], step, now)
 
     def _new_stream(self, packet: artnet.Dmx, key: int, address: str, now: float) -> Stream | None:

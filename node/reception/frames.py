@@ -106,6 +106,14 @@ class Frames:
                     self._keep_in_step(frame, now)
                 self.close(frame)
 
+    def reopen(self, share: Share, start: int, came_s: float) -> None:
+        """Counts a packet whose levels are written already, and which did not complete its frame."""
+        frame = share.frame
+        frame.opened_s = min(frame.opened_s, came_s) if frame.came else came_s
+        self.open[frame] = max(self.open.get(frame, came_s), came_s)
+        frame.came.add(start)
+        frame.missing -= share.channels
+
     def write_whole(self, packets: Iterable[tuple[list[Share], int, bytes]]) -> None:
         """Levels whose sender has said that they end a frame, each with its shares and its start."""
         touched = set()

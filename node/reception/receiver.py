@@ -10,6 +10,7 @@ from node.reception.drops import Drops
 from node.reception.frames import Frames, Reader
 from node.reception.loss import Loss
 from node.reception.mixer import Mixer
+from node.reception.routine import Routines
 from node.reception.rules import Parts, Rules
 from node.reception.sacn import SacnRules
 from node.reception.sources import Sources
@@ -20,7 +21,10 @@ def _size(plan: Plan) -> int:
 
 
 class Receiver:
-    """Give datagrams to the `receive` of each of `inputs`, and call `tick` when `deadline` has come."""
+    """Give datagrams to the `receive` of each of `inputs`, and call `tick` when `deadline` has come.
+
+    While one of the `routines` runs, the tables are out of date: end it before any of that, or reading them.
+    """
 
     def __init__(self, plan: Plan, readers: Iterable[Reader]) -> None:
         settings = plan.settings.inputs
@@ -30,6 +34,7 @@ class Receiver:
         self.sources = Sources(settings, self.frames, self.mixer, self.loss)
         parts = Parts(self.frames, control, self.mixer, self.sources, self.drops)
         self.sacn, self.artnet, self.ddp = SacnRules(plan, parts), ArtNetRules(plan, parts), DdpRules(plan, parts)
+        self.routines = Routines(self.frames, self.sources)
         self._settings = settings
 
     @property

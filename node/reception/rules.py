@@ -11,6 +11,7 @@ from node.reception.frames import Frames
 from node.reception.mixer import Mixer
 from node.reception.sources import Sources
 from node.reception.streams import Source, Stream
+from outputs._encoder import Routine
 
 Peer = tuple[str, int, int]  # a sender's address and port, and the index of our interface
 
@@ -29,9 +30,11 @@ class Rules:
 
     protocol: str
     loss_s: float
+    sequence_at = 0  # in a packet of levels
 
     def __init__(self, plan: Plan, parts: Parts) -> None:
         self._parts, self._mixer, self._sources = parts, parts.mixer, parts.sources
+        self.routine = Routine(parts.frames.space)
         # Gets the packets that are neither data nor sync.
         self.on_request: Callable[[Any, Peer, float], object] = lambda packet, peer, now: None
         self.replan(plan)
@@ -48,6 +51,10 @@ class Rules:
 
     def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
         raise NotImplementedError
+
+    def can_repeat(self, stream: Stream) -> bool:
+        """Whether a packet with the stream's envelope and length, and the next sequence number, would just be taken."""
+        return False
 
     def _drop(self, reason: str, address: str, number: int | None, now: float, channels: int = 0) -> None:
         self._parts.drops.note(Drop(self.protocol, str(reason), address, number), now, channels)

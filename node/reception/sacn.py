@@ -8,7 +8,10 @@ from protocols.rejects import Reject
 
 
 class SacnRules(Rules):
-    protocol, loss_s = "sacn", sacn.LOSS_S
+    protocol, loss_s, sequence_at = "sacn", sacn.LOSS_S, sacn.SEQUENCE_AT
+
+    def can_repeat(self, stream: Stream) -> bool:
+        return self._sources.by_envelope.get(stream.envelope) is stream
 
     def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
         # Nearly every packet is like its stream's last, so all that was decided then still holds.

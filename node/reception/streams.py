@@ -85,8 +85,8 @@ class Stream:
     jumped_at: int = 0  # `packets` at the last of them
     feeds: bool = False  # whether it counts against loss
     interval_s: float = 0.0  # between packets, smoothed
-    envelope: bytes = b""  # of its last sACN levels
-    length: int = 0  # of its last sACN datagram
+    envelope: bytes = b""  # of its last packet of levels, but not for DDP
+    length: int = 0  # of that datagram
     slots: bytes = b""  # uncut, of its last packet that was parsed in full (for DDP, its first)
 
     def follow(self, sequence: int, now: float) -> int:

@@ -4,12 +4,29 @@ use std::io;
 use std::mem::{size_of, zeroed};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::os::fd::RawFd;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::recorder::Recorder;
 
 /// The most datagrams that one call returns.
 pub const BATCH: usize = 64;
+
+/// The clock of Python's `time.monotonic`.
+pub fn monotonic_s() -> f64 {
+    // SAFETY: all zeros is a valid timespec, and the call only fills it in.
+    let mut now: libc::timespec = unsafe { zeroed() };
+    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut now) };
+    now.tv_sec as f64 + now.tv_nsec as f64 / 1e9
+}
+
+/// Whether a datagram waits on `socket` before `patience`, which is under a second, runs out.
+pub fn wait(socket: RawFd, patience: Duration) -> bool {
+    let mut watched = libc::pollfd { fd: socket, events: libc::POLLIN, revents: 0 };
+    // SAFETY: as above, and both structures outlive the call.
+    let mut timeout: libc::timespec = unsafe { zeroed() };
+    timeout.tv_nsec = patience.subsec_nanos() as _;
+    unsafe { libc::ppoll(&mut watched, 1, &timeout, std::ptr::null()) > 0 }
+}
 
 /// Who sent a datagram, and the index of the interface that it came in by.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -11,6 +11,7 @@ pub mod output;
 pub mod pcap;
 pub mod power;
 pub mod recorder;
+pub mod routine;
 pub mod serial;
 pub mod serial_expander;
 pub mod serial_framing;

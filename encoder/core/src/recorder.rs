@@ -26,7 +26,8 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn new(started: Instant) -> Self {
-        Self { started, full: VecDeque::new(), open: Vec::with_capacity(BLOCK_BYTES) }
+        let full = (1..RING_BYTES / BLOCK_BYTES).map(|_| Arc::new(empty_block())).collect();
+        Self { started, full, open: empty_block() }
     }
 
     pub fn record(&mut self, at: Instant, source: SocketAddr, destination: SocketAddr, payload: &[u8]) {
@@ -44,8 +45,7 @@ impl Recorder {
     }
 
     fn turn(&mut self) {
-        let oldest = if self.full.len() + 1 < RING_BYTES / BLOCK_BYTES { None } else { self.full.pop_front() };
-        let mut next = oldest.and_then(Arc::into_inner).unwrap_or_else(|| Vec::with_capacity(BLOCK_BYTES));
+        let mut next = self.full.pop_front().and_then(Arc::into_inner).unwrap_or_else(empty_block);
         next.clear();
         self.full.push_back(Arc::new(replace(&mut self.open, next)));
     }
@@ -57,6 +57,13 @@ impl Recorder {
         let wall = wall.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
         Recording { blocks, now: now - self.started, wall, begun: false }
     }
+}
+
+/// With its memory touched, so that no frame waits for a page fault.
+fn empty_block() -> Vec<u8> {
+    let mut block = std::hint::black_box(vec![1; BLOCK_BYTES]);
+    block.clear();
+    block
 }
 
 /// Yields a pcap file in pieces, a block at a time. A piece may be empty.

@@ -6,6 +6,7 @@ mod encoder;
 mod merge;
 mod output;
 mod recorder;
+mod routine;
 mod serial;
 mod transport;
 
@@ -28,6 +29,7 @@ mod _encoder {
         merge::merge,
         output::{Counts, Output, Supply},
         recorder::{Recorder, Recording},
+        routine::Routine,
         serial::SerialLink,
         transport::{Callback, Spidev, Transport, Virtual},
     };
