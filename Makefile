@@ -88,5 +88,6 @@ $(MODULE): pyproject.toml constraints.txt $(RUST_SOURCES) | $(BIN)/pip $(RUST)
 
 # An extra of pyproject.toml, such as dev.
 .venv/.%: pyproject.toml constraints.txt | $(MODULE)
+	$(BIN)/pip install --quiet setuptools wheel
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet -c constraints.txt --no-build-isolation --editable '.[$*]'
 	@touch $@

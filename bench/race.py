@@ -1,4 +1,4 @@
-"""CPU and median latency as ratios to olad's: at most 1.3 with one output, and 1.0 with sixteen."""
+"""CPU and median latency as ratios to olad's: at most 1.0 with one output, and 0.85 and 0.6 with sixteen."""
 
 import ctypes
 import statistics
@@ -13,7 +13,7 @@ from tests.support.strip import Strip
 UNIVERSES = 6
 PIXELS = UNIVERSES * PIXELS_PER_UNIVERSE
 FPS, SECONDS, RUNS = 30, 5, 3
-HIGHEST_RATIO = {1: 1.3, 16: 1.0}
+HIGHEST_RATIOS = {1: (1.0, 1.0), 16: (0.85, 0.6)}  # of CPU, and of latency
 
 
 class Result(NamedTuple):
@@ -67,7 +67,7 @@ def medians(results):
 
 
 def run():
-    for outputs, highest in HIGHEST_RATIO.items():
+    for outputs, (most_cpu, most_latency) in HIGHEST_RATIOS.items():
         # In turns, so that a change in the machine's load falls on both.
         pairs = [(run_pixelnode(outputs), run_olad(outputs)) for _ in range(RUNS)]
         ours, theirs = map(medians, zip(*pairs, strict=True))
@@ -81,4 +81,4 @@ def run():
             "Frames shown": f"{ours.shown:.0%} / {theirs.shown:.0%}",
         }
         # Dropping frames saves CPU, so it must not be a way to win.
-        yield row, ratio.cpu_us <= highest and ratio.latency_us <= highest and ours.shown >= 0.99
+        yield row, ratio.cpu_us <= most_cpu and ratio.latency_us <= most_latency and ours.shown >= 0.99

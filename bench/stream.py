@@ -17,13 +17,19 @@ PICTURES = 31
 
 
 @contextlib.contextmanager
-def stage():
-    """Yield a folder, a host for the receiver, and a console on another host that sends to it."""
+def closed_network():
     # In memory, so that the stand-in's recording never waits for a disk.
     with tempfile.TemporaryDirectory(prefix="pixelnode-bench-", dir="/dev/shm") as folder, Venue() as venue:
+        yield Path(folder), venue
+
+
+@contextlib.contextmanager
+def stage():
+    """Yield a folder, a host for the receiver, and a console on another host that sends to it."""
+    with closed_network() as (folder, venue):
         host = venue.add_host()
         with venue.add_host().udp_socket() as socket:
-            yield Path(folder), host, Console(socket, "sacn", host.address)
+            yield folder, host, Console(socket, "sacn", host.address)
 
 
 @dataclass(frozen=True)

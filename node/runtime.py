@@ -108,7 +108,7 @@ class Node:
 
     def review(self) -> None:
         """Logs what has come and gone. Devices log their own faults."""
-        self.server.catch_up()
+        self.server.sweep()
         now = time.monotonic()
         self._journal.note_sources(self.receiver.sources.by_key.values(), now)
         self._journal.note_findings(self._findings(sample=True), now)

@@ -94,6 +94,11 @@ class Server:
         self._receiver.routines.end(monotonic())
         self._follow_deadline()
 
+    def sweep(self) -> None:
+        """Looks for lost sources ahead of time. Done often enough, it spares a steady show that timer's wake-ups."""
+        self._receiver.sources.deadline_s = -math.inf
+        self._tick()
+
     def _take(self, rules: Rules, batch: list[tuple[bytes, Peer]]) -> None:
         now, receive, routines = monotonic(), rules.receive, self._receiver.routines
         routines.end(now)

@@ -49,7 +49,7 @@ class OutputPlan:
         """The channels of its picture."""
         return merged(string.channels for string in self.strings)
 
-    @property
+    @cached_property
     def max_fps(self) -> float:
         return 1 / max(driver.frame_s for driver in self.drivers)
 

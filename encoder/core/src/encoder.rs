@@ -120,12 +120,21 @@ impl Encoder {
 
     /// Allocates nothing.
     pub fn encode(&self, shot: &Shot, line: &mut Line) -> Draw {
-        let Framing { symbols, idle_bytes, wide, .. } = &self.framing;
-        let at = shot.trim.header().iter().fold(*idle_bytes, |at, &byte| symbols.put(&mut line.0, at, byte));
-        match wide {
-            true => self.pass(shot, &mut Writer::<true> { symbols, line: &mut line.0, at }),
-            false => self.pass(shot, &mut Writer::<false> { symbols, line: &mut line.0, at }),
+        match (self.framing.wide, self.framing.symbols.width()) {
+            (false, 4) => self.write::<false, 4>(shot, line),
+            (false, 8) => self.write::<false, 8>(shot, line),
+            (false, _) => self.write::<false, MAX_WIDTH>(shot, line),
+            (true, _) => self.write::<true, MAX_WIDTH>(shot, line),
         }
+    }
+
+    fn write<const WIDE: bool, const STORE: usize>(&self, shot: &Shot, line: &mut Line) -> Draw {
+        let symbols = &self.framing.symbols;
+        let line = symbols.put::<STORE>(&mut line.0[self.framing.idle_bytes..], shot.trim.header());
+        let mut writer = Writer::<WIDE, STORE> { symbols, line };
+        let draw = self.pass(shot, &mut writer);
+        writer.line[..MAX_WIDTH].fill(symbols.idle());
+        draw
     }
 
     /// The levels that `encode` sends, as 8-bit red, green and blue, with any white mixed in.
@@ -166,23 +175,20 @@ impl Line {
     }
 }
 
-struct Writer<'a, const WIDE: bool> {
+struct Writer<'a, const WIDE: bool, const STORE: usize> {
     symbols: &'a Symbols,
+    /// What is still to write.
     line: &'a mut [u8],
-    at: usize,
 }
 
-impl<const WIDE: bool> Sink for Writer<'_, WIDE> {
+impl<const WIDE: bool, const STORE: usize> Sink for Writer<'_, WIDE, STORE> {
     #[inline(always)]
     fn put<const PLACES: usize>(&mut self, _: &Run, levels: [u16; PLACES]) {
-        let mut at = self.at;
-        for [coarse, fine] in levels.map(u16::to_be_bytes) {
-            if WIDE {
-                at = self.symbols.put(self.line, at, coarse);
-            }
-            at = self.symbols.put(self.line, at, fine);
-        }
-        self.at = at;
+        let line = std::mem::take(&mut self.line);
+        self.line = match WIDE {
+            true => self.symbols.put::<STORE>(line, levels.map(u16::to_be_bytes).as_flattened()),
+            false => self.symbols.put::<STORE>(line, &levels.map(|level| level as u8)),
+        };
     }
 }
 

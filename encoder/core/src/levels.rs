@@ -47,7 +47,11 @@ fn choose_reader<const PLACES: usize, const SERIES: bool>(
     let order: [usize; PLACES] = std::array::from_fn(|place| run.order[place]);
     if !run.wide && !run.derive_white && run.curves.len() >= PLACES {
         let curves = order.map(|colour| run.curves[colour].first_chunk::<256>().expect("the run was checked"));
-        let read = |at: usize| std::array::from_fn(|place| curves[place][usize::from(picture[at + order[place]])]);
+        let order = order.map(|colour| colour.min(PLACES - 1)); // as it is already, but now with no check a pixel
+        let read = move |at: usize| {
+            let pixel = &picture[at..at + PLACES];
+            std::array::from_fn(|place| curves[place][usize::from(pixel[order[place]])])
+        };
         return expose::<PLACES, SERIES>(run, read, exposure, sums, sink);
     }
     let read = |at: usize| {

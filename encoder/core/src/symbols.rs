@@ -8,8 +8,8 @@ pub const MAX_WIDTH: usize = 16;
 pub struct Symbols {
     width: usize,
     idle: u8,
-    /// Entries are filled up with idle, so that one fixed-size store writes any width.
-    table: Box<[[u8; MAX_WIDTH]; 256]>,
+    /// Entries lie close together, as the table is read from a cold cache.
+    table: Box<[u8; 256 * MAX_WIDTH]>,
 }
 
 impl Symbols {
@@ -21,12 +21,14 @@ impl Symbols {
         }
         let idle = if idle_high { 0xFF } else { 0 };
         let symbol = |high: usize| ((1u128 << high) - 1) << (width - high);
-        let table = std::array::from_fn(|byte| {
+        let mut table = Box::new([idle; 256 * MAX_WIDTH]);
+        for byte in 0..256 {
             let highs = (0..8).rev().map(|bit| if byte >> bit & 1 == 1 { one_high } else { zero_high });
             let line = highs.fold(0, |line, high| line << width | symbol(high));
-            (line << (8 * (MAX_WIDTH - width))).to_be_bytes().map(|byte| byte ^ idle)
-        });
-        Ok(Self { width, idle, table: Box::new(table) })
+            let entry = line.to_be_bytes().map(|byte| byte ^ idle);
+            table[byte * width..][..width].copy_from_slice(&entry[MAX_WIDTH - width..]);
+        }
+        Ok(Self { width, idle, table })
     }
 
     pub fn width(&self) -> usize {
@@ -38,10 +40,15 @@ impl Symbols {
         self.idle
     }
 
-    /// Writes one data byte at `line[at]` and returns where the next goes. Needs `MAX_WIDTH` bytes of room.
+    /// Writes data bytes at the start of `line`, and returns the rest of it. Each takes one store of `STORE` bytes:
+    /// the width, or for any width `MAX_WIDTH`, which needs that much room and leaves junk after the last.
     #[inline(always)]
-    pub fn put(&self, line: &mut [u8], at: usize, byte: u8) -> usize {
-        line[at..at + MAX_WIDTH].copy_from_slice(&self.table[usize::from(byte)]);
-        at + self.width
+    pub fn put<'a, const STORE: usize>(&self, line: &'a mut [u8], bytes: &[u8]) -> &'a mut [u8] {
+        let width = if STORE == MAX_WIDTH { self.width.min(MAX_WIDTH) } else { STORE };
+        let room = &mut line[..bytes.len() * width + STORE - width];
+        for (index, &byte) in bytes.iter().enumerate() {
+            room[index * width..][..STORE].copy_from_slice(&self.table[usize::from(byte) * width..][..STORE]);
+        }
+        &mut line[bytes.len() * width..]
     }
 }

@@ -1,0 +1,52 @@
+"""The first frame within 1.5 s of the start, and under 70 MB with everything in use."""
+
+import compileall
+import os
+import statistics
+import time
+from pathlib import Path
+
+from bench.stream import play, stage
+from tests.support.process import Node
+from tests.support.strip import Strip
+
+PIXELS, RUNS = 1024, 5
+MOST_S, MOST_MB = 1.5, 70
+ROUTES = ("/api/v1/status", "/api/v1/preview", "/api/v1/fleet", "/api/v1/config", "/api/v1/capture.pcap", "/metrics")
+
+
+def resident_mb(process):
+    return int(Path(f"/proc/{process.popen.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def look_at(node):
+    assert [node.request("GET", each)[0] for each in ROUTES] == [200] * len(ROUTES)
+
+
+def measure(outputs):
+    """Until the last output's first frame; then the memory during a show, and after it has been watched."""
+    with stage() as (folder, host, console):
+        strips = [Strip(folder, "gds3828", PIXELS, bus=bus) for bus in range(outputs)]
+        began_ns = time.monotonic_ns()
+        with Node("".join(strip.settings() for strip in strips), folder, host=host) as node:
+            play(console, PIXELS, 30, 2, outputs)
+            playing_mb = resident_mb(node)
+            look_at(node)
+            first_ns = max(strip.device.transfers()[0].start_ns for strip in strips)
+            return (first_ns - began_ns) / 1e9, playing_mb, resident_mb(node)
+
+
+def run():
+    for package in ("node", "outputs", "protocols"):  # as an installation does
+        compileall.compile_dir(package, quiet=1)
+    for outputs in (1, 16):
+        first_s, playing_mb, watched_mb = map(
+            statistics.median, zip(*(measure(outputs) for _ in range(RUNS)), strict=True)
+        )
+        row = {
+            "Outputs": outputs,
+            "First frame": f"{first_s:.2f} s",
+            "Resident": f"{playing_mb:.0f} MB",
+            "With console, fleet and metrics": f"{watched_mb:.0f} MB",
+        }
+        yield row, first_s <= MOST_S and watched_mb < MOST_MB
