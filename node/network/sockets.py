@@ -8,9 +8,8 @@ from node.errors import UserError
 
 IP_PKTINFO = 8
 LOW_PORT_REMEDY = (
-    "Under systemd, give the service AmbientCapabilities=CAP_NET_BIND_SERVICE. "
-    "Elsewhere, run sudo sysctl -w net.ipv4.ip_unprivileged_port_start={port} (keep it in /etc/sysctl.d/). "
-    "For Docker with the host's network, run that on the host."
+    "Run it from its Docker image or systemd unit, "
+    "or run sudo sysctl -w net.ipv4.ip_unprivileged_port_start={port} (keep it in /etc/sysctl.d/)."
 )
 _SO_MEMINFO, _SO_BINDTOIFINDEX = 55, 62
 _MEMINFO = struct.Struct("32xI")  # the ninth figure is the drops
