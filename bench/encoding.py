@@ -7,8 +7,8 @@ from unittest import mock
 from node.plan import compile_text
 from outputs.chips import CHIPS
 from outputs.drivers.spi import clocks_hz
-from outputs.pipeline import build_encoder
 from outputs.solver import solve
+from tests.support.encoders import build_encoder
 from tests.support.strip import random_picture
 
 PIXELS = 1024

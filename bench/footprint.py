@@ -1,26 +1,16 @@
 """The first frame within 1.5 s of the start, and under 70 MB with everything in use."""
 
 import compileall
-import os
 import statistics
 import time
-from pathlib import Path
 
+from bench.process import MOST_MB, look_at, resident_mb
 from bench.stream import play, stage
 from tests.support.process import Node
 from tests.support.strip import Strip
 
 PIXELS, RUNS = 1024, 5
-MOST_S, MOST_MB = 1.5, 70
-ROUTES = ("/api/v1/status", "/api/v1/preview", "/api/v1/fleet", "/api/v1/config", "/api/v1/capture.pcap", "/metrics")
-
-
-def resident_mb(process):
-    return int(Path(f"/proc/{process.popen.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
-
-
-def look_at(node):
-    assert [node.request("GET", each)[0] for each in ROUTES] == [200] * len(ROUTES)
+MOST_S = 1.5
 
 
 def measure(outputs):

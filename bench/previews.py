@@ -9,7 +9,7 @@ from collections import Counter
 
 import aiohttp
 
-from bench.race import cpu_ns
+from bench.process import cpu_ns
 from bench.stream import Run, play, shown_on, stage
 from tests.support.process import Node
 from tests.support.strip import Strip

@@ -1,11 +1,10 @@
 """CPU and median latency as ratios to olad's: at most 1.0 with one output, and 0.85 and 0.6 with sixteen."""
 
-import ctypes
 import statistics
-import time
 from typing import NamedTuple
 
 from bench.olad import PIXELS_PER_UNIVERSE, olad
+from bench.process import cpu_ns
 from bench.stream import PICTURES, Frame, changes, play, shown_on, stage
 from tests.support.process import Node
 from tests.support.strip import Strip
@@ -20,13 +19,6 @@ class Result(NamedTuple):
     cpu_us: float  # for one frame of every output
     latency_us: float
     shown: float  # the share of frames that reached the wire whole
-
-
-def cpu_ns(process):
-    clock = ctypes.c_int()
-    if ctypes.CDLL(None).clock_getcpuclockid(process.popen.pid, ctypes.byref(clock)):
-        raise RuntimeError("the receiver has ended")
-    return time.clock_gettime_ns(clock.value)
 
 
 def measure(process, console, outputs, read_last_output):

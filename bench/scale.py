@@ -2,7 +2,7 @@
 
 import time
 
-from bench.race import cpu_ns
+from bench.process import cpu_ns
 from bench.stream import stage
 from protocols.sacn import SEQUENCE_AT
 from tests.support.console import Console

@@ -2,7 +2,7 @@
 
 import time
 
-from bench.footprint import MOST_MB, look_at, resident_mb
+from bench.process import MOST_MB, look_at, resident_mb
 from bench.stream import stage
 from tests.support.browser import repeating
 from tests.support.process import Node

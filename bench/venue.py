@@ -4,7 +4,7 @@ import contextlib
 import statistics
 import time
 
-from bench.race import cpu_ns
+from bench.process import cpu_ns
 from bench.stream import PICTURES, Frame, changes, closed_network
 from protocols import sacn
 from tests.support.console import split

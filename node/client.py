@@ -25,16 +25,16 @@ class Client:
     most_mib: int = 16  # of an answer
 
     @classmethod
-    def at(cls, place: str, access_code: str | None = None) -> "Client":
+    def at(cls, place: str) -> "Client":
         """`place` is HOST[:PORT], or the address of the node's console."""
         match = _PLACE.fullmatch(place.strip())
         if not match or not 0 < (port := int(match[3] or PORT)) < 65536:
             raise UserError(f"{place!r} is no address. Write it like 10.0.0.5 or stage-left.local:8080.")
-        return cls(match[1] or match[2] or cls.host, port, access_code)
+        return cls(match[1] or match[2] or cls.host, port)
 
     @classmethod
-    def find(cls, place: str, access_code: str | None = None) -> "Client":
-        """As `at`, but with no port given it asks each usual one, without the code, whether a node is there."""
+    def find(cls, place: str) -> "Client":
+        """As `at`, but with no port given it asks each usual one whether a node is there."""
         client = cls.at(place)
         if not re.search(r":\d+/?$", place.strip()):
             port = next((each for each in USUAL_PORTS if replace(client, port=each)._is_node()), None)
@@ -43,7 +43,7 @@ class Client:
                 remedy = "Check that the node is running, and its address. Name any other web.port as HOST:PORT."
                 raise UserError(f"No node answers at {client.host}, on port {ports}. {remedy}")
             client = replace(client, port=port)
-        return replace(client, access_code=access_code)
+        return client
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"

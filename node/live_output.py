@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from node.plan import OutputPlan
+from node.plan.output import line_names
 from node.plan.power import own_supply
 from node.reception.frames import Reader
 from outputs._encoder import Output, Supply
@@ -38,7 +39,7 @@ class LiveOutput:
         chain = zlib.crc32(f"{wiring.device or plan.name} {wiring.lane}".encode())  # the pixels, under any name
         supplies = [(each, chain, share) for each, share in (*own, *shared)]
         reads, players = [(each.start, each.stop) for each in plan.reads], []
-        for name, driver in zip((plan.name, f"{plan.name} (backup line)"), plan.drivers, strict=False):
+        for name, driver in zip(line_names(plan.name), plan.drivers, strict=False):
             output = Output(plan.encoder(driver), reads, plan.chip.refresh_ms, supplies)
             output.show(space)
             if self.players:

@@ -24,6 +24,12 @@ def spans(numbers: Iterable[int], most: int = 8) -> str:
     return ", ".join(span(*run) for run in runs[:most]) + (" and more" if len(runs) > most else "")
 
 
+def numbered(noun: str, numbers: Iterable[int]) -> str:
+    """Such as "port 2" or "ports 1–7"."""
+    each = set(numbers)
+    return f"{noun}{'s' * (len(each) > 1)} {spans(each)}"
+
+
 def printable(text: str) -> str:
     """Names come from the network, and a terminal obeys what it is sent."""
     return "".join(character if character.isprintable() else "\N{REPLACEMENT CHARACTER}" for character in text)

@@ -136,7 +136,7 @@ class Routine:
     ) -> None:
         """Each stream is its sender, envelope, sequence number, datagram's length, start, stop and frames."""
     def take(self, datagram: bytes, sender: str, now: float) -> bool:
-        """False for a packet that is not the expected one, which has then changed nothing."""
+        """What an Inbox does with each packet, for tests. False, with nothing changed, if it is not the expected."""
     @property
     def is_open(self) -> bool:
         """Whether part of a frame has come."""

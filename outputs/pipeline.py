@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from outputs._encoder import Encoder
 from outputs.chip import Chip
 from outputs.solver import Waveform
 
@@ -53,15 +52,3 @@ class Framing:
         return cls(
             (waveform.width, waveform.zero_high, waveform.one_high), chip.idle_high, waveform.idle_bytes, *levels
         )
-
-
-def build_encoder(
-    waveform: Waveform, pixels: int, *, order: str | None = None, gamma: float = 1.0, brightness: float = 1.0
-) -> Encoder:
-    """For a straight chain whose input has the chip's own colours. `brightness` runs from 0 to 1."""
-    chip = waveform.chip
-    run = Run(
-        range(0, chip.colours * pixels, chip.colours), [gamma] * chip.colours, order or chip.order, [brightness] * 4
-    )
-    layout = Layout(chip.colours * pixels, [run])
-    return Encoder(Framing.of(chip, waveform), Trim(chip.header()), layout, layout)

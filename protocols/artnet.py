@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from protocols import artnet_discovery
 from protocols.rejects import Reject
 
-PORT = 6454
+PORT = artnet_discovery.PORT
 MAX_UNIVERSE = 32767
 LOSS_S = 10.0
 SYNC_LOSS_S = 4.0
 
-_ID = b"Art-Net\0"
-_VERSION = 14
+_ID, _VERSION = artnet_discovery.ID, artnet_discovery.VERSION
 _OP_DMX, _OP_SYNC = 0x5000, 0x5200
-SEQUENCE_AT = 12
+SEQUENCE_AT, PHYSICAL_AT = 12, 13
 _DMX = struct.Struct("<8sHBBBBHBB")
 
 

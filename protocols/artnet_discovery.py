@@ -6,12 +6,14 @@ from enum import Enum, auto
 from ipaddress import IPv4Address
 
 from protocols.rejects import Reject
+from protocols.text import cut
 
+PORT = 6454
 MAX_BIND_INDEX = 255
 MAX_PORTS = 4  # of one reply; they share Net and SubNet
 
-_ID = b"Art-Net\0"
-_VERSION = 14
+ID = b"Art-Net\0"
+VERSION = 14
 _OP_POLL, _OP_REPLY, _OP_ADDRESS = 0x2000, 0x2100, 0x6000
 _TARGETED = 0x20
 _OUTPUT = 0x80
@@ -101,7 +103,7 @@ def parse(opcode: int, datagram: bytes) -> Packet | Reject:
 
 def _parse_poll(datagram: bytes) -> Poll | Reject:
     version, flags, top, bottom = _POLL.unpack_from(datagram.ljust(_POLL.size, b"\0"))
-    if len(datagram) < _SHORTEST_POLL or version < _VERSION:
+    if len(datagram) < _SHORTEST_POLL or version < VERSION:
         return Reject.MALFORMED
     return Poll(range(bottom, top + 1) if flags & _TARGETED else None)
 
@@ -110,7 +112,7 @@ def _parse_address(datagram: bytes) -> Address | Reject:
     if len(datagram) < _ADDRESS.size:
         return Reject.MALFORMED
     version, net, bind_index, outputs, subnet, command = _ADDRESS.unpack_from(datagram)
-    if version < _VERSION:
+    if version < VERSION:
         return Reject.MALFORMED
     return Address(bind_index or 1, net, subnet, outputs, _COMMANDS.get(command))
 
@@ -141,20 +143,20 @@ def _parse_reply(datagram: bytes) -> PollReply | Reject:
 
 
 def build_poll() -> bytes:
-    return _ID + _OP_POLL.to_bytes(2, "little") + _VERSION.to_bytes(2) + bytes(10)
+    return ID + _OP_POLL.to_bytes(2, "little") + VERSION.to_bytes(2) + bytes(10)
 
 
 def build_reply(reply: PollReply) -> bytes:
     ports = reply.ports
     fields = {
-        0: _ID + _OP_REPLY.to_bytes(2, "little"),
-        10: reply.address.packed + (6454).to_bytes(2, "little") + reply.firmware.to_bytes(2),
+        0: ID + _OP_REPLY.to_bytes(2, "little"),
+        10: reply.address.packed + PORT.to_bytes(2, "little") + reply.firmware.to_bytes(2),
         18: [ports[0].universe >> 8, ports[0].universe >> 4 & 15],
         20: _UNREGISTERED_OEM.to_bytes(2),
         23: [(0x40 if reply.locating else 0xC0) | (0x20 if reply.readdressed else 0x10)],
-        26: _cut(reply.short_name, 17),
-        44: _cut(reply.long_name, 63),
-        108: _cut(reply.report, 63),
+        26: cut(reply.short_name, 17),
+        44: cut(reply.long_name, 63),
+        108: cut(reply.report, 63),
         173: [len(ports)],
         174: [_OUTPUT] * len(ports),
         178: [0x08] * len(ports),  # no input
@@ -171,11 +173,6 @@ def build_reply(reply: PollReply) -> bytes:
     for at, field in fields.items():
         datagram[at : at + len(field)] = field
     return bytes(datagram)
-
-
-def _cut(text: str, size: int) -> bytes:
-    """At most `size` bytes, ending on a whole character."""
-    return text.encode(errors="replace")[:size].decode(errors="ignore").encode()
 
 
 def _text(field: bytes) -> str:

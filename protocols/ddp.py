@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from protocols.rejects import Reject
 
 PORT = 4048
+SEQUENCE_AT = 1
 MAX_DATA = 1440  # by convention; longer packets are accepted
 LOSS_S = 2.5
 SYNC_LOSS_S = 0.25

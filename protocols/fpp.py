@@ -4,6 +4,8 @@ import struct
 from dataclasses import dataclass
 from ipaddress import IPv4Address
 
+from protocols.text import cut
+
 PORT = 32320
 GROUP = "239.70.80.80"
 OTHER_SYSTEM = 0xC0  # a type below 0x80 would claim to be FPP
@@ -37,12 +39,7 @@ def build_announcement(system: Announcement) -> bytes:
     major, minor = map(int, system.version.split(".")[:2])
     payload = _PAYLOAD.pack(
         *(_VERSION, _ANNOUNCE, OTHER_SYSTEM, major, minor, _BRIDGE_MODE, system.address.packed),
-        *(_cut(system.name, 64), _cut(system.version, 40), _cut(system.model, 40)),
+        *(cut(system.name, 64), cut(system.version, 40), cut(system.model, 40)),
         f"{system.channels.start}-{system.channels.stop - 1}".encode(),
     )
     return _PING + len(payload).to_bytes(2, "little") + payload
-
-
-def _cut(text: str, most_bytes: int) -> bytes:
-    """Between characters, and with room left for the NUL."""
-    return text.encode(errors="replace")[:most_bytes].decode(errors="ignore").encode()

@@ -19,7 +19,7 @@ _ADDRESSING = b"\x02\xa1\x00\x00\x00\x01"  # set property; one byte each, from a
 _DATA = struct.Struct(">16sHI16sHI64sBHBBHH6sHB")
 _SYNC = struct.Struct(">16sHI16sHIBH2x")
 _FLAGS = 0x7000
-SEQUENCE_AT, SLOTS_AT = 111, 126
+CID_AT, SEQUENCE_AT, SLOTS_AT, SYNC_SEQUENCE_AT = slice(22, 38), 111, 126, 44
 
 
 @dataclass(slots=True)

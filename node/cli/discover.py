@@ -3,7 +3,6 @@
 import argparse
 import asyncio
 import json
-import socket
 import sys
 from collections.abc import Iterator
 
@@ -12,6 +11,7 @@ from node.cli.text import table
 from node.discovery.survey import MAX_NODES, MAX_UNIVERSES, Found, Survey, Targets, broadcasts
 from node.errors import UserError
 from node.network.interfaces import named_interfaces
+from node.send.hosts import resolve
 from node.wording import TITLES, printable, spans
 
 _MAX_ADDRESSES = 256
@@ -55,17 +55,10 @@ def _targets(addresses: list[str], interface: str | None) -> Targets:
     if len(addresses) > _MAX_ADDRESSES:
         raise UserError(f"That is over {_MAX_ADDRESSES} addresses. Give their network's broadcast address.")
     if addresses:
-        return {interface: dict.fromkeys(map(_resolved, addresses))}
+        return {interface: dict.fromkeys(map(resolve, addresses))}
     if not (targets := broadcasts(chosen)):
         raise UserError(f"{interface or 'This machine'} has no IPv4 address. Give it one in the nodes' network.")
     return targets
-
-
-def _resolved(address: str) -> str:
-    try:
-        return socket.gethostbyname(address)
-    except (OSError, UnicodeError):
-        raise UserError(f"Cannot find {printable(address)}. Give an IPv4 address, or check the name.") from None
 
 
 def _caveats(survey: Survey) -> Iterator[str]:

@@ -9,7 +9,7 @@ from node.cli.text import table
 from node.doctor import examine
 from node.doctor.visit import Visit
 from node.errors import UserError
-from node.wording import printable
+from node.wording import counted, printable
 
 _LABELS = {"ok": "ok", "note": "note", "problem": "PROBLEM"}
 
@@ -40,5 +40,5 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"\nNo problem was found.{more}")
         print(end="", flush=True)  # before the count, which goes to stderr
     if problems:
-        raise UserError(f"{problems} {'problem' if problems == 1 else 'problems'} must be put right.")
+        raise UserError(f"{counted(problems, 'problem')} must be put right.")
     return 0

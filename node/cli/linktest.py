@@ -10,8 +10,8 @@ from typing import Any
 
 from node.errors import UserError
 from outputs._encoder import Bridge
-from outputs.drivers import bridge_link
-from outputs.drivers.bridge import PLANNED_BYTES_PER_S, link_s
+from outputs.drivers.serial import bridge_link
+from outputs.drivers.serial.bridge import PLANNED_BYTES_PER_S, link_s
 from outputs.findings import Fault
 
 _PIXELS = 1024

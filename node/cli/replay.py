@@ -10,8 +10,9 @@ from node.cli.options import ranged, word
 from node.errors import UserError
 from node.replay.capture import Capture
 from node.replay.player import Player, paced
-from node.replay.show import PORTS, Show
+from node.replay.show import Show
 from node.wording import TITLES
+from protocols import PORTS
 
 MAX_FILE_BYTES = 2 << 30
 

@@ -21,7 +21,7 @@ from node.settings import file, store
 from node.state import CODE_VARIABLE, State, default_folder, shared_code
 from node.status import status
 from node.watchdog import watched
-from node.wording import TITLES, printable, spans
+from node.wording import TITLES, numbered, printable
 
 _CLEAR_LINE = "\r\x1b[K"
 _log = logging.getLogger("pixelnode")
@@ -88,8 +88,8 @@ def _greet(node: Node) -> None:
     lines = [f"pixelnode {plan.name} is running. Point your console at {' or '.join(addresses)}:"]
     for title, protocol in (("sACN    ", inputs.sacn), ("Art-Net ", inputs.artnet)):
         if protocol.enabled:
-            universes = spans(protocol.first_universe + each for each in plan.universes)
-            lines.append(f"{title} universes {universes}, {inputs.channels_per_universe} channels each")
+            universes = numbered("universe", (protocol.first_universe + each for each in plan.universes))
+            lines.append(f"{title} {universes}, {inputs.channels_per_universe} channels each")
     if inputs.ddp.enabled:
         first, last = (inputs.ddp.first_channel + each for each in (plan.channels[0], plan.channels[-1]))
         lines.append(f"DDP      channels {first}–{last}")

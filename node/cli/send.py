@@ -11,12 +11,11 @@ from functools import partial
 from node.cli.options import ranged, word
 from node.errors import UserError
 from node.patterns import PATTERNS, dimmed
-from node.sender import ArtnetStream, DdpStream, SacnStream, Sender, Stream
-from node.wording import TITLES
-from protocols import artnet, ddp, sacn
+from node.send.sender import Sender
+from node.send.streams import ArtnetStream, DdpStream, SacnStream, Stream
+from node.wording import TITLES, counted
+from protocols import PORTS, UNIVERSES
 
-_PORTS = {"sacn": sacn.PORT, "artnet": artnet.PORT, "ddp": ddp.PORT}
-_UNIVERSES = {"sacn": range(1, 64_000), "artnet": range(32_768)}
 _MAX_UNIVERSES = 1024
 
 # The options that only some protocols have, with their defaults.
@@ -74,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         route = "by multicast on the network of" if arguments.multicast else "to"
         print(
             f"Sending {arguments.pattern} {route} {sender.address}: {TITLES[arguments.protocol]} {target}, "
-            f"port {arguments.port}, {_count(arguments.pixels, 'pixel')} at {arguments.fps:g} fps "
+            f"port {arguments.port}, {counted(arguments.pixels, 'pixel')} at {arguments.fps:g} fps "
             f"for {arguments.seconds:g} s. Ctrl-C stops it.",
             flush=True,
         )
@@ -84,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
         sent = {"address": sender.address, "frames": sender.frames, "packets": sender.packets}
         print(json.dumps({key: getattr(arguments, key) for key in asked} | sent | {"interrupted": interrupted}))
     else:
-        print(f"Sent {_count(sender.frames, 'frame')} in {_count(sender.packets, 'packet')}.")
+        print(f"Sent {counted(sender.frames, 'frame')} in {counted(sender.packets, 'packet')}.")
     return 0
 
 
@@ -110,7 +109,7 @@ def _settle_options(arguments: argparse.Namespace) -> None:
                     f"{TITLES[arguments.protocol]} has no --{key.replace('_', '-')}. "
                     f"Leave it out, or use --protocol {protocol}."
                 )
-    for key, default in (own | {"port": _PORTS[arguments.protocol]}).items():
+    for key, default in (own | {"port": PORTS[arguments.protocol]}).items():
         if getattr(arguments, key) is None:
             setattr(arguments, key, default)
 
@@ -131,7 +130,7 @@ def _stream(arguments: argparse.Namespace) -> tuple[Stream, str]:
         )
     last = first + count - 1
     target = _span("universe", first, last)
-    valid = _UNIVERSES[arguments.protocol]
+    valid = UNIVERSES[arguments.protocol]
     if first not in valid or last not in valid:
         raise UserError(
             f"These pixels need {target}, but {TITLES[arguments.protocol]} has only {valid[0]} to {valid[-1]}. "
@@ -144,7 +143,3 @@ def _stream(arguments: argparse.Namespace) -> tuple[Stream, str]:
 
 def _span(noun: str, first: int, last: int) -> str:
     return f"{noun} {first}" if first == last else f"{noun}s {first} to {last}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"

@@ -8,9 +8,7 @@ from node.settings.model import MAX_ALLOWED_SENDERS
 from node.settings.output_model import Start
 from node.settings.problems import KeyPath
 from node.wording import TITLES
-from protocols import artnet, sacn
-
-_UNIVERSES = {"sacn": range(1, sacn.MAX_UNIVERSE + 1), "artnet": range(artnet.MAX_UNIVERSE + 1)}
+from protocols import UNIVERSES
 
 
 def size_fix(size: int) -> Fix | None:
@@ -25,7 +23,7 @@ def first_channel_fix(first: int) -> Fix | None:
 
 def first_universe_fix(plan: Plan, protocol: str, first: int) -> Fix | None:
     """Whatever names its own universe moves too, and so keeps its channels."""
-    if first not in _UNIVERSES[protocol] or first + plan.universes[-1] not in _UNIVERSES[protocol]:
+    if first not in UNIVERSES[protocol] or first + plan.universes[-1] not in UNIVERSES[protocol]:
         return None
     key, shift = f"{protocol}_universe", first - getattr(plan.settings.inputs, protocol).first_universe
     changes = [Change(("inputs", protocol, "first_universe"), first)]

@@ -5,30 +5,12 @@ from collections.abc import Hashable, Iterable
 
 from node.diagnosis.symptom import Symptom, named
 from node.events import Events
+from node.rates import Ration
 from node.reception.streams import Source
 from outputs.findings import Finding, Logged
 
 CLEAR_S = 6.0  # a finding that is back within this has not been away
-BURST_LINES, LINE_S = 20, 60.0
 _log = logging.getLogger("pixelnode")
-
-
-class Ration:
-    """BURST_LINES lines at once, then one each LINE_S."""
-
-    def __init__(self, what: str) -> None:
-        self._what, self._spent_until_s, self._warned = what, 0.0, False
-
-    def take(self, now: float) -> bool:
-        if self._spent_until_s <= now:
-            self._spent_until_s, self._warned = now, False
-        if self._spent_until_s - now <= (BURST_LINES - 1) * LINE_S:
-            self._spent_until_s += LINE_S
-            return True
-        if not self._warned:
-            self._warned = True
-            _log.warning("%s come and go too often for all to be told. The status has them.", self._what)
-        return False
 
 
 class Journal:

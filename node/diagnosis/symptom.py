@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from node.reception.streams import Source
 from node.settings.problems import KeyPath
-from node.wording import TITLES, printable, spans
+from node.wording import TITLES, numbered, printable
 from outputs.findings import Finding
 
 
@@ -35,4 +35,4 @@ def named(source: Source) -> str:
 
 
 def universes(numbers: set[int]) -> str:
-    return f"universe{'s' * (len(numbers) > 1)} {spans(numbers)}"
+    return numbered("universe", numbers)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from node import __version__
 from node.discovery.identity import Identity
-from node.discovery.outbox import Allowance
 from node.plan import Plan
+from node.rates import Allowance
 from protocols.artnet import MAX_UNIVERSE
 from protocols.artnet_discovery import MAX_BIND_INDEX, MAX_PORTS, Address, Command, Poll, PollReply, Port, build_reply
 

@@ -1,18 +1,13 @@
 """The addresses by which an asker knows this node."""
 
-import fcntl
-import socket
-import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 from ipaddress import IPv4Address, IPv4Interface
 
-from node.network.interfaces import Interface
+from node.network.interfaces import Interface, mac_of
 from node.reception.rules import Peer
 
 PRODUCT = "pixelnode"  # as maker and as model: xLights looks both up in its controller definitions
-_SIOCGIFHWADDR = 0x8927
 
 
 @dataclass(frozen=True)
@@ -29,12 +24,3 @@ def facing(peer: Peer, interfaces: Iterable[Interface]) -> Identity | None:
     asker = IPv4Address(peer[0])
     address = next((each for each in interface.addresses if asker in each.network), interface.addresses[0])
     return Identity(address, mac_of(interface))
-
-
-@lru_cache(64)
-def mac_of(interface: Interface) -> bytes:
-    try:
-        with socket.socket(type=socket.SOCK_DGRAM) as handle:
-            return fcntl.ioctl(handle, _SIOCGIFHWADDR, struct.pack("40s", interface.name.encode()))[18:24]
-    except OSError:  # unplugged just now
-        return bytes(6)

@@ -8,27 +8,13 @@ from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from node.rates import Allowance
 from node.reception.rules import Peer
 
 ANSWERS_AT_ONCE, ANSWERS_PER_S = 16, 4  # for one address
 DATAGRAMS_AT_ONCE, DATAGRAMS_PER_S = 1024, 500  # for all strangers together, and again for all sources
 MAX_ASKERS = 256
 BURST, BURST_GAP_S = 8, 0.002  # frames are handled between bursts
-
-
-@dataclass(slots=True)
-class Allowance:
-    """A token bucket that starts full."""
-
-    most: float
-    per_s: float
-    _full_s: float = -math.inf
-
-    def take(self, amount: int, now: float) -> bool:
-        full_s = max(self._full_s, now) + amount / self.per_s
-        if granted := full_s <= now + self.most / self.per_s:
-            self._full_s = full_s
-        return granted
 
 
 @dataclass(slots=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from node.doctor.visit import Verdict, Visit, note, ok, problem
+from node.plan.output import line_names
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers.spi import SpiDriver
@@ -30,7 +31,7 @@ def drivers(visit: Visit) -> Iterator[Verdict]:
 def outputs(visit: Visit) -> Iterator[Verdict]:
     for output in visit.plan.outputs if visit.has_outputs else ():
         warnings = output.warnings
-        for name, driver in zip((output.name, f"{output.name} (backup line)"), output.drivers, strict=False):
+        for name, driver in zip(line_names(output.name), output.drivers, strict=False):
             found = driver.examine()
             yield from (problem(each.about(f"Output {name}")) for each in found)
             if not found:

@@ -1,16 +1,15 @@
 """Who holds a port. Read from /proc, since binding a UDP port would take packets from its holder."""
 
-import http.client
-import json
 import os
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from node.client import Client
+from node.errors import UserError
 from outputs.findings import Finding
 
 _TCP_LISTEN = "0A"
-_LONGEST_STATUS = 1 << 23
 
 
 class Listener(NamedTuple):
@@ -52,13 +51,11 @@ def find_node(web_port: int) -> RunningNode | None:
     if not holder:
         return None
     try:
-        with closing(http.client.HTTPConnection("127.0.0.1", web_port, timeout=3)) as connection:
-            connection.request("GET", "/api/v1/status")
-            status = json.loads(connection.getresponse().read(_LONGEST_STATUS))
+        status = Client(port=web_port, timeout_s=3).request("GET", "/api/v1/status")
         findings = [Finding(*(str(each[key]) for key in ("code", "message", "remedy"))) for each in status["findings"]]
         faulty = [str(each["name"]) for each in status["outputs"] if each["state"] != "ok"]
         return RunningNode(str(status["name"]), holder.uid, findings, faulty)
-    except (OSError, http.client.HTTPException, ValueError, LookupError, TypeError):
+    except (UserError, LookupError, TypeError):
         return None
 
 

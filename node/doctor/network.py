@@ -10,7 +10,7 @@ from dataclasses import replace
 from node.doctor.visit import Verdict, Visit, note, ok, problem
 from node.network.buffers import size_buffers
 from node.network.container import bridge_findings
-from node.network.interfaces import interfaces
+from node.network.interfaces import interfaces, missing
 from node.network.multicast import Memberships
 from outputs.findings import Finding
 
@@ -21,8 +21,7 @@ _IFREQ = struct.Struct("16sH22x")
 def links(visit: Visit) -> Iterator[Verdict]:
     only = visit.plan.settings.node.interface
     if not visit.interfaces:
-        message = f"There is no network interface {only}."
-        yield problem(Finding("interface_missing", message, "Plug it in, or correct node.interface."))
+        yield problem(missing(only))
         return
     running = [each for each in visit.interfaces if each.running and (only or each.name != "lo")]
     if not running:

@@ -7,6 +7,7 @@ from node.doctor.listeners import Listener, listeners
 from node.doctor.visit import Verdict, Visit, note, ok, problem
 from node.errors import UserError
 from node.network.sockets import bound
+from node.plan.output import line_names
 from node.wording import TITLES
 from outputs.findings import Finding
 
@@ -27,7 +28,7 @@ def running_node(visit: Visit) -> Iterator[Verdict]:
     if not (node := visit.node):
         return
     yield ok(f"pixelnode {node.name} is running.")
-    faults = tuple(f"Output {name}{rest}" for name in node.faulty_outputs for rest in (":", " (backup line):"))
+    faults = tuple(f"Output {line}:" for name in node.faulty_outputs for line in line_names(name))
     for finding in node.findings:
         yield problem(finding) if finding.code in _MEASURED or finding.message.startswith(faults) else note(finding)
 

@@ -11,9 +11,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from node import __version__
-from node.discovery.identity import mac_of
 from node.fleet.listing import SERVICE, Listing
-from node.network.interfaces import Interface
+from node.network.interfaces import Interface, mac_of
 from node.plan import Plan
 from outputs.findings import Finding
 

@@ -1,11 +1,14 @@
 """The machine's network interfaces, and word of when they change."""
 
 import asyncio
+import fcntl
 import socket
+import struct
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from ipaddress import IPv4Interface
 
 import ifaddr
@@ -13,8 +16,10 @@ import ifaddr
 from node.errors import UserError
 from node.network.links import links, lost_ipv4
 from node.wording import printable
+from outputs.findings import Finding
 
 _LINKS_AND_ADDRESSES = 0x001 | 0x010 | 0x100  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR, RTMGRP_IPV6_IFADDR
+_SIOCGIFHWADDR = 0x8927
 _SETTLE_S = 0.2
 
 
@@ -46,6 +51,20 @@ def interfaces(only: str | None = None, addresses_lost: Counter[int] | None = No
         for index, name, running, carrier_changes, is_veth in links()
         if only in (None, name)
     ]
+
+
+def missing(name: str | None) -> Finding:
+    message = f"There is no network interface {name}."
+    return Finding("interface_missing", message, "Plug it in, or correct node.interface.")
+
+
+@lru_cache(64)
+def mac_of(interface: Interface) -> bytes:
+    try:
+        with socket.socket(type=socket.SOCK_DGRAM) as handle:
+            return fcntl.ioctl(handle, _SIOCGIFHWADDR, struct.pack("40s", interface.name.encode()))[18:24]
+    except OSError:  # unplugged just now
+        return bytes(6)
 
 
 def named_interfaces(only: str | None) -> list[Interface]:

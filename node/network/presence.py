@@ -8,7 +8,7 @@ from node.discovery.fpp import Pings
 from node.errors import UserError
 from node.fleet.beacon import Beacon
 from node.network.container import bridge_findings
-from node.network.interfaces import InterfaceWatch
+from node.network.interfaces import InterfaceWatch, missing
 from node.network.multicast import Memberships
 from node.network.server import Server
 from node.plan import Plan
@@ -62,8 +62,7 @@ class Presence:
         if len(self._sources.universes) < len(self._plan.universes):  # a sender that gets through needs no advice
             found += self._on_bridge
         if not self.watch.current:
-            message = f"There is no network interface {self._only}."
-            found.append(Finding("interface_missing", message, "Plug it in, or correct node.interface."))
+            found.append(missing(self._only))
         return found
 
     async def _keep(self, on_interface: OnInterface) -> None:

@@ -19,6 +19,10 @@ FLICKER_HZ = 50  # the slowest that a dithering cycle may repeat
 DITHER_FPS = 4 * FLICKER_HZ
 
 
+def line_names(output_name: str) -> tuple[str, str]:
+    return output_name, f"{output_name} (backup line)"
+
+
 @dataclass(frozen=True)
 class OutputPlan:
     path: KeyPath

@@ -10,7 +10,7 @@ from node.qlcplus.fixtures import SLOTS, Fixture, Patch
 from node.qlcplus.groups import Group, groups
 from node.qlcplus.link import Link
 from node.qlcplus.markup import element, leaf, leaves
-from node.wording import TITLES, spans
+from node.wording import TITLES, numbered
 from outputs.findings import Finding
 
 VERSIONS = {"4.12": (4, 12), "4.13": (4, 13), "4.14": (4, 14), "5": (5, 0)}
@@ -43,8 +43,8 @@ def workspace(plan: Plan, link: Link, version: str = OLDEST) -> Workspace:
         *(_group(index, group) for index, group in enumerate(grids)),
         *(_rainbow(index, *test) for index, test in enumerate(tests)),
     )
-    numbers = spans(map(link.number, universes))
-    summary = f"It sends {TITLES[link.protocol]} to {link.address}, on universe{'s' * (len(universes) > 1)} {numbers}."
+    numbers = numbered("universe", map(link.number, universes))
+    summary = f"It sends {TITLES[link.protocol]} to {link.address}, on {numbers}."
     warnings = _warnings(plan, link, patch)
     notes = [f"For {plan.name} and QLC+ {version} or later. {summary} Switch to Operate mode, and press a button."]
     desk = virtual_console([*notes, *map(str, warnings)], [name for name, _ in tests], patch.faders)

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 
 from node.errors import UserError
 from node.replay.show import Cue
-from node.sender import IP_RECVERR, STALL_S, explain, resolve
+from node.send.hosts import IP_RECVERR, STALL_S, explain, resolve
 from node.wording import TITLES
 
 _MOST_LATE_S = 0.25

@@ -9,16 +9,13 @@ from typing import NamedTuple
 from node.errors import UserError
 from node.replay.capture import Capture
 from node.replay.layers import Datagram, Skipped, datagram_in
-from protocols import artnet, ddp, sacn
+from protocols import PORTS, artnet, ddp, sacn
 
-PORTS = {"sacn": sacn.PORT, "artnet": artnet.PORT, "ddp": ddp.PORT}
 MAX_STREAMS = 65_536
 LONGEST_PAUSE_S = 60.0  # a longer one is more likely a clock that was set
 
 _LONGEST_PAYLOAD = 65_507  # over IPv4
 _USUAL_PERIOD_S = 0.025
-_CID = slice(22, 38)
-_PHYSICAL_AT = 13
 
 Packet = sacn.Data | sacn.Sync | artnet.Dmx | artnet.Sync | ddp.Data
 
@@ -113,7 +110,7 @@ class Show:
                 self._has_artsync = True
                 return
             case artnet.Dmx():
-                at, values = 12, range(1, 256)
+                at, values = artnet.SEQUENCE_AT, range(1, 256)
                 self._artnet_senders.add(sender)
                 ports = self._physicals.setdefault(packet.universe, {})
                 if (sender, packet.physical) not in ports:
@@ -121,11 +118,11 @@ class Show:
                     free = (each for each in (packet.physical, *range(256)) if each not in taken)
                     ports[sender, packet.physical] = next(free, packet.physical)
             case ddp.Data():
-                at, values = 1, range(1, 16)
+                at, values = ddp.SEQUENCE_AT, range(1, 16)
                 if len(self._ddp_routes) < 2:
                     self._ddp_routes.add((sender, datagram.destination))
             case _:
-                at, values = sacn.SEQUENCE_AT if isinstance(packet, sacn.Data) else 44, range(256)
+                at, values = sacn.SEQUENCE_AT if isinstance(packet, sacn.Data) else sacn.SYNC_SEQUENCE_AT, range(256)
                 self._cids.setdefault(packet.cid, sender)
         count = self._counts.setdefault(_stream(packet, sender), _Count(at, values, packet.sequence, packet.sequence))
         count.last = packet.sequence
@@ -144,9 +141,9 @@ class Show:
             raise UserError(f"{self._capture.name} changed while it played. Play a copy of it.")
         count.carry_on(payload, packet.sequence, lap)  # or the node would drop a lap's start as out of order
         if isinstance(packet, artnet.Dmx):
-            payload[_PHYSICAL_AT] = self._physicals[packet.universe][sender, packet.physical]
+            payload[artnet.PHYSICAL_AT] = self._physicals[packet.universe][sender, packet.physical]
         elif not isinstance(packet, ddp.Data) and self._cids[packet.cid] != sender:
-            payload[_CID] = hashlib.sha256(packet.cid + sender).digest()[:16]  # every xLights has the same CID
+            payload[sacn.CID_AT] = hashlib.sha256(packet.cid + sender).digest()[:16]  # every xLights has the same CID
         return bytes(payload)
 
 

@@ -7,14 +7,13 @@ from itertools import chain, pairwise, repeat
 from node.plan import OutputPlan, Plan
 from node.plan.strings import merged, plan_strings, start_of, strings_of
 from node.settings.document import Document
-from node.settings.output_model import Shape, Start
+from node.settings.output_model import Start
 from node.settings.problems import Problems, quoted
 from node.xlights.channels import inputs_for, overlap, place
-from node.xlights.strings import PortString, string_tables
+from node.xlights.strings import PATCH_KEYS, PortString, string_tables
 from node.xlights.upload import Upload, refusal
 
 _START_KEYS = [field.name for field in fields(Start)]
-_PATCH_KEYS = ["pixels", *_START_KEYS, *(field.name for field in fields(Shape))]
 _NOT_UPLOADED = ("white_balance", "zigzag", "input", "derive_white")  # a string keeps these while it keeps its name
 
 
@@ -71,7 +70,7 @@ class Patching:
             self._taken.append((new["name"], channels))
         _refuse_other_width(strings, widths, output)
         self.notes += (f"{output.name}: {note}" for note in _surprises(tables, output))
-        for key in _PATCH_KEYS:
+        for key in PATCH_KEYS:
             table.pop(key, None)
         table["strings"] = tables
 

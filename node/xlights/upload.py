@@ -10,10 +10,10 @@ from node.settings.output_model import MAX_PIXELS, MAX_STRINGS, ORDERS, PERCENT
 from node.settings.problems import quoted
 from node.xlights.face import MODES
 from node.xlights.strings import PortString, fit_name
-from protocols import artnet, sacn
+from protocols import UNIVERSES
 
 _CHANNEL, _PIXELS = whole(1, 2**32), whole(0, MAX_PIXELS)
-_UNIVERSES = {"sacn": whole(1, sacn.MAX_UNIVERSE), "artnet": whole(0, artnet.MAX_UNIVERSE)}
+_UNIVERSES = {protocol: whole(numbers[0], numbers[-1]) for protocol, numbers in UNIVERSES.items()}
 
 
 class Universe(NamedTuple):

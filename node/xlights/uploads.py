@@ -6,9 +6,8 @@ import time
 from collections import deque
 from dataclasses import asdict, dataclass, replace
 
-from node.diagnosis.journal import Ration
-from node.discovery.outbox import Allowance
 from node.errors import Refused
+from node.rates import Allowance, Ration
 from node.wording import printable
 from outputs.findings import Finding, Logged
 

@@ -11,7 +11,7 @@ from node.cli import linktest, main
 from outputs.chain import latch
 from outputs.chip import Window
 from outputs.chips import CHIPS
-from outputs.drivers import bridge_link
+from outputs.drivers.serial import bridge_link
 from outputs.findings import Refusal
 from tests.support.devices.bridge import Board
 from tests.support.lanes import NO_REPEATS_MS, Lane, drivers
@@ -91,7 +91,7 @@ def test_the_frame_rate_is_the_wires_until_usb_is_slower():
     ("chains", "keys", "key", "words"),
     [
         ({1: ("gds5908", 1), 2: ("gs8208", 1)}, {}, "chip", "share one timing"),
-        ({1: ("gs8208", 1), None: ("gs8208", 1)}, {}, "lane", "lane 1 of this bridge too"),
+        ({1: ("gs8208", 1), None: ("gs8208", 1)}, {}, "lane", "lane 1 of this device too"),
         ({9: ("gs8208", 1)}, {}, "lane", "8 lanes"),
         ({1: ("gs8208", 3073)}, {}, "pixels", "3072"),
         ({1: ("gs8208", 1)}, {"baud": 115_200}, "baud", "no baud rate"),

@@ -15,9 +15,9 @@ from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers.ftdi import FtdiDriver
 from outputs.findings import Refusal
-from outputs.pipeline import build_encoder
 from outputs.player import Player
 from tests.support import usb_bus
+from tests.support.encoders import build_encoder
 from tests.support.waiting import wait_for
 
 FIRST_CHIPS = ["gds3828", "3838", "gs8208", "yx1903d", "gds5908"]

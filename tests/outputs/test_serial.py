@@ -247,11 +247,11 @@ def test_check_refuses_what_cannot_work(outputs, key, words):
     [
         ({"protocol": "awa"}, [], (312, 832, 1250)),
         ({"protocol": "awa", "chip": "3838"}, ["firmware_timing_unknown"], (312, 832, 1250)),
-        ({"protocol": "awa", "chip": "sk6812rgbw"}, ["firmware_version"], (312, 728, 1250)),
+        ({"protocol": "awa", "chip": "sk6812rgbw"}, ["firmware_rgbw"], (312, 728, 1250)),
         ({"protocol": "adalight"}, ["firmware_timing_unknown"], None),
         ({"protocol": "tpm2", "chip": "gs8208", "pixels": 900}, ["firmware_timing_unknown", "slow_refresh"], None),
         (lane(1, chip="3838"), [], (300, 700, 1250)),
-        (lane(1, chip="3838", pixels=241), ["firmware_version"], (300, 700, 1250)),
+        (lane(1, chip="3838", pixels=241), ["expander_version"], (300, 700, 1250)),
         (lane(1, chip="sm16703"), ["firmware_timing"], (234, 859, 1250)),
         (lane(1), ["firmware_timing"], (300, 700, 1250)),
     ],

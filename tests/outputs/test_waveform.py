@@ -9,8 +9,8 @@ from outputs.chip import Window
 from outputs.chips import CHIPS
 from outputs.drivers.spi import clocks_hz
 from outputs.findings import Refusal
-from outputs.pipeline import build_encoder
 from outputs.solver import solve
+from tests.support.encoders import build_encoder
 
 FIRST_FIVE = ("gds3828", "3838", "gs8208", "yx1903d", "gds5908")
 BOARDS_HZ = (200_000_000, 250_000_000, 400_000_000, 500_000_000)

@@ -12,7 +12,7 @@ import pytest
 from node.cli import linktest, main
 from outputs.chip import Window
 from outputs.chips import CHIPS
-from outputs.drivers import bridge_link
+from outputs.drivers.serial import bridge_link
 from tests.support.lanes import Lane, drivers
 from tests.support.pico import Pico
 

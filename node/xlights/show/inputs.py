@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from node.settings.document import Document
 from node.settings.output_model import MAX_CHANNELS
-from node.wording import TITLES, spans
+from node.wording import TITLES, numbered
 from node.xlights.show.elements import Unclear
 from node.xlights.show.networks import Controller
 
@@ -34,7 +34,7 @@ class Inputs:
     def __str__(self) -> str:
         if self._protocol == "ddp":
             return f"DDP from channel {self.keys['ddp']['first_channel']}"
-        return f"{TITLES[self._protocol]} in universe{'s' * (len(self._universes) > 1)} {spans(self._universes)}"
+        return f"{TITLES[self._protocol]} in {numbered('universe', self._universes)}"
 
     def start_channel(self, channels: range) -> int:
         """In the node's channel space, from 1."""

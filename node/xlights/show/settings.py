@@ -8,17 +8,15 @@ from dataclasses import dataclass, field, fields
 from node.plan import Plan, compile_text
 from node.settings import file
 from node.settings.document import Document, document_of, with_document
-from node.settings.output_model import Shape, Start
+from node.settings.output_model import Start
 from node.settings.problems import BadSettings, Problem, quoted
-from node.wording import spans
+from node.wording import numbered
 from node.xlights.show.chains import stand_in_chip, tables_of
 from node.xlights.show.inputs import Inputs
 from node.xlights.show.networks import Controller
 from node.xlights.show.ports import LeftOut, Wiring
-from node.xlights.strings import fit_name
+from node.xlights.strings import PATCH_KEYS, fit_name
 from outputs.chip import Chip
-
-_REPLACED = ("pixels", *(each.name for each in (*fields(Shape), *fields(Start))))
 
 
 @dataclass(frozen=True)
@@ -88,7 +86,7 @@ def _set_strings(output: Document, tables: list[Document], chip: Chip) -> None:
             table["derive_white"] = False
         if table["input"] == output.get("input", "rgbw"[: chip.colours]):
             del table["input"]
-    for key in _REPLACED:
+    for key in PATCH_KEYS:
         output.pop(key, None)
     output["strings"] = tables
 
@@ -106,14 +104,14 @@ def _to_fill_in(imported: Imported, new_ports: list[int]) -> Iterator[str]:
     if new_ports:
         chips = " and ".join(sorted({imported.outputs[port]["chip"] for port in new_ports}))
         yield (
-            f'Set driver and device for {_ports(new_ports)}: "virtual" lights nothing. '
+            f'Set driver and device for {numbered("port", new_ports)}: "virtual" lights nothing. '
             "`pixelnode doctor` lists the devices."
         )
         yield f"Set chip: {chips} stands in for the family that the show names. `pixelnode chips` lists them."
         yield "Set max_current_a to what the supply and the wiring can bear. There is no limit yet."
     for key, default in (("colour_order", "the chip's own"), ("gamma", "2.2, or 1.0 for a chip with its own")):
         if ports := [port for port in new_ports if any(key not in each for each in imported.outputs[port]["strings"])]:
-            yield f"The show leaves {key} open on {_ports(ports)}. Until you set it, it is {default}."
+            yield f"The show leaves {key} open on {numbered('port', ports)}. Until you set it, it is {default}."
 
 
 def _to_mind(controller: Controller, imported: Imported, document: Document) -> Iterator[str]:
@@ -129,10 +127,6 @@ def _keep_unused(plan: Plan, outputs: list[Document], imported: Imported) -> Ite
             if not any(each.name in output for each in fields(Start)):  # or it would follow the new strings
                 output["start_channel"] = planned.strings[0].start + 1
             yield f"Output {quoted(planned.name)} got no model, and keeps its own channels. Remove it if it is spare."
-
-
-def _ports(numbers: list[int]) -> str:
-    return f"port{'s' * (len(numbers) > 1)} {spans(numbers)}"
 
 
 def _heading(imported: Imported) -> str:

@@ -31,7 +31,7 @@ class SerialDriver(Driver):
     @classmethod
     def create(cls, wiring: Wiring) -> Driver:
         if wiring.protocol == "pixelnode":
-            from outputs.drivers.bridge import BridgeDriver
+            from outputs.drivers.serial.bridge import BridgeDriver
 
             return BridgeDriver.create(wiring)
         return ExpanderDriver(wiring) if wiring.protocol == "pixelblaze" else SerialDriver(wiring)
@@ -66,7 +66,7 @@ class SerialDriver(Driver):
             self.colour_order = chip.order[1] + chip.order[0] + chip.order[2:]
         if chip.colours == 4:
             message = "Only HyperSerialPico's RGBW builds take four colours; the others drop every frame."
-            self.warnings.append(Finding("firmware_version", message, "Flash its SK6812 build."))
+            self.warnings.append(Finding("firmware_rgbw", message, "Flash its SK6812 build."))
 
     def _check_rate(self) -> None:
         chip, frame_s = self.wiring.chip, self.frame_s
@@ -131,17 +131,11 @@ class ExpanderDriver(SerialDriver):
     def _fit_board(self) -> None:
         if self._baud != self._firmware.baud:
             raise Refusal("baud", f"An Output Expander listens only at {self._firmware.baud:,} baud.", "Remove it.")
-        for other in self.wiring.neighbours:
-            if other.protocol != self._protocol:
-                cause = "Another data line has this device, with another protocol."
-                raise Refusal("protocol", cause, "Give both the same protocol, or each its own device.")
-            if (other.lane or 1) == self._lane:
-                cause = f"Another data line has lane {self._lane} of this device too."
-                raise Refusal("lane", cause, "Give each its own lane, from 1 to 64.")
+        port.check_neighbours(self.wiring, 64)
         lane_bytes = self.wiring.chip.frame_bytes(self.wiring.pixels)
         if needed := next((version for most, version in _OLDER_EXPANDERS if lane_bytes > most), None):
             message = f"{self.wiring.pixels} pixels on a lane need an Output Expander of {needed}."
-            self.warnings.append(Finding("firmware_version", message, "With an older one, use more lanes."))
+            self.warnings.append(Finding("expander_version", message, "With an older one, use more lanes."))
 
     @property
     def _batch_bytes(self) -> int:

@@ -11,6 +11,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from outputs.driver import Wiring
 from outputs.findings import Fault, Finding, Refusal
 
 if TYPE_CHECKING:
@@ -20,6 +21,16 @@ _BOOTLOADER_BAUD = 1200
 _BAUD_TOLERANCE = 0.05  # beyond it, a UART's tenth bit is read in its neighbour's place
 _TCGETS2, _TERMIOS2 = 0x802C542A, struct.Struct("40xI")  # the last field is the speed that the adapter really took
 _STABLE_NAMES = Path("/dev/serial/by-id")
+
+
+def check_neighbours(wiring: Wiring, lanes: int) -> None:
+    for other in wiring.neighbours:
+        if other.protocol != wiring.protocol:
+            cause = "Another data line has this device, with another protocol."
+            raise Refusal("protocol", cause, "Give both the same protocol, or each its own device.")
+        if (other.lane or 1) == (wiring.lane or 1):
+            cause = f"Another data line has lane {wiring.lane or 1} of this device too."
+            raise Refusal("lane", cause, f"Give each its own lane, from 1 to {lanes}.")
 
 
 def check_settings(device: str | None, baud: int | None) -> str:

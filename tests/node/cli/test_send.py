@@ -12,7 +12,8 @@ import pytest
 
 from node.cli import main
 from node.patterns import PATTERNS
-from node.sender import ArtnetStream, DdpStream, SacnStream, frame_times
+from node.send.sender import frame_times
+from node.send.streams import ArtnetStream, DdpStream, SacnStream
 
 ONE_FRAME = "--fps 1 --seconds 0.05"
 RAINBOW = PATTERNS["rainbow"](1024, 0)

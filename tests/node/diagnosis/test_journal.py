@@ -3,8 +3,9 @@ import logging
 import pytest
 
 from node.diagnosis import Symptom
-from node.diagnosis.journal import BURST_LINES, Journal
+from node.diagnosis.journal import Journal
 from node.events import MAX_CHARACTERS, MAX_EVENTS, Events
+from node.rates import BURST_LINES
 from outputs.findings import Finding, Logged
 from tests.support.reception import Desk, picture
 

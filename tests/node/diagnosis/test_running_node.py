@@ -31,7 +31,9 @@ def udp():
 
 
 def client_of(node, ports):
-    return Client.at(f":{ports.web}", wait_for(lambda: re.search(r"access code is (\S+)", node.log()), "the code")[1])
+    return Client(
+        port=ports.web, access_code=wait_for(lambda: re.search(r"access code is (\S+)", node.log()), "the code")[1]
+    )
 
 
 def standing(node, code):

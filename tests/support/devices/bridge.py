@@ -3,13 +3,11 @@
 import os
 import select
 import struct
-import termios
-import threading
 import time
-import tty
 import zlib
 
 from tests.support.devices import Harness
+from tests.support.devices.pty import PtyBoard
 
 
 def _wrap(message):
@@ -29,7 +27,7 @@ def _unwrap(encoded):
     return message[:-4] if message[-4:] == struct.pack("<I", zlib.crc32(message[:-4])) else None
 
 
-class Board:
+class Board(PtyBoard):
     """`plays` has every frame that left the pins, as {lane from 1: bytes}. It makes no refreshes of its own."""
 
     def __init__(self, path, version=1):
@@ -46,32 +44,13 @@ class Board:
     def plug(self):
         self._frames, self._tags, self._fresh, self._due = {}, [0] * 8, set(), set()
         self._answered, self._free_s, self.shown = 0, 0, {}
-        self._master, self._slave = os.openpty()
-        tty.setraw(self._slave)
-        self._plugged = True
-        self._thread = threading.Thread(target=self._run, daemon=True)
-        self._thread.start()
-        self.path.symlink_to(os.ttyname(self._slave))
-
-    def unplug(self):
-        if self._plugged:
-            self.path.unlink()
-            self._plugged = False
-            self._thread.join()
-            os.close(self._master)
-            os.close(self._slave)
-
-    def stall(self):
-        termios.tcflow(self._slave, termios.TCOOFF)
-
-    def resume(self):
-        termios.tcflow(self._slave, termios.TCOON)
+        super().plug()
 
     def _run(self):
         unread = b""
         while self._plugged:
-            if select.select([self._master], [], [], 0.001 if self._due else 0.02)[0]:
-                data = os.read(self._master, 65536)
+            if select.select([self.master], [], [], 0.001 if self._due else 0.02)[0]:
+                data = os.read(self.master, 65536)
                 self.bytes_received += len(data)
                 *whole, unread = (unread + data).split(b"\0")
                 for encoded in filter(None, whole):
@@ -107,7 +86,7 @@ class Board:
     def _answer(self):
         waiting = sum(1 << lane for lane in self._fresh | self._due)
         status = struct.pack("<BHBB8HII", 0x81, self._answered, self.version, waiting, *self._tags, self.damaged, 0)
-        os.write(self._master, self.spoil_answer(_wrap(status)))
+        os.write(self.master, self.spoil_answer(_wrap(status)))
 
 
 class Bridge(Harness):

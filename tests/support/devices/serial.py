@@ -3,15 +3,13 @@
 import os
 import select
 import struct
-import termios
-import threading
-import tty
 import zlib
 from collections import defaultdict
 from functools import partial
 
 from outputs.chips import CHIPS
 from tests.support.devices import Harness
+from tests.support.devices.pty import PtyBoard
 
 # A parser is a generator: it yields how many bytes it wants, and is sent them. Only zeros may lie between frames.
 
@@ -82,12 +80,12 @@ def pixelblaze(board):
         board.draw(board.held)
 
 
-class Board:
+class Board(PtyBoard):
     """`wire` gives every frame that left a channel's pin. `order` is what it was built for."""
 
     def __init__(self, path, protocol, order="GRB"):
         self.path, self.order = path, order
-        self.held, self.draws, self.zeros = {}, 0, 0
+        self.held, self.zeros = {}, 0
         self._parse, self._wires, self._error = globals()[protocol], defaultdict(list), None
         self._thread = None
         self.plug()
@@ -100,29 +98,10 @@ class Board:
     def draw(self, channels):
         for channel, levels in channels.items():
             self._wires[channel].append(levels)
-        self.draws += 1
 
     def plug(self):
-        self.master, self.slave = os.openpty()
-        tty.setraw(self.slave)
-        self.reading, self._plugged = True, True
-        self._thread = threading.Thread(target=self._run, daemon=True)
-        self._thread.start()
-        self.path.symlink_to(os.ttyname(self.slave))
-
-    def unplug(self):
-        if self._plugged:
-            self.path.unlink()
-            self._plugged = False
-            self._thread.join()
-            os.close(self.master)
-            os.close(self.slave)
-
-    def stall(self):
-        termios.tcflow(self.slave, termios.TCOOFF)
-
-    def resume(self):
-        termios.tcflow(self.slave, termios.TCOON)
+        self.reading = True
+        super().plug()
 
     def _frames(self):
         while True:

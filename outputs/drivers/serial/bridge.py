@@ -6,9 +6,8 @@ from itertools import combinations
 
 from outputs._encoder import Bridge, BridgeLane, Transport
 from outputs.driver import Driver, Pulses, Wiring
-from outputs.drivers import bridge_link
-from outputs.drivers.bridge_timing import Timing, shared_timing
-from outputs.drivers.serial import port
+from outputs.drivers.serial import bridge_link, port
+from outputs.drivers.serial.bridge_timing import Timing, shared_timing
 from outputs.findings import Fault, Finding, Refusal
 
 PLANNED_BYTES_PER_S = 500_000
@@ -46,13 +45,7 @@ class BridgeDriver(Driver):
             raise Refusal("baud", "The bridge is a USB device, and has no baud rate.", "Remove it.")
         if not 1 <= self._lane <= Bridge.LANES:
             raise Refusal("lane", f"A bridge has {Bridge.LANES} lanes.", f"Use 1 to {Bridge.LANES}, or another Pico.")
-        for other in wiring.neighbours:
-            if other.protocol != wiring.protocol:
-                cause = "Another data line has this device, with another protocol."
-                raise Refusal("protocol", cause, "Give both the same protocol, or each its own device.")
-            if _lane(other) == self._lane:
-                cause = f"Another data line has lane {self._lane} of this bridge too."
-                raise Refusal("lane", cause, f"Give each its own lane, from 1 to {Bridge.LANES}.")
+        port.check_neighbours(wiring, Bridge.LANES)
         if self._lane_bytes[0] > Bridge.MAX_LANE_BYTES:
             most = (Bridge.MAX_LANE_BYTES - chip.frame_bytes(0)) // chip.pixel_bytes
             cause = f"A lane holds {most} of these pixels, and a backup line needs one more than its chain has."

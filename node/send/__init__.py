@@ -1,0 +1,1 @@
+"""Sends frames to a node as a console would."""
