@@ -3,7 +3,7 @@ groups:
     rules:
       - alert: NodeDown
         # A node that is shut down says goodbye, and so leaves the targets.
-        expr: max_over_time(up{job="pixelnode"}[1h]) unless on (node) up{job="pixelnode"} == 1
+        expr: max_over_time(up{job="pixelnode"}[1h]) unless on (instance) up{job="pixelnode"} == 1
         for: 1m
         labels: { severity: critical }
         annotations:

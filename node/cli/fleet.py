@@ -18,7 +18,7 @@ from node.errors import UserError
 from node.fleet.backup import CONFIG, back_up
 from node.fleet.directory import Directory
 from node.fleet.listing import MAX_NODES, Listing
-from node.fleet.roll import Member, call_roll, report
+from node.fleet.roll import Member, call_roll, report, warnings_about
 from node.network.interfaces import named_interfaces
 from node.settings import file
 from node.state import CODE_VARIABLE, shared_code
@@ -31,14 +31,14 @@ _NONE_FOUND = (
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    _add_common(parser)
+    _add_common(parser, "node")
     parser.add_argument("--json", action="store_true", help="print JSON")
-    parser.set_defaults(act=_list, node=[], interface=None, seconds=2)
+    parser.set_defaults(act=_list, node=[], more_nodes=[], interface=None, seconds=2)
     actions = parser.add_subparsers(title="actions (default: list the nodes)", metavar="ACTION")
 
     def action(name: str, act: Callable[[argparse.Namespace], None], summary: str) -> Callable[..., object]:
         chosen = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        _add_common(chosen)
+        _add_common(chosen, "more_nodes")  # an action's list would replace the command's
         chosen.set_defaults(act=act)
         return chosen.add_argument
 
@@ -52,10 +52,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("which", metavar="NODE", help=_NODE)
 
 
-def _add_common(parser: argparse.ArgumentParser) -> None:
+def _add_common(parser: argparse.ArgumentParser, nodes_key: str) -> None:
     """With no defaults, so that they may stand before the action or after it."""
     add = parser.add_argument_group("finding nodes", argument_default=argparse.SUPPRESS).add_argument
-    add("--node", action="append", metavar="HOST[:PORT]", help="one that mDNS does not find; may be repeated")
+    add(
+        "--node",
+        dest=nodes_key,
+        action="append",
+        metavar="HOST[:PORT]",
+        help="one that mDNS does not find; may be repeated",
+    )
     add("--interface", metavar="NAME", help="ask only on this interface")
     add("--seconds", type=ranged(float, 0.1, 60), metavar="N", help="how long to listen; default 2")
 
@@ -66,7 +72,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _list(arguments: argparse.Namespace) -> None:
-    fleet = report(_members(arguments))
+    members = _members(arguments)
+    fleet = report(members, warnings_about(members))
     if arguments.json:
         print(json.dumps(fleet, indent=2))
         return
@@ -141,9 +148,9 @@ def _with_code(client: Client) -> Client:
 
 
 def _members(arguments: argparse.Namespace) -> list[Member]:
-    if len(arguments.node) > MAX_NODES:
+    if len(named := arguments.node + arguments.more_nodes) > MAX_NODES:
         raise UserError(f"That is over {MAX_NODES} nodes. Ask them in parts.")
-    listings = [*map(_named, arguments.node), *asyncio.run(_announced(arguments.interface, arguments.seconds))]
+    listings = [*map(_named, named), *asyncio.run(_announced(arguments.interface, arguments.seconds))]
     return call_roll(list({each.place or each.service_name: each for each in listings}.values()))
 
 

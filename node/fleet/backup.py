@@ -18,7 +18,13 @@ def back_up(members: Sequence[Member], folder: Path) -> Iterator[tuple[Member, P
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise UserError(f"Cannot make the folder {folder}: {error.strerror}. Name one of yours.") from None
-    for member, stem in zip(members, file_stems((each.name for each in members), "node"), strict=True):
+    # Of nodes with one name none gets the plain file, or it would be another's whenever the first was off.
+    plain = [file_stems([each.name], "node")[0] for each in members]
+    names = (
+        stem if plain.count(stem) == 1 else f"{stem[:26]} {each.listing.place}"
+        for each, stem in zip(members, plain, strict=True)
+    )
+    for member, stem in zip(members, file_stems(names, "node"), strict=True):
         try:
             yield member, _copy(member, folder / f"{stem}.toml")
         except UserError as error:

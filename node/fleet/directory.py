@@ -1,18 +1,20 @@
 """Asks by mDNS which nodes there are."""
 
 import asyncio
+import logging
 from collections.abc import Sequence
 from ipaddress import IPv4Address, IPv4Interface
 
 from zeroconf import BadTypeInNameException, DNSQuestionType, IPVersion, ServiceStateChange
 from zeroconf.asyncio import AsyncServiceBrowser, AsyncServiceInfo, AsyncZeroconf
 
-from node.fleet.listing import MAX_NODES, SERVICE, Listing, best_address
+from node.fleet.listing import MAX_NODES, SERVICE, Listing, best_addresses
 from node.wording import printable
 
 _RESOLVE_MS = 1000
 # An answer by unicast would reach only one of the programs that share the port.
 _BY_MULTICAST = DNSQuestionType.QM
+logging.getLogger("zeroconf").setLevel(logging.ERROR)  # it warns, with a traceback, of every link that goes down
 
 
 class Directory:
@@ -49,5 +51,5 @@ class Directory:
         announced = [IPv4Address(each) for each in info.parsed_addresses(IPVersion.V4Only)]
         if not (announced and info.port):
             return self._known.get(service_name, Listing(name, service_name=service_name))
-        address, is_attached = best_address(announced, self._own)
-        return Listing(name, address, info.port, is_attached, service_name)
+        (address, *others), is_attached = best_addresses(announced, self._own)
+        return Listing(name, address, info.port, is_attached, service_name, tuple(others))

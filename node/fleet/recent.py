@@ -7,7 +7,8 @@ from time import monotonic
 from typing import Any, Generic, TypeVar
 
 from node.fleet.beacon import Beacon
-from node.fleet.roll import call_roll, report
+from node.fleet.roll import Member, call_roll, warnings_about
+from outputs.findings import Finding
 
 _LISTINGS_S, _ROLL_S = 5.0, 1.0
 T = TypeVar("T")
@@ -35,10 +36,9 @@ class Recent(Generic[T]):
 
 class Fleet:
     def __init__(self, beacon: Beacon) -> None:
-        self._beacon = beacon
         self.listings = Recent(beacon.listings, _LISTINGS_S)
-        self.report = Recent(self._report, _ROLL_S)
+        self.roll = Recent(self._roll, _ROLL_S)
 
-    async def _report(self) -> dict[str, Any]:
-        listings = await self.listings()
-        return await asyncio.to_thread(lambda: report(call_roll(listings), self._beacon.service_name))
+    async def _roll(self) -> tuple[list[Member], list[Finding]]:
+        members = await asyncio.to_thread(call_roll, await self.listings())
+        return members, await asyncio.to_thread(warnings_about, members)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
+from ipaddress import IPv4Network
 from typing import Any
 
 from node.client import Client
@@ -27,13 +28,29 @@ class Member:
 
 def call_roll(listings: Sequence[Listing]) -> list[Member]:
     with ThreadPoolExecutor(_AT_ONCE, "roll call") as pool:
-        return sorted(pool.map(_ask, listings), key=lambda each: (each.name.casefold(), each.listing.place))
+        members = {each.summary.run_id if each.summary else each: each for each in pool.map(_ask, listings)}
+    return sorted(members.values(), key=lambda each: (each.name.casefold(), each.listing.place))
 
 
-def report(members: Sequence[Member], own_service_name: str | None = None) -> dict[str, Any]:
-    """The JSON of GET /api/v1/fleet."""
-    nodes = [_described(each) | {"is_self": each.listing.service_name == own_service_name} for each in members]
-    warnings = clashes({each.listing.place: each.summary for each in members if each.summary})
+def warnings_about(members: Sequence[Member]) -> list[Finding]:
+    return clashes({each.listing.place: each.summary for each in members if each.summary})
+
+
+def report(
+    members: Sequence[Member],
+    warnings: Sequence[Finding],
+    own_service_name: str | None = None,
+    network: IPv4Network | None = None,
+) -> dict[str, Any]:
+    """The JSON of GET /api/v1/fleet, for someone on `network`."""
+    nodes = [
+        {
+            "address": each.listing.place_in(network),
+            **_described(each),
+            "is_self": each.listing.service_name == own_service_name,
+        }
+        for each in members
+    ]
     return {"nodes": nodes, "warnings": list(map(asdict, warnings))}
 
 
@@ -50,9 +67,9 @@ def _ask(listing: Listing) -> Member:
 def _described(member: Member) -> dict[str, Any]:
     listing, summary = member.listing, member.summary
     if summary:
-        return {"address": listing.place, **{key: value for key, value in summary.as_json().items() if key != "patch"}}
+        return {key: value for key, value in summary.as_json().items() if key not in ("patch", "run_id")}
     if listing.is_attached:
-        finding = Finding("no_answer", "It was announced, but does not answer.", "Check its power and its cable.")
+        finding = Finding("no_answer", "It does not answer.", "Check its power and its cable.")
     else:
         finding = Finding("other_network", "Its address is in another range.", "Give all nodes addresses in one range.")
-    return {"address": listing.place, "name": listing.name, "health": "unreachable", "findings": [asdict(finding)]}
+    return {"name": listing.name, "health": "unreachable", "findings": [asdict(finding)]}

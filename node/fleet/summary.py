@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import secrets
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from node.runtime import Node
 
 MAX_FINDINGS, MAX_CHARACTERS, MAX_PARTS = 20, 1000, 8192
+_RUN_ID = secrets.token_hex(8)
 WITH_UNIVERSES = ("sacn", "artnet")
 
 Part = tuple[int, int, int]  # a universe, and the first and last address that are read of it
@@ -22,6 +24,7 @@ Part = tuple[int, int, int]  # a universe, and the first and last address that a
 
 @dataclass(frozen=True)
 class Summary:
+    run_id: str  # tells one node at two addresses from two nodes
     name: str
     version: str
     health: str
@@ -41,6 +44,7 @@ class Summary:
 def summarise(node: Node) -> Summary:
     inputs = node.plan.settings.inputs
     return Summary(
+        _RUN_ID,
         node.plan.name,
         __version__,
         node.stage.health()[0],
@@ -71,6 +75,7 @@ def read_summary(answer: Any) -> Summary:
     try:
         findings, patch = answer["findings"][:MAX_FINDINGS], answer["patch"]
         return Summary(
+            _text(answer["run_id"], 63),
             _text(answer["name"], 63),
             _text(answer["version"], 63),
             _text(answer["health"], 63),

@@ -1,7 +1,9 @@
 """The settings as JSON, and changes to them written back into the user's own text, comments and all."""
 
 import json
+import re
 from collections.abc import Iterable, MutableMapping, MutableSequence
+from contextlib import suppress
 from typing import Any
 
 from node.settings import file
@@ -50,11 +52,17 @@ def with_document(text: str, document: Document) -> str:
 
     try:
         wanted = _plain(document)
-        edited = tomlkit.parse(file.with_plain_spaces(text))
-        _edit_table(edited, wanted)
-        result = tomlkit.dumps(edited)
-        if document_of(result) == wanted:
-            return result
+        # tomlkit may put a new table among dotted keys, which then fall into it. Failing that, those are written anew.
+        for is_second_try in (False, True):
+            edited = tomlkit.parse(file.with_plain_spaces(text))
+            for key in list(edited) if is_second_try else ():
+                is_dotted = re.search(rf"(?m)^\s*{re.escape(key)}\s*\.", text)
+                if is_dotted and _plain(_unwrapped(edited[key])) != wanted.get(plain_key(key)):
+                    del edited[key]
+            _edit_table(edited, wanted)
+            with suppress(BadSettings):
+                if document_of(result := tomlkit.dumps(edited)) == wanted:
+                    return result
     except (ValueError, TypeError, RecursionError, tomlkit.exceptions.TOMLKitError, BadSettings):
         pass
     cause = "This change cannot be written into the file as it is laid out, or holds a value that TOML has not."

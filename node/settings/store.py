@@ -55,6 +55,8 @@ def _remedy(error: OSError) -> str:
             return "Free some space on its disk, and try again."
         case errno.EBUSY:
             return "In Docker, mount the file's folder and not the file alone."
+        case errno.ENOENT:
+            return "Make its folder first."
         case errno.EAGAIN:
             return "Try again."
     return "Let the node's user write the file and its folder."

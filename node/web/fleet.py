@@ -2,9 +2,11 @@
 
 import asyncio
 from dataclasses import dataclass
+from ipaddress import IPv4Network
 
 from node.client import Client
 from node.errors import Refused, UserError
+from node.fleet.roll import report
 from node.fleet.summary import summarise
 from node.settings.kinds import Table, Text, setting
 from node.web.act import Toggle
@@ -27,23 +29,24 @@ async def get_summary(call: Call) -> object:
 @route("GET", "/api/v1/fleet")
 async def get_fleet(call: Call) -> object:
     """Every node that is announced, with its health, and warnings of names and channels that are used twice."""
-    return await call.node.web.fleet.report()
+    members, warnings = await call.node.web.fleet.roll()
+    return report(members, warnings, call.node.presence.beacon.service_name, _network_of(call))
 
 
 @route("GET", "/api/v1/fleet/targets")
 async def get_targets(call: Call) -> object:
     """Those nodes as a list for Prometheus's HTTP service discovery."""
-    listings = await call.node.web.fleet.listings()
+    listings, network = await call.node.web.fleet.listings(), _network_of(call)
     reachable = (each for each in listings if each.address and each.is_attached)
-    return [{"targets": [each.place], "labels": {"node": each.name}} for each in reachable]
+    return [{"targets": [each.place_in(network)], "labels": {"node": each.name}} for each in reachable]
 
 
 @route("PUT", "/api/v1/fleet/identify", access=Access.RELAYED, takes=Table(Identify))
 async def identify_other(call: Call) -> object:
     """Blinks the pixels of one of those nodes."""
     body: Identify = await call.body(Table(Identify))
-    listings = await call.node.web.fleet.listings()
-    if not (listing := next((each for each in listings if each.place == body.address and each.is_attached), None)):
+    listings = {each.place_in(_network_of(call)): each for each in await call.node.web.fleet.listings()}
+    if not (listing := listings.get(body.address)) or not listing.is_attached:
         raise Refused("no_such_node", "No node is announced at that address.", "Choose one from /api/v1/fleet.")
     if _relaying.locked():  # so that it cannot take the threads that save the settings
         raise Refused("busy", "Another node is being asked.", "Try again in a moment.")
@@ -56,3 +59,10 @@ async def identify_other(call: Call) -> object:
     except UserError:
         raise Refused("no_answer", f"{listing.name} does not answer.", "Check its power and its cable.") from None
     return {"ok": True}
+
+
+def _network_of(call: Call) -> IPv4Network | None:
+    """The one by which the request came."""
+    here, *_ = call.request.get_extra_info("sockname") or ("",)
+    own = (address for interface in call.node.watch.current for address in interface.addresses)
+    return next((each.network for each in own if str(each.ip) == here), None)

@@ -71,6 +71,22 @@ def test_the_command_lists_health_findings_and_clashes(start, fleet, tmp_path):
     text = fleet().stdout
     assert "sACN universe 2 is patched on more than one node" in text and "! Bühne.3: Output strip0" in text
     assert "Name one by its address" in fleet("identify", "left").stderr
+    assert fleet("--node=10.77.0.2:9", "backup", "saved", "--node=10.77.0.2").returncode == 1
+    assert sorted(each.stem for each in (tmp_path / "saved").iterdir()) == [
+        "bühne-3",
+        "left-10-77-0-2-8080",
+        "left-10-77-0-3-8080",
+    ]
+
+
+def test_a_node_with_two_addresses_is_one_and_is_listed_at_the_askers(start, venue):
+    host = venue.add_host()
+    host.run("ip", "address", "add", "2.0.0.5/8", "dev", "eth0")
+    node = start(settings("both", 1), host)
+    [target] = wait_for(lambda: node.request("GET", "/api/v1/fleet/targets")[1], "the announcement")
+    assert target["targets"] == [node.request("GET", "/api/v1/fleet")[1]["nodes"][0]["address"]] == ["10.77.0.1:8080"]
+    answer = json.loads(host.run(PIXELNODE, "fleet", "--json", "--node=localhost"))
+    assert (len(answer["nodes"]), answer["warnings"]) == (1, [])
 
 
 def test_a_rename_a_goodbye_and_a_crash_all_show(start):
@@ -164,8 +180,11 @@ def test_each_alert_fires_for_its_cause_only(tmp_path):
     tests = [
         case(
             "NodeDown",
-            {'up{job="pixelnode",node="good"}': "1x40", 'up{job="pixelnode",node="bad"}': "1x4 stale"},
-            {"job": "pixelnode", **critical},
+            {
+                'up{job="pixelnode",node="bad",instance="namesake"}': "1x40",
+                'up{job="pixelnode",node="bad",instance="dead"}': "1x4 stale",
+            },
+            {"job": "pixelnode", "instance": "dead", **critical},
             "bad does not answer. Check its power and its cable.",
         ),
         case(

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 
 from node.plan import Plan, compile_text
+from node.plan.sheet import patch_warnings
 from node.settings import file
 from node.settings.document import Document, document_of, with_document
 from node.settings.output_model import Start
 from node.settings.problems import BadSettings, Problem, quoted
 from node.wording import numbered
+from node.xlights.channels import overlap
 from node.xlights.show.chains import stand_in_chip, tables_of
 from node.xlights.show.inputs import Inputs
 from node.xlights.show.networks import Controller
@@ -65,8 +67,18 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     imported.text = with_document(base.text if base else _heading(imported), document)
     if len(imported.text.encode()) > file.MAX_BYTES:
         raise BadSettings("its settings", [Problem((), "They would be over 1 MiB.", "Use more controllers.")])
-    compile_text(imported.text, "its settings")
+    plan = compile_text(imported.text, "its settings")
+    if base:
+        _refuse_covered_controls(plan)
+        imported.to_do += (str(each) for each in patch_warnings(plan) if each.code == "patch_overlap")
     return imported
+
+
+def _refuse_covered_controls(plan: Plan) -> None:
+    for control in filter(None, (plan.dimmer_channels, *(output.current_channels for output in plan.outputs))):
+        if any(overlap(control, channels) for output in plan.outputs for channels in output.reads):
+            cause = f"Pixels would cover channel {control.start + 1}, which sets the dimmer or an LED current."
+            raise BadSettings("its settings", [Problem((), cause, "Move that channel in the node's settings.")])
 
 
 def _output_for(port: int, outputs: list[Document]) -> int | None:

@@ -10,13 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from node.fleet.clashes import clashes
-from node.fleet.listing import Listing, best_address
+from node.fleet.listing import Listing, best_addresses
 from node.fleet.roll import call_roll, report
 from node.fleet.summary import Summary, parts_of, read_summary
 from node.plan import compile_text
 from outputs.findings import Finding
 
-IDLE = Summary("a", "0.1.0", "ok", 1, 1, 1, False, False, [], [Finding("code", "Cause.", "Remedy.")], {})
+IDLE = Summary("1", "a", "0.1.0", "ok", 1, 1, 1, False, False, [], [Finding("code", "Cause.", "Remedy.")], {})
 
 
 def summary(name, pixels, keys="", tables="", protocols=()):
@@ -57,21 +57,21 @@ def test_a_name_twice_in_any_case():
 @pytest.mark.parametrize(
     ("announced", "expected"),
     [
-        (["172.17.0.1", "10.0.0.2"], ("10.0.0.2", True)),
-        (["172.17.0.1", "2.0.0.9"], ("2.0.0.9", False)),
-        (["172.17.0.1", "10.0.0.1"], ("10.0.0.1", True)),
-        (["127.0.0.1"], ("127.0.0.1", False)),
+        (["172.17.0.1", "10.0.0.2"], (["10.0.0.2"], True)),
+        (["172.17.0.1", "2.0.0.9"], (["2.0.0.9"], False)),
+        (["172.17.0.1", "10.0.0.1"], (["10.0.0.1", "172.17.0.1"], True)),
+        (["127.0.0.1"], (["127.0.0.1"], False)),
     ],
     ids=["neighbour", "other range", "this machine", "its own loopback"],
 )
 def test_the_address_to_ask(announced, expected):
     own = [IPv4Interface("10.0.0.1/24"), IPv4Interface("172.17.0.1/16")]
-    assert best_address(list(map(IPv4Address, announced)), own) == expected
+    assert best_addresses(list(map(IPv4Address, announced)), own) == expected
 
 
 def test_an_address_in_another_range_is_explained_and_not_asked():
     with socket.create_server(("127.0.0.1", 0)) as server:
-        [node] = report(call_roll([Listing("far", *server.getsockname(), is_attached=False)]))["nodes"]
+        [node] = report(call_roll([Listing("far", *server.getsockname(), is_attached=False)]), [])["nodes"]
         server.setblocking(False)
         with pytest.raises(BlockingIOError):
             server.accept()

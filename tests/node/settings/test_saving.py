@@ -119,3 +119,11 @@ def test_a_state_folder_that_cannot_be_written_is_a_finding(tmp_path):
     state = State(tmp_path / "file" / "folder")
     state.save()
     assert [each.code for each in state.findings] == ["state_not_saved"]
+
+
+def test_a_table_can_be_added_beside_dotted_keys():
+    text = '# Mine\ninputs.sacn.first_universe = 5\ninputs.channels_per_universe = 512\nnode.name = "a"  # kept\n'
+    changed = with_changes(text, [(("inputs", "artnet", "first_universe"), 3)])
+    inputs = {"sacn": {"first_universe": 5}, "channels_per_universe": 512, "artnet": {"first_universe": 3}}
+    assert document_of(changed) == {"inputs": inputs, "node": {"name": "a"}}
+    assert "# Mine" in changed and "# kept" in changed

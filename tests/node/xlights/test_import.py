@@ -10,13 +10,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from node.cli import main
-from node.plan import load
+from node.plan import compile_text, load
 from node.settings.problems import BadSettings
 from node.xlights.show import elements
+from node.xlights.show.folder import read_show
 from node.xlights.show.models import models_of
 from node.xlights.show.networks import controllers_of
 from node.xlights.show.ports import wire
-from node.xlights.show.settings import settings_for
+from node.xlights.show.settings import Base, settings_for
 
 
 def tag(kind, *children, **attributes):
@@ -193,6 +194,17 @@ def test_one_controller_onto_a_nodes_file_keeps_its_hardware(show, tmp_path):
         | {"strings": [{"name": "Bush", "pixels": 10, "start_channel": 1}]}
     ]
     assert (tmp_path / "node.toml.previous").read_text() == own
+
+
+def test_a_model_may_not_cover_the_dimmer_and_an_overlap_with_another_output_is_told(show, tmp_path):
+    output = '[[outputs]]\nname = "{}"\ndriver = "virtual"\nchip = "ws2811"\npixels = 5\n'
+    own, flags = output.format("a") + output.format("b"), ["--onto", "node.toml", "--to", "new.toml"]
+    (tmp_path / "node.toml").write_text(f"dimmer.start_channel = 31\n{own}")
+    status, told = show(model("Roof", "4"), flags=flags)
+    assert status == 1 and "cover channel 31" in told and not (tmp_path / "new.toml").exists()
+    wiring = read_show(tmp_path).wirings
+    [porch, _] = wiring
+    assert "both read channels 16–30" in settings_for(porch, wiring[porch], Base(own, compile_text(own))).to_do[-1]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
