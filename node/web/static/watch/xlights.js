@@ -30,7 +30,7 @@ function row({ time, address, accepted, message, notes, count }) {
 
 export function xlights() {
   let isOpen = false;
-  const [wrongPort, state, ports] = [h("p", { class: "problem" }), h("p"), hint()];
+  const [wrongPort, state, ports] = [h("p"), h("p"), hint()];
   const move = button("Move to port 80", moveToPort80);
   const toggle = button("", () => act("xlights/window", { on: !isOpen }));
   const list = h("ol", { class: "uploads", "aria-label": "Uploads, newest first" });
