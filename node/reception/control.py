@@ -5,7 +5,6 @@ Only the stream whose packet has just come ever writes, so control changes hands
 
 from node.reception.streams import Stream
 from outputs._encoder import merge
-from protocols import sacn
 
 # What a rival of equal priority does to the stream whose packet has come.
 _YIELDS, _MERGES, _BLOCKS = range(3)
@@ -19,11 +18,11 @@ class Control:
     def resolve(self, stream: Stream, now: float) -> bytes | None:
         """What the stream's channels become with its new levels; None if it controls none of them."""
         rivals = [
-            (rival.start - stream.start, rival.levels, rival.priority, _per_slot(rival, now), self._tie(stream, rival))
+            (rival.start - stream.start, rival.levels, rival.priority, rival.per_slot(now), self._tie(stream, rival))
             for rival in stream.rivals
         ]
         current = bytes(self._space[stream.start : stream.start + len(stream.levels)])
-        levels = merge(current, stream.levels, stream.priority, _per_slot(stream, now), rivals)
+        levels = merge(current, stream.levels, stream.priority, stream.per_slot(now), rivals)
         stream.in_control = levels is not None
         stream.merging = stream.in_control and any(are_peers(stream, rival) for rival in stream.rivals)
         return levels
@@ -39,9 +38,3 @@ class Control:
 def are_peers(stream: Stream, rival: Stream) -> bool:
     """Whether their standard merges them."""
     return stream.source.protocol == rival.source.protocol != "ddp" and stream.priority == rival.priority
-
-
-def _per_slot(stream: Stream, now: float) -> bytes | None:
-    if stream.slot_priorities is not None and now - stream.slot_priorities_s >= sacn.LOSS_S:
-        stream.slot_priorities = None
-    return stream.slot_priorities

@@ -39,7 +39,7 @@ class DdpRules(Rules):
         if source.lost_one and source.ascends and packet.offset < source.last_offset:
             # With a packet lost, no offset need repeat before the next frame's data is in.
             source.lost_one = False
-            self._parts.frames.close_open(share for stream in source.streams.values() for share in stream.shares)
+            self._mixer.close_open(source.streams.values())
         counts = packet.sequence and source.sequence and packet.sequence != source.sequence
         gaps = (packet.sequence - source.sequence - 1) % 15 if counts else 0
         source.lost_one |= gaps > 0

@@ -124,11 +124,6 @@ class Frames:
         for frame in filter(touched.__contains__, self.all):  # in the readers' order
             self.close(frame)
 
-    def close_open(self, shares: Iterable[Share]) -> None:
-        for share in shares:
-            if share.frame.came:
-                self.close(share.frame)
-
     def close(self, frame: Frame) -> None:
         frame.reader.show(self.space)
         frame.ended_s = self.open.pop(frame, frame.ended_s)

@@ -32,9 +32,15 @@ class Mixer:
     def sync(self, gate: Gate, patience_s: float, streams: Iterable[Stream], now: float) -> None:
         """A sync has come: shows what waited, and from now on the gate's data waits."""
         if not gate.patience_s:  # the frame that this sync ends has gone straight to the channels
-            self._frames.close_open(share for stream in streams if stream.gate is gate for share in stream.shares)
+            self.close_open(stream for stream in streams if stream.gate is gate)
         gate.patience_s, gate.synced_s = patience_s, now
         self.release(gate, now)
+
+    def close_open(self, streams: Iterable[Stream]) -> None:
+        """Ends the frames that these have begun. A backup's would be another's."""
+        for share in (share for stream in streams if stream.in_control for share in stream.shares):
+            if share.frame.came:
+                self._frames.close(share.frame)
 
     def release(self, gate: Gate, now: float) -> None:
         packets = []

@@ -65,7 +65,7 @@ class Routines:
         weight = min(1, count / min(stream.packets + count - 1, 16))
         stream.interval_s += ((last_s - stream.last_s) / count - stream.interval_s) * weight
         stream.packets, stream.last_s, stream.sequence = stream.packets + count, last_s, (stream.sequence or 0) + count
-        stream.levels = bytes(self._frames.space[stream.start : stream.start + len(stream.levels)])
+        stream.levels, stream.stalls = bytes(self._frames.space[stream.start : stream.start + len(stream.levels)]), 0
         for share in stream.shares:
             share.number += count
             if share.number == share.frame.number:  # it has its part in a frame that is not yet whole

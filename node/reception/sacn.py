@@ -2,7 +2,7 @@
 
 from node.reception.frames import QUIET_S
 from node.reception.rules import Peer, Rules
-from node.reception.streams import Stream
+from node.reception.streams import Source, Stream
 from protocols import sacn
 from protocols.rejects import Reject
 
@@ -46,12 +46,22 @@ class SacnRules(Rules):
             self._drop("start_code", address, packet.universe, now)
         elif stream := stream or self._new_stream(packet, address, now):
             if packet.start_code == sacn.LEVELS:
-                self._sources.feed(stream)
+                if not stream.is_released(now):
+                    self._sources.feed(stream)
+                    self._sources.remember(stream, sacn.envelope(datagram), sacn.SLOTS_AT + len(packet.slots))
                 self._adopt(stream, packet)
-                self._sources.remember(stream, sacn.envelope(datagram), sacn.SLOTS_AT + len(packet.slots))
                 self._mixer.take(stream, packet.slots[: self._size], step, now)
             else:
-                stream.slot_priorities, stream.slot_priorities_s = packet.slots, now
+                stream.slot_priorities, stream.slot_priorities_s = packet.slots[: self._size], now
+                if stream.is_released(now):
+                    self._sources.starve(stream, now)
+
+    def _known(self, address: str, cid: bytes = b"") -> Source | None:
+        """A console may send each packet by both IPv4 and IPv6. Its sequence numbers then drop the later copy."""
+        if (source := super()._known(address, cid)) or not self._sources.allows(address):
+            return source
+        twins = (each for each in self._sources.by_key.values() if each.key[2] == cid)
+        return next((each for each in twins if (":" in each.address) != (":" in address)), None)
 
     def _new_stream(self, packet: sacn.Data, address: str, now: float) -> Stream | None:
         universe = packet.universe - self._settings.sacn.first_universe

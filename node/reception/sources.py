@@ -119,6 +119,13 @@ class Sources:
             stream.feeds = True
             self._loss.found(stream.shares)
 
+    def starve(self, stream: Stream, now: float) -> None:
+        """It has left all its channels to others, or is gone."""
+        self.look_again(stream)
+        if stream.feeds:
+            stream.feeds = False
+            self._loss.lost(stream.shares, now)
+
     def remember(self, stream: Stream, envelope: bytes, length: int) -> None:
         self.by_envelope.pop(stream.envelope, None)
         self.by_envelope[envelope], stream.envelope, stream.length = stream, envelope, length
@@ -135,7 +142,7 @@ class Sources:
 
     def remove_stream(self, stream: Stream, now: float) -> None:
         self._mixer.discard(stream)
-        self.by_envelope.pop(stream.envelope, None)
+        self.starve(stream, now)
         for rival in stream.rivals:
             rival.rivals.remove(stream)
             if not rival.in_control:  # it takes over with a fresh packet, not with one that has waited
@@ -148,8 +155,6 @@ class Sources:
                 del self._by_universe[universe]
         del stream.source.streams[stream.key]
         self._streams -= 1
-        if stream.feeds:
-            self._loss.lost(stream.shares, now)
 
     def tick(self, now: float) -> None:
         if now < self.deadline_s:
@@ -164,8 +169,10 @@ class Sources:
 
     def _sweep(self, source: Source, now: float) -> float:
         """Removes what of a source is lost, and returns when more could be."""
-        for stream in [stream for stream in source.streams.values() if now >= stream.last_s + source.loss_s]:
-            self.end_stream(stream, now)
+        if any(now >= stream.last_s + source.loss_s for stream in source.streams.values()):
+            # The rest of its last frame goes too, or a backup would take over one universe before the others.
+            for stream in [each for each in source.streams.values() if now + _SWEEP_S >= each.last_s + source.loss_s]:
+                self.end_stream(stream, now)
         in_use = {stream.gate for stream in source.streams.values()}
         source.gates = {address: gate for address, gate in source.gates.items() if gate in in_use or not address}
         heard_s = max(source.since_s, source.gates[0].synced_s)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from node.reception.frames import Share
 
 _RESTART_S = 1.0  # after this much silence, any sequence number is a sender that started again
+_MOST_STALLS = 4  # more than a network makes by doubling or overtaking
 
 
 @dataclass(slots=True, eq=False)
@@ -83,6 +84,8 @@ class Stream:
     gaps: int = 0
     jumps: int = 0  # packets in a row whose sequence number jumped
     jumped_at: int = 0  # `packets` at the last of them
+    stalls: int = 0  # packets in a row whose sequence number did not advance
+    stalled_at: int = 0  # the last of those numbers
     feeds: bool = False  # whether it counts against loss
     interval_s: float = 0.0  # between packets, smoothed
     envelope: bytes = b""  # of its last packet of levels, but not for DDP
@@ -92,9 +95,11 @@ class Stream:
     def follow(self, sequence: int, now: float) -> int:
         """How many packets on from the last this one is; 0 for a duplicate or a late one (E1.31, 6.7.2)."""
         step = 1
-        if self.sequence is not None and sequence != self.sequence + 1 and now - self.last_s <= _RESTART_S:
+        if self.sequence is None or sequence == self.sequence + 1 or now - self.last_s > _RESTART_S:
+            self.stalls = 0
+        elif not self._stands_still(self.sequence, sequence):
             step = (sequence - self.sequence) & 255
-            if step == 0 or step > 236:
+            if _is_late(step):
                 return 0
             if step > 127:
                 step = 1
@@ -116,5 +121,25 @@ class Stream:
             self.source.one_counter_s = now
         return now - self.source.one_counter_s < _RESTART_S
 
+    def _stands_still(self, last: int, sequence: int) -> bool:
+        """Whether its numbers keep failing to advance: a constant, or one counter for nearly 256 universes."""
+        moved = (sequence - (self.stalled_at if self.stalls else last)) & 255
+        self.stalls, self.stalled_at = self.stalls + 1 if _is_late(moved) else 0, sequence
+        return self.stalls > _MOST_STALLS
+
+    def per_slot(self, now: float) -> bytes | None:
+        """sACN's priorities by channel, for as long as they keep coming."""
+        if self.slot_priorities is not None and now - self.slot_priorities_s >= self.source.loss_s:
+            self.slot_priorities = None
+        return self.slot_priorities
+
+    def is_released(self, now: float) -> bool:
+        """Whether those leave every channel to others."""
+        return (priorities := self.per_slot(now)) is not None and not any(priorities)
+
     def rate_hz(self, now: float) -> float:
         return 1 / max(self.interval_s, (now - self.last_s) / 2, 1e-4) if self.packets > 1 else 0.0
+
+
+def _is_late(step: int) -> bool:
+    return step == 0 or step > 236

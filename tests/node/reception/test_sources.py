@@ -248,3 +248,61 @@ def test_a_blackout_leaves_the_channels_of_an_output_that_holds():
     desk.send("sacn", A[:1020])
     desk.play(3, sender(desk, "sacn", A, order=[1]))
     assert (desk.shown[-1], desk.outputs[1][-1]) == (A[:1020], LOST)
+
+
+def test_a_source_that_releases_every_channel_is_as_good_as_lost_until_its_priorities_stop():
+    desk = Desk(1, keys='on_loss = "blackout"')
+    idle = sender(desk, "sacn", bytes(3), BACKUP, start_code=0xDD), sender(desk, "sacn", b"xyz", BACKUP)
+    desk.play(0.2, sender(desk, "sacn", b"abc"), *idle)
+    desk.play(3, *idle)
+    assert desk.shown[-2:] == [b"abc", LOST]
+    desk.play(3, idle[1])
+    assert desk.shown[-1] == b"xyz"
+    desk.play(0.04, *idle)
+    assert desk.shown[-2:] == [b"xyz", LOST]
+
+
+def test_a_console_on_both_ipv4_and_ipv6_is_one_source_whichever_comes_first_or_fails():
+    desk, pictures = Desk(), [picture(number) for number in range(200)]
+    for number, each in enumerate(pictures):
+        for address in [[MAIN, "fe80::1"], ["fe80::1", MAIN]][number % 2] if number < 50 else ["fe80::1"]:
+            for index in range(3):
+                desk.raw("sacn", sacn_data(1 + index, each[510 * index :][:510], number), address)
+        desk.wait(0.025)
+    assert (desk.shown, len(desk.receiver.sources.by_key)) == (pictures, 1)
+
+
+def test_an_address_that_is_not_allowed_cannot_borrow_a_cid():
+    desk = Desk(1, keys=f'[inputs]\nallowed_senders = ["{MAIN}"]')
+    desk.raw("sacn", sacn_data(1, b"abc", 1))
+    desk.raw("sacn", sacn_data(1, b"xyz", 2), "fe80::1")
+    assert (desk.shown, desk.dropped("sacn")) == ([b"abc"], {"not_allowed": 1})
+
+
+@pytest.mark.parametrize("stride", [0, 240, 250, 255])
+def test_a_sender_whose_numbers_never_advance_is_shown_in_full_after_a_few_frames(stride):
+    desk, pictures = Desk(1), [picture(number, 1) for number in range(100)]
+    for number, each in enumerate(pictures):
+        desk.raw("sacn", sacn_data(1, each, number * stride))
+        desk.wait(0.025)
+    assert desk.shown[-95:] == pictures[-95:]
+
+
+def test_a_ddp_backup_that_loses_a_packet_or_first_pushes_does_not_tear_the_main_picture():
+    desk, pictures = Desk(keys="[inputs.ddp]\npriority = 50"), [picture(number) for number in range(30)]
+    desk.play(0.08, sender(desk, "sacn", pictures[0]))
+    for number, each in enumerate(pictures):
+        desk.send("sacn", each, order=[0])
+        desk.send("ddp", B, BACKUP, lose=1 if number % 10 == 5 else None, push=number > 20)
+        desk.send("sacn", each, order=[1, 2])
+        desk.wait(0.025)
+    assert desk.shown[2:] == pictures
+
+
+def test_a_backup_takes_over_all_of_a_paced_senders_universes_at_once():
+    desk = Desk()
+    for index in range(3):
+        desk.send("sacn", A, order=[index], priority=150)
+        desk.wait(0.0005)
+    desk.play(3, sender(desk, "sacn", B, BACKUP))
+    assert set(desk.shown) == {A, B}
