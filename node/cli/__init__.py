@@ -45,13 +45,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(words or ["--help"])
     try:
         exit_status: int = arguments.run(arguments)
-        sys.stdout.flush()
+        print(end="", flush=True)  # where there is no standard output, this does nothing
     except UserError as error:
         print(error, file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # as in `pixelnode chips | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or what is left to print would fail again at the exit
+        if isinstance(error, BrokenPipeError):  # as in `pixelnode chips | head`
+            return 141
+        print(f"pixelnode {words[0]} could not go on: {error}. Mend that, and try again.", file=sys.stderr)
+        return 1
     return exit_status

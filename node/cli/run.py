@@ -7,13 +7,13 @@ import logging
 import os
 import shutil
 import signal
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import uvloop
 
+from node.cli.stderr import Stderr
 from node.errors import UserError
 from node.plan import compile_text
 from node.runtime import Node
@@ -41,11 +41,12 @@ def run(arguments: argparse.Namespace) -> int:
         _create(arguments.file, None if arguments.create is True else arguments.create)
     text = file.read_text(arguments.file) if arguments.file else file.DEFAULT
     plan = compile_text(text, str(arguments.file))
-    on_terminal = sys.stderr.isatty()
-    layout = f"{_CLEAR_LINE}%(message)s" if on_terminal else "%(asctime)s %(levelname)s %(message)s"
-    logging.basicConfig(format=layout, datefmt="%Y-%m-%d %H:%M:%S")
-    _log.setLevel(logging.INFO)
-    uvloop.run(_run(partial(Node, plan, text, arguments.file, State(arguments.state or default_folder())), on_terminal))
+    with Stderr() as stderr:
+        layout = f"{_CLEAR_LINE}%(message)s" if stderr.is_terminal else "%(asctime)s %(levelname)s %(message)s"
+        logging.basicConfig(format=layout, datefmt="%Y-%m-%d %H:%M:%S", stream=stderr)
+        _log.setLevel(logging.INFO)
+        state = State(arguments.state or default_folder())
+        uvloop.run(_run(partial(Node, plan, text, arguments.file, state), stderr))
     return 0
 
 
@@ -58,33 +59,34 @@ def _create(path: Path | None, template: Path | None) -> None:
         store.save(path, text, None)
 
 
-async def _run(make_node: Callable[[], Node], on_terminal: bool) -> None:
+async def _run(make_node: Callable[[], Node], stderr: Stderr) -> None:
     stop, loop, node = asyncio.Event(), asyncio.get_running_loop(), make_node()
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stop.set)
-    loop.add_signal_handler(signal.SIGHUP, node.editor.reload_soon)
+    # A closed terminal sends SIGHUP too, and the show goes on without it.
+    loop.add_signal_handler(signal.SIGHUP, lambda: None if stderr.has_hung_up else node.editor.reload_soon())
     async with node.running(), watched(node.stage):
         _greet(node)
         gc.freeze()  # or a collection would go through every module, in mid-show
-        _tell_code(node.state, on_terminal)
-        line = asyncio.create_task(_keep_status_line(node)) if on_terminal else None
+        _tell_code(node.state, stderr)
+        line = asyncio.create_task(_keep_status_line(node, stderr)) if stderr.is_terminal else None
         await stop.wait()
         if line:
             line.cancel()
     _log.info("Stopped.")
 
 
-def _tell_code(state: State, on_terminal: bool) -> None:
+def _tell_code(state: State, stderr: Stderr) -> None:
     """Not through the logger, whose events anyone may read."""
-    told = state.access_code if state.is_new or on_terminal else f"in {state.path}"
+    told = state.access_code if state.is_new or stderr.is_terminal else f"in {state.path}"
     told = f"in {CODE_VARIABLE}" if shared_code() else told
-    print(f"{_CLEAR_LINE * on_terminal}The console's access code is {told}", file=sys.stderr, flush=True)
+    stderr.write(f"{_CLEAR_LINE * stderr.is_terminal}The console's access code is {told}\n")
 
 
 def _greet(node: Node) -> None:
     plan, inputs = node.plan, node.plan.settings.inputs
     own = [address.ip for interface in node.watch.current for address in interface.addresses]
-    addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1"]
+    addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1" if own else "NODE"]
     lines = [f"pixelnode {plan.name} is running. Point your console at {' or '.join(addresses)}:"]
     for title, protocol in (("sACN    ", inputs.sacn), ("Art-Net ", inputs.artnet)):
         if protocol.enabled:
@@ -98,8 +100,8 @@ def _greet(node: Node) -> None:
     node.review()
 
 
-async def _keep_status_line(node: Node) -> None:
-    while True:
+async def _keep_status_line(node: Node, stderr: Stderr) -> None:
+    while not stderr.has_hung_up:
         now = status(node)
         sources = ", ".join(f"{TITLES[source['protocol']]} from {source['address']}" for source in now["sources"])
         outputs = (
@@ -107,5 +109,6 @@ async def _keep_status_line(node: Node) -> None:
             for output in now["outputs"]
         )
         line = printable(" | ".join((sources or "No signal", *outputs)))
-        print(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1], end="", file=sys.stderr, flush=True)
+        if not stderr.is_behind:
+            stderr.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
         await asyncio.sleep(0.5)

@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
     status = client.request("GET", "/api/v1/status")
     try:
         text = "\n\n".join(_paragraphs(status))
-    except (LookupError, TypeError, ValueError, OverflowError):
+    except (LookupError, AttributeError, TypeError, ValueError, OverflowError):
         raise client.stranger() from None
     print(json.dumps(status, indent=2) if arguments.json else text)
     return 0
@@ -33,8 +33,10 @@ def _paragraphs(status: Any) -> Iterator[str]:
     uptime, lock = timedelta(seconds=round(status["uptime_s"])), ", locked for a show" * bool(status["locked"])
     yield printable(f"{status['name']}: pixelnode {status['version']}, up {uptime}{lock}")
     yield table(("Output", "State", "Pixels", "fps", "Amps"), map(_output, status["outputs"]))
-    heading = ("Source", "Address", "Name", "Priority", "Hz", "In control")
+    heading = ("Source", "Address", "Name", "Priority", "Hz", "Lost", "In control")
     yield table(heading, map(_source, status["sources"])) if status["sources"] else "No signal."
+    if drops := ", ".join(_drops(status["inputs"])):
+        yield printable(f"Dropped since the start: {drops}.")
     for finding in status["findings"]:
         yield "\n".join(map(printable, (f"! {finding['message']}", f"  {finding['remedy']}")))
     if not status["findings"]:
@@ -48,4 +50,11 @@ def _output(output: Any) -> tuple[object, ...]:
 
 def _source(source: Any) -> tuple[object, ...]:
     title, in_control = TITLES.get(source["protocol"], source["protocol"]), "yes" if source["in_control"] else "no"
-    return title, source["address"], source["name"], source["priority"], source["rate_hz"], in_control
+    return title, source["address"], source["name"], source["priority"], source["rate_hz"], source["gaps"], in_control
+
+
+def _drops(inputs: Any) -> Iterator[str]:
+    for protocol, figures in inputs.items():
+        for reason, packets in (figures["dropped"] | {"by the kernel": figures["kernel_drops"]}).items():
+            if packets:
+                yield f"{packets} {TITLES[protocol]} ({reason.replace('_', ' ')})"

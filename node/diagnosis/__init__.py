@@ -23,6 +23,7 @@ _CHECKS: tuple[Callable[[Scene], Iterable[Symptom]], ...] = (
     patch.universe_size,
     patch.coverage,
     senders.competing,
+    senders.lingering,
     senders.flood,
     senders.kernel_drops,
     senders.packet_loss,

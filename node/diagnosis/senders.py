@@ -59,11 +59,13 @@ def competing(scene: Scene) -> Iterator[Symptom]:
             told.add(rival.source)
             winner = stream if stream.since_s <= rival.since_s else rival
             outcome = "their levels are merged" if are_peers(*pair) else f"only {named(winner.source)} is shown"
+            one_console = source.key[2] and source.key[2] == rival.source.key[2]
             yield Symptom(
                 "competing_senders",
                 f"{named(source)} and {named(rival.source)} send the same channels at priority {stream.priority}, "
                 f"so {outcome}.",
-                "Stop one of them, or give the backup a lower priority.",
+                "Stop one of them, or give the backup a lower priority."
+                + (" If they are one console, have it send from one network card." if one_console else ""),
                 sender(source.protocol, source.address),
             )
 
@@ -80,6 +82,27 @@ def _contest(scene: Scene, source: Source) -> tuple[Stream, Stream] | None:
             ):
                 return stream, rival
     return None
+
+
+def lingering(scene: Scene) -> Iterator[Symptom]:
+    """Art-Net cannot say that it has ended, and its time-out is long enough to look like a fault."""
+    if len(scene.receiver.sources.by_key) < 2:
+        return
+    for source in scene.live:
+        stopped = (
+            rival.source
+            for stream in source.streams.values()
+            for rival in stream.rivals[:_MOST_RIVALS]
+            if rival.source.protocol == "artnet"
+            and scene.now - rival.last_s > _FROZEN_S
+            and (rival.last_s < source.since_s or rival.source not in scene.live)
+            and rival.in_control
+            and (stream.merging or not stream.in_control)
+        )
+        if other := next(stopped, None):
+            message = f"{named(other)} has gone quiet, but its last picture still stands over {named(source)}."
+            remedy = f"Wait: Art-Net keeps control for {other.loss_s:g} s after its last packet."
+            yield Symptom("sender_lingers", message, remedy, sender(source.protocol, source.address))
 
 
 def flood(scene: Scene) -> Iterator[Symptom]:

@@ -52,6 +52,7 @@ class ArtNetFace:
         self._binds: Binds | None = None
         self._replies = 0
         self._readdressing = Allowance(4, 1)  # each change is saved to the file
+        self._moved: tuple[int, int] | None = None  # the first universe before consoles moved it, and after
 
     @property
     def binds(self) -> Binds:
@@ -99,11 +100,16 @@ class ArtNetFace:
             ports=[self._port(universe) for universe in universes],
             firmware=_FIRMWARE,
             locating=node.identifying,
-            readdressed=binds.first_universe != node.plan.settings.inputs.artnet.first_universe,
+            readdressed=binds.first_universe != self._default(),
             dark_on_loss=bool(outputs) and all(output.settings.on_loss != "hold" for output in outputs),
             refresh_hz=int(min((output.max_fps for output in outputs), default=0)),
         )
         return build_reply(reply)
+
+    def _default(self) -> int:
+        """The first universe as a person last set it, or as it was at the start."""
+        current = self._node.receiver.artnet.first_universe
+        return self._moved[0] if self._moved and self._moved[1] == current else current
 
     def _settable(self) -> dict[str, object]:
         rules = self._node.receiver.artnet
@@ -141,11 +147,11 @@ class ArtNetFace:
     def _readdress(self, request: Address, universes: list[int], sender: str, now: float) -> bool:
         """Moves the whole block so that the first port asked to change gets its new universe."""
         plan, rules = self._node.plan, self._node.receiver.artnet
-        settings, current = plan.settings.inputs.artnet, rules.first_universe
-        if not settings.allow_readdress:
+        current, default = rules.first_universe, self._default()
+        if not plan.settings.inputs.artnet.allow_readdress:
             return False
         asked = (
-            request.universe(port, current + universe, settings.first_universe + universe) - universe
+            request.universe(port, current + universe, default + universe) - universe
             for port, universe in enumerate(universes)
         )
         first = next((each for each in asked if each != current), current)
@@ -155,5 +161,6 @@ class ArtNetFace:
             _log.warning("%s asked for Art-Net to start at universe %d, where the outputs do not fit.", sender, first)
             return False
         rules.readdress(first)
+        self._moved = default, first
         _log.info("%s moved Art-Net to start at universe %d.", sender, first)
         return True

@@ -1,4 +1,4 @@
-"""Who holds a port. Read from /proc, since binding a UDP port would take packets from its holder."""
+"""The programs that hold a port."""
 
 import os
 from contextlib import suppress
@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from node.client import Client
 from node.errors import UserError
+from node.network.ports import holders
 from outputs.findings import Finding
-
-_TCP_LISTEN = "0A"
 
 
 class Listener(NamedTuple):
@@ -35,14 +34,8 @@ class RunningNode(NamedTuple):
 
 def listeners(transport: str, port: int) -> list[Listener]:
     """`transport` is "udp" or "tcp"."""
-    found = []
-    for table in (transport, f"{transport}6"):
-        with suppress(FileNotFoundError):  # a kernel without IPv6
-            for row in map(str.split, Path("/proc/net", table).read_text().splitlines()[1:]):
-                address, number = (int(each, 16) for each in row[1].split(":"))
-                if number == port and (transport == "udp" or row[3] == _TCP_LISTEN):
-                    found.append(Listener(address == 0, int(row[7]), *_owner(row[9])))
-    return found
+    held = (each for table in (transport, f"{transport}6") for each in holders(table) if each.port == port)
+    return [Listener(each.on_every_address, each.uid, *_owner(each.inode)) for each in held]
 
 
 def find_node(web_port: int) -> RunningNode | None:
@@ -59,7 +52,7 @@ def find_node(web_port: int) -> RunningNode | None:
         return None
 
 
-def _owner(inode: str) -> tuple[int | None, list[str]]:
+def _owner(inode: int) -> tuple[int | None, list[str]]:
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):  # it is another user's, or has just ended
             if any(_target(link) == f"socket:[{inode}]" for link in (process / "fd").iterdir()):

@@ -55,7 +55,8 @@ def interfaces(only: str | None = None, addresses_lost: Counter[int] | None = No
 
 def missing(name: str | None) -> Finding:
     message = f"There is no network interface {name}."
-    return Finding("interface_missing", message, "Plug it in, or correct node.interface.")
+    names = ", ".join(each.name for each in interfaces())
+    return Finding("interface_missing", message, f"Plug it in, or set node.interface to one of {names}.")
 
 
 @lru_cache(64)

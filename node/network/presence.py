@@ -60,7 +60,7 @@ class Presence:
         found = self._cannot_listen + self._memberships.findings + self._server.findings
         found += self._pings.findings + self.beacon.findings
         if len(self._sources.universes) < len(self._plan.universes):  # a sender that gets through needs no advice
-            found += self._on_bridge
+            found += (*self._on_bridge, *self._server.shared_ports())
         if not self.watch.current:
             found.append(missing(self._only))
         return found

@@ -5,12 +5,13 @@ import math
 import socket
 import struct
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from time import monotonic
 
 from node.network.buffers import size_buffers
+from node.network.ports import holders
 from node.network.sockets import IP_PKTINFO, address_towards, bound, dropped
 from node.plan import Plan
 from node.reception.receiver import Receiver
@@ -88,6 +89,16 @@ class Server:
         for listener, _, rules in self._ports:
             drops[rules.protocol] = drops.get(rules.protocol, 0) + dropped(listener)
         return drops
+
+    def shared_ports(self) -> Iterator[Finding]:
+        """Of two programs on a UDP port, only the later one gets unicast."""
+        users = Counter(each.port for each in holders("udp") if each.on_every_address)
+        for listener, _, rules in self._ports:
+            if listener.family == socket.AF_INET and users[port := listener.getsockname()[1]] > 1:
+                title = TITLES[rules.protocol]
+                message = f"Another program has UDP port {port} too, so {title} by unicast may not reach this node."
+                remedy = f"Stop it (sudo ss -ulpn sport = :{port} names it), or send by broadcast or multicast."
+                yield Finding("port_shared", message, remedy)
 
     def catch_up(self) -> None:
         """Brings the receiver's tables up to date, for anyone who is about to read or change them."""

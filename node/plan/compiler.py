@@ -1,5 +1,6 @@
 """Checks the settings and compiles them into a plan."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def load(path: Path | None) -> Plan:
 
 def compile_text(text: str, file_name: str = "settings", running: Plan | None = None) -> Plan:
     """Raises BadSettings with every problem that the text has. Drivers of `running` are kept where they can be."""
-    problems = Problems()
+    problems = Problems(SETTINGS.homes())
     settings: Settings | None = SETTINGS.read(file.parse(text, file_name), (), problems)
     plan = _compile(settings, running, problems) if settings else None
     if problems or not plan:
@@ -34,6 +35,9 @@ def compile_text(text: str, file_name: str = "settings", running: Plan | None = 
 def _compile(settings: Settings, running: Plan | None, problems: Problems) -> Plan:
     if settings.version > FORMAT:
         problems.add(("version",), f"Format {settings.version} is newer than this pixelnode.", "Upgrade pixelnode.")
+    if re.fullmatch(r"\d+(\.\d+){3}", settings.node.interface or ""):
+        remedy = 'Write the name of the interface that has it, such as "eth0": `ip address` lists them.'
+        problems.add(("node", "interface"), "This is an address.", remedy)
     if not settings.outputs:
         problems.add(("outputs",), "There is none.", "Add an [[outputs]] table.")
     outputs = tuple(_plan_outputs(settings, running, problems))

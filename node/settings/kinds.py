@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import MISSING, dataclass
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
@@ -35,9 +35,9 @@ class Kind(ABC):
     def schema(self) -> Schema: ...
 
 
-def setting(kind: Kind, about: str, default: object = MISSING) -> Any:
-    """A field of a settings table. One without a default is required."""
-    return dataclasses.field(default=default, metadata={"kind": kind, "about": about})
+def setting(kind: Kind, about: str, default: object = MISSING, stand_in: object = None) -> Any:
+    """A field of a settings table. One without a default is required; a `stand_in` lets checking go on."""
+    return dataclasses.field(default=default, metadata={"kind": kind, "about": about, "stand_in": stand_in})
 
 
 @dataclass
@@ -210,13 +210,27 @@ class Table(Kind):
             elif key in fields:
                 values[key] = fields[key].metadata["kind"].read(item, (*path, key), problems)
             else:
-                remedy = did_you_mean(key, fields) or f"This table takes {', '.join(fields)}."
+                homes = [heading for each, heading in problems.homes if each == key]
+                guess = f"It belongs in {' or '.join(homes)}." if homes else did_you_mean(key, fields)
+                remedy = guess or f"This table takes {', '.join(fields)}."
                 problems.add((*path, quoted(written).strip('"')), "There is no such key here.", remedy)
         values = {key: item for key, item in values.items() if item is not None}
         missing = [field for key, field in fields.items() if field.default is MISSING and key not in values]
         for field in missing:
             problems.add((*path, field.name), "It is missing.", f"Add it. {field.metadata['about']}")
-        return None if missing else self.model(**values)
+        stand_ins = {field.name: field.metadata["stand_in"] for field in missing}
+        return None if None in stand_ins.values() else self.model(**values, **stand_ins)
+
+    def homes(self, path: str = "", heading: str = "the first lines") -> Iterator[tuple[str, str]]:
+        """Every key from here down, with the heading that it stands under or is."""
+        for field in dataclasses.fields(self.model):
+            kind, inner = field.metadata["kind"], f"{path}{field.name}"
+            table, own = (kind.each, f"[[{inner}]]") if isinstance(kind, Many) else (kind, f"[{inner}]")
+            if isinstance(table, Table):
+                yield field.name, own
+                yield from table.homes(f"{inner}.", own)
+            else:
+                yield field.name, heading
 
     def schema(self) -> Schema:
         fields = sorted(dataclasses.fields(self.model), key=lambda field: field.default is not MISSING)

@@ -124,9 +124,9 @@ class StringSettings(Colour, Shape, Start):
 
 @dataclass(frozen=True)
 class OutputSettings(Colour, Shape, Start, DriverSettings):
-    name: str = setting(Text(63), "A name of its own.")
-    driver: str = setting(Choice(installed), "How the waveform leaves the node.")
-    chip: str = setting(Text(32, CHIPS), "The pixels' chip: `pixelnode chips` lists them.")
+    name: str = setting(Text(63), "A name of its own.", stand_in="")
+    driver: str = setting(Choice(installed), "How the waveform leaves the node.", stand_in="")
+    chip: str = setting(Text(32, CHIPS), "The pixels' chip: `pixelnode chips` lists them.", stand_in="")
     pixels: int | None = setting(whole(1, MAX_PIXELS), "How many pixels light. Required, unless it has strings.", None)
     brightness: int = setting(PERCENT, "In percent.", 100)
     dither: bool = setting(Switch(), "Whether to show levels between the chip's by alternating frames.", False)

@@ -27,6 +27,10 @@ class Problem:
 
 
 class Problems(list[Problem]):
+    def __init__(self, homes: Iterable[tuple[str, str]] = ()) -> None:
+        """`homes` has each key with its heading, for one that is written under another."""
+        self.homes = list(homes)
+
     def add(self, path: KeyPath, cause: str, remedy: str) -> None:
         """A key's first problem is its real one: any later comes from the default that stood in for it."""
         if len(self) < _MOST_SHOWN and not any(problem.path == path for problem in self):

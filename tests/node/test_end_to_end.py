@@ -2,8 +2,10 @@
 
 import itertools
 import json
+import os
 import socket
 import statistics
+import termios
 from functools import partial
 
 import pytest
@@ -133,3 +135,25 @@ def test_a_port_that_is_taken_stops_the_node_with_one_clear_message(service, por
     [message] = [line for line in node.log().splitlines() if "in use" in line]
     assert str(port) in message
     assert "Traceback" not in node.log()
+
+
+def test_a_node_says_when_another_program_has_its_udp_port_too(ports, node_for, tmp_path):
+    with node_for(Strip(tmp_path, "gds5908", 10)) as node:
+        with socket.socket(type=socket.SOCK_DGRAM) as other:
+            other.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            other.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, b"lo")
+            other.bind(("", ports.ddp))
+            [shared] = [each["message"] for each in node.status()["findings"] if each["code"] == "port_shared"]
+            assert f"UDP port {ports.ddp}" in shared
+        assert "port_shared" not in [each["code"] for each in node.status()["findings"]]
+
+
+def test_a_paused_terminal_stops_neither_the_show_nor_the_shutdown(ports, console, tmp_path):
+    strip, (screen, terminal) = Strip(tmp_path, "gds5908", 10), os.openpty()
+    termios.tcflow(terminal, termios.TCOOFF)
+    with Node(ports.loopback_settings() + strip.settings(), tmp_path, stderr=terminal) as node:
+        strip.wait_for(picture := random_picture(10), partial(console.send, picture))
+        assert node.stop() == 0
+    strip.wait_for(bytes(30))
+    os.close(screen)
+    os.close(terminal)

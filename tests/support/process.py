@@ -21,7 +21,7 @@ PIXELNODE = Path(sys.executable).with_name("pixelnode")
 class Process:
     """A command that runs in `folder` until its `with` block ends: on a venue's `host`, or else on this machine."""
 
-    def __init__(self, command, folder, *, host=None, env=None):
+    def __init__(self, command, folder, *, host=None, env=None, stderr=None):
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
             self._log = Path(log.name)
             self.popen = subprocess.Popen(
@@ -30,7 +30,7 @@ class Process:
                 env=os.environ | (env or {}),
                 stdin=subprocess.DEVNULL,
                 stdout=log,
-                stderr=log,
+                stderr=stderr or log,
             )
 
     def __enter__(self):
@@ -58,7 +58,7 @@ class Process:
 class Node(Process, Api):
     """`pixelnode run` on the text `settings` (None: no file), with the SPI stand-in. `with` waits for its status."""
 
-    def __init__(self, settings, folder, *, host=None, program=PIXELNODE, env=None):
+    def __init__(self, settings, folder, *, host=None, program=PIXELNODE, env=None, stderr=None):
         tables = tomllib.loads(settings or "")
         assert host or tables.get("node", {}).get("interface") == "lo", "outside a venue, a node stays on loopback"
         self._folder = Path(folder)
@@ -70,7 +70,7 @@ class Node(Process, Api):
             command.append(file.name)
             self.file = Path(file.name)
         env = {"LD_PRELOAD": str(spidev.library()), "STATE_DIRECTORY": str(folder), **(env or {})}
-        super().__init__(command, folder, host=host, env=env)
+        super().__init__(command, folder, host=host, env=env, stderr=stderr)
 
     def __enter__(self):
         with contextlib.ExitStack() as on_failure:

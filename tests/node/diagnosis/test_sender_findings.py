@@ -28,14 +28,27 @@ def test_two_equal_senders_are_one_finding_until_one_stops(first, second, words)
     message = desk.only("competing_senders").message
     assert MAIN in message and BACKUP in message and words in message
     desk.play(5, main)
+    assert [each.code for each in desk.findings()] == ["sender_lingers"] * (second == "artnet")
+    desk.play(5.2, main)
     assert not desk.findings()
 
 
 def test_a_backup_at_a_lower_priority_and_a_handover_are_no_contest():
     desk = Clinic()
     desk.play(3, lambda: desk.send("artnet", PICTURE), lambda: desk.send("sacn", PICTURE, BACKUP, priority=50))
-    desk.play(12, lambda: desk.send("ddp", PICTURE))
     assert not desk.ever
+    desk.play(12, lambda: desk.send("ddp", PICTURE))
+    assert desk.ever == {"sender_lingers"}
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_a_stopped_artnet_sender_is_told_for_as_long_as_it_keeps_a_new_one_out(protocol):
+    desk = Clinic()
+    desk.play(1, lambda: desk.send("artnet", PICTURE))
+    desk.play(2, new := lambda: desk.send(protocol, picture(2), BACKUP))
+    assert f"Art-Net from {MAIN} has gone quiet" in desk.only("sender_lingers").message
+    desk.play(8.2, new)
+    assert (desk.findings(), desk.shown[-1]) == ([], picture(2))
 
 
 @pytest.mark.parametrize(

@@ -1,52 +1,15 @@
 import json
-import math
 import random
-from ipaddress import IPv4Interface
-from types import SimpleNamespace
 
 import pytest
 
-from node.discovery.responder import Responder
-from node.network.interfaces import Interface
+from tests.support.discovery import Stage
 from tests.support.packets import art_dmx
-from tests.support.reception import BACKUP, MAIN, Desk, picture
+from tests.support.reception import BACKUP, MAIN, picture
 from tests.support.requests import advertised, art_address, art_poll, ddp_query
 
 READDRESSABLE = "[inputs.artnet]\nfirst_universe = 5\nallow_readdress = true\n"
 ONE_CHANNEL_UNIVERSES = "[inputs]\nchannels_per_universe = 1\n"
-
-
-class Stage(Desk):
-    """The real receiver and responder. It stands in for the node around them."""
-
-    def __init__(self, *pixels, keys=""):
-        super().__init__(*pixels, keys=keys)
-        addresses = (IPv4Interface("192.168.1.9/24"), IPv4Interface("10.0.0.9/8"))
-        self.watch = SimpleNamespace(current=[Interface(1, "lo", addresses, False)])
-        self.outputs = [SimpleNamespace(faults=list) for _ in self.plan.outputs]
-        self.identifying, self.state, self.remembered = False, SimpleNamespace(locked=False), []
-        self.editor = SimpleNamespace(remember=lambda changes, by: self.remembered.extend(changes))
-        self.responder = Responder(self)
-        self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.responder.request
-
-    def identify(self, on):
-        self.identifying = on
-
-    def request(self, datagram, sender=MAIN, port=6454):
-        rules = self.receiver.artnet if datagram.startswith(b"Art-Net") else self.receiver.ddp
-        rules.receive(datagram, (sender, port, 1), self.now)
-
-    def bursts(self):
-        while (deadline_s := self.responder.outbox.deadline()) < math.inf:
-            self.now = max(self.now, deadline_s)
-            yield self.responder.outbox.due(self.now)
-
-    def letters(self):
-        return [letter for burst in self.bursts() for letter in burst]
-
-    def ask(self, datagram, sender=MAIN):
-        self.request(datagram, sender)
-        return [letter.build() for letter in self.letters()]
 
 
 def test_each_patched_universe_has_a_reply_of_its_own_in_order():

@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 
 from protocols import artnet, ddp, sacn
 from protocols.rejects import Reject
+from tests.support.discovery import Stage
 from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_sync
-from tests.support.reception import BACKUP, MAIN, THIRD, Desk, picture
+from tests.support.reception import BACKUP, MAIN, THIRD, picture
+from tests.support.requests import art_address, art_poll
 
 PARSERS = {"sacn": sacn, "artnet": artnet, "ddp": ddp}
 byte, few, one_of = st.integers(0, 255), st.integers(0, 3), st.sampled_from
@@ -28,7 +30,8 @@ SOUND = {
     )
     | st.builds(sacn_sync, few, byte, cid=few),
     "artnet": st.builds(art_dmx, few, levels, byte, few)
-    | st.just(art_sync())
+    | one_of([art_sync(), art_poll()])
+    | st.builds(art_address, one_of([0, 1, 2, 4, 0x10, 0x50]), few, subnet=one_of([0, 0x7F, 0x81]))
     | st.builds(
         lambda op, rest: b"Art-Net\0\0" + op + b"\0\x0e" + rest,
         one_of([b"\x20", b"\x21", b"\x60"]),
@@ -61,18 +64,22 @@ def datagrams(draw):
     )
 
 
-@given(one_of(list(PARSERS)), st.binary(max_size=700))
-def test_noise_is_never_taken_for_levels(protocol, noise):
-    assert PARSERS[protocol].parse(b"\xff" + noise) is Reject.MALFORMED
+@given(one_of(list(PARSERS)).flatmap(lambda each: st.tuples(st.just(each), SOUND[each])), byte, st.binary(max_size=700))
+def test_a_sound_start_with_noise_behind_it_gives_no_levels_but_its_own(sound, kept, noise):
+    protocol, datagram = sound[0], sound[1][:kept] + noise
+    packet = PARSERS[protocol].parse(datagram)
+    levels = getattr(packet, "levels", getattr(packet, "slots", b""))
+    assert levels in datagram and (protocol == "ddp" or len(levels) <= 512)
 
 
 @given(st.lists(datagrams(), min_size=10, max_size=60))
 def test_no_packets_break_the_receiver_or_outlast_their_senders(events):
-    desk = Desk(3, 7, keys='on_loss = "fade"\n[inputs]\nchannels_per_universe = 12')
+    inputs = "[inputs]\nchannels_per_universe = 12\n[inputs.artnet]\nallow_readdress = true"
+    desk = Stage(3, 7, keys=f'on_loss = "fade"\n{inputs}')
     receiver, sources = desk.receiver, desk.receiver.sources
 
     def state():
-        return bytes(receiver.frames.space), list(map(len, desk.outputs)), list(sources.by_key)
+        return bytes(receiver.frames.space), list(map(len, desk.pictures)), list(sources.by_key)
 
     for protocol, datagram, sender, pause_s in events:
         before = state()
@@ -80,9 +87,11 @@ def test_no_packets_break_the_receiver_or_outlast_their_senders(events):
         if isinstance(PARSERS[protocol].parse(datagram), Reject):
             assert state() == before
         assert len(receiver.frames.space) == 36
+        for letter in desk.responder.outbox.due(desk.now):
+            letter.build()
         desk.wait(pause_s)
     desk.wait(11)
     assert receiver.deadline() == math.inf
     assert not (sources.by_key or sources.by_envelope or sources.sync_addresses or any(receiver.loss.streams.values()))
     desk.send("sacn", picture(1, 10), "10.0.0.9", size=12)
-    assert desk.outputs[0][-1] + desk.outputs[1][-1] == picture(1, 10)
+    assert desk.pictures[0][-1] + desk.pictures[1][-1] == picture(1, 10)

@@ -51,6 +51,12 @@ def test_every_error_is_reported_at_once_with_file_and_key():
     ]
 
 
+def test_an_output_with_no_name_or_a_bad_driver_is_checked_all_the_same():
+    text = '[[outputs]]\ndriver = "spi"\nchip = "3838"\npixels = 1\n' + output(chip="gs820").replace("virtual", "spy")
+    keys = {line.split(": ")[1] for line in problems(text)}
+    assert keys == {"outputs[1].name", "outputs[1].device", "outputs[2].driver", "outputs[2].chip"}
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -71,6 +77,10 @@ def test_every_error_is_reported_at_once_with_file_and_key():
         (output() + output(), "its own name"),
         (output("[inputs.sacn]\nfirst_universe = 63999", pixels=171), "universe 64000"),
         (output("[inputs]\nchannels_per_universe = 1", pixels=2000), "6000 universes"),
+        (output("channels_per_universe = 512"), "It belongs in [inputs]."),
+        (output("[inputs]\nfirst_universe = 1"), "It belongs in [inputs.sacn] or [inputs.artnet]."),
+        (output("[sacn]\nfirst_universe = 1"), "It belongs in [inputs.sacn]."),
+        (output('[node]\ninterface = "192.168.1.50"'), "This is an address"),
         ("version = 2\n" + output(), "Upgrade pixelnode"),
     ],
 )
