@@ -58,7 +58,8 @@ class LiveOutput:
     @property
     def current_a(self) -> float:
         """An estimate for the last frame."""
-        return (self.plan.idle_ma + max(player.output.counts().lit_ma for player in self.players)) / 1000
+        players = [player for player in self.players if not player.fault] or self.players
+        return (self.plan.idle_ma + max(player.output.counts().lit_ma for player in players)) / 1000
 
     def reader(self) -> Reader:
         settings = self.plan.settings

@@ -9,7 +9,7 @@ use crate::cadence::Cadence;
 use crate::encoder::{Encoder, Line, Picture, Shot, Trim};
 use crate::power::Limiter;
 use crate::tally::{Counts, Second, Tally};
-use crate::transport::Transport;
+use crate::transport::{Transport, sent_nothing};
 
 /// Between the frames of a fade, or of a power limit's recovery.
 const STEP: Duration = Duration::from_millis(20);
@@ -28,7 +28,8 @@ struct Mailbox {
     trim: Trim,
     /// When `channels` began to fade, and how long that takes.
     fade: Option<(Instant, Duration)>,
-    fresh: bool,
+    /// Since when a frame has been waiting.
+    fresh: Option<Instant>,
     ending: Option<Ending>,
     cadence: Cadence,
     tally: Tally,
@@ -69,7 +70,7 @@ impl Output {
             pattern: None,
             trim: encoder.trim,
             fade: None,
-            fresh: false,
+            fresh: None,
             ending: None,
             cadence: Cadence::default(),
             tally: Tally::default(),
@@ -86,7 +87,7 @@ impl Output {
         if mailbox.pattern.is_none() {
             let now = Instant::now();
             mailbox.cadence.note(now);
-            if mailbox.fresh {
+            if mailbox.fresh.is_some() {
                 mailbox.tally.skip(now);
             }
             self.announce(mailbox);
@@ -130,7 +131,7 @@ impl Output {
     }
 
     fn announce(&self, mut mailbox: MutexGuard<Mailbox>) {
-        mailbox.fresh = true;
+        mailbox.fresh.get_or_insert_with(Instant::now);
         drop(mailbox);
         self.news.notify_one();
     }
@@ -189,14 +190,14 @@ impl Output {
         if mailbox.ending.is_some() {
             shot.picture.fill(0);
         }
-        mailbox.fresh = false;
+        let came = mailbox.fresh.take().unwrap_or_else(Instant::now);
         drop(mailbox);
 
         // The scale rarely has to fall, so one pass nearly always does.
         (shot.scale, shot.phase) = (self.limiter.scale(), shot.phase.wrapping_add(1));
         let (mut draw, mut scale) = (self.encoder.encode(&shot, line), shot.scale);
         drop(shot);
-        let granted = self.limiter.grant(draw.asked_ma);
+        let granted = self.limiter.grant(draw.asked_ma, came);
         if granted < scale {
             let mut shot = self.shot.lock().unwrap();
             (shot.scale, scale) = (granted, granted);
@@ -204,9 +205,9 @@ impl Output {
         }
 
         let began = Instant::now();
-        transport.send(line.transfer())?;
+        transport.send(line.transfer()).inspect_err(|error| self.limiter.failed(!sent_nothing(error)))?;
         let ended = Instant::now();
-        self.limiter.latched(draw.sent_ma);
+        self.limiter.sent(draw.sent_ma, ended + transport.lag());
         let lit = draw.asked_ma > 0.0;
         self.mailbox.lock().unwrap().tally.send(ended, draw.sent_ma, if lit { scale } else { 1.0 });
         Ok(Sent { began, took: ended - began, trim, scale, lit })
@@ -219,7 +220,7 @@ impl Output {
         let refresh_at = sent.began + self.refresh;
         let mut look_at = sent.began + if dithers { Duration::ZERO } else { STEP };
         let mut mailbox = self.mailbox.lock().unwrap();
-        while !mailbox.fresh {
+        while mailbox.fresh.is_none() {
             let now = Instant::now();
             let changed = dithers || mailbox.live_trim() != sent.trim;
             // Another chain on the supply may change the scale at any time, so a limited line keeps looking.

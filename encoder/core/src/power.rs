@@ -4,6 +4,7 @@
 //! meanwhile, and is granted only what the others do not hold. That keeps the sum under the budget at every moment.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -11,12 +12,34 @@ use std::time::{Duration, Instant};
 const HOLD: Duration = Duration::from_secs(1);
 const SLOWEST_BEAT: Duration = Duration::from_secs(8);
 const RISE_PER_S: f64 = 0.5;
+/// One picture's frames reach their outputs' mailboxes within this, and their threads within the longer time.
+const ONE_PICTURE: Duration = Duration::from_millis(10);
+const SLOWEST_WIRE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, Default)]
 struct Load {
     chain: u64,
     asked_ma: f64,
     held_ma: f64,
+    latched_ma: f64,
+    /// What it held before its last frame, and when that frame is sure to have latched.
+    earlier: Option<(f64, Instant)>,
+    /// Its pixels may stay lit, but it asks for no more until it has sent a frame again.
+    has_failed: bool,
+}
+
+impl Load {
+    fn held_at(&self, now: Instant) -> f64 {
+        self.earlier.filter(|&(_, until)| now < until).map_or(self.held_ma, |(ma, _)| ma.max(self.held_ma))
+    }
+}
+
+/// The scale's latest fall. It may have added one chain's new picture to another's old one.
+#[derive(Clone, Copy)]
+struct Fall {
+    at: Instant,
+    from_scale: f64,
+    asked_ma: f64,
 }
 
 struct State {
@@ -25,6 +48,7 @@ struct State {
     scaled_at: Instant,
     peak_at: Option<Instant>,
     hold: Duration,
+    fall: Option<Fall>,
     loads: BTreeMap<u64, Load>,
 }
 
@@ -40,19 +64,49 @@ impl State {
         self.loads.iter().filter(|(id, load)| is_greatest(id, load)).map(|(_, load)| of(load)).sum()
     }
 
+    fn asked_ma(&self) -> f64 {
+        self.total_ma(|load| if load.has_failed { 0.0 } else { load.asked_ma })
+    }
+
+    /// The scale at which `asked_ma` fits beside the chains that no line reaches any more.
+    fn fits(&self, asked_ma: f64) -> f64 {
+        let is_reached = |chain| self.loads.values().any(|load| load.chain == chain && !load.has_failed);
+        let stuck_ma =
+            self.total_ma(|load| if load.has_failed && !is_reached(load.chain) { load.held_ma } else { 0.0 });
+        within(self.budget_ma - stuck_ma, asked_ma)
+    }
+
     /// Brings the scale up to `now`: down at once to what fits, and up slowly.
     fn advance(&mut self, now: Instant) -> f64 {
-        let asked_ma = self.total_ma(|load| load.asked_ma);
-        let fits = if asked_ma > self.budget_ma { self.budget_ma / asked_ma } else { 1.0 };
+        let asked_ma = self.asked_ma();
+        let fits = self.fits(asked_ma);
         if fits < 1.0 && fits < 1.02 * self.scale {
             let beat = self.peak_at.replace(now).map(|before| now - before).filter(|&beat| beat < SLOWEST_BEAT);
             self.hold = beat.map_or(HOLD, |beat| self.hold.max(beat.mul_f64(1.25)));
+        }
+        if fits < self.scale {
+            let (at, from_scale) = (self.fall.filter(|fall| now - fall.at < SLOWEST_WIRE))
+                .map_or((now, self.scale), |fall| (fall.at, fall.from_scale));
+            self.fall = Some(Fall { at, from_scale, asked_ma });
         }
         let rises_from = self.peak_at.map_or(self.scaled_at, |at| self.scaled_at.max(at + self.hold));
         let rising = now.saturating_duration_since(rises_from);
         (self.scale, self.scaled_at) = (fits.min(self.scale + rising.as_secs_f64() * RISE_PER_S), now);
         self.scale
     }
+
+    /// A chain has asked for `less_ma` since `came`. A fall that counted its old picture is taken back by as much.
+    fn correct(&mut self, less_ma: f64, came: Instant) {
+        if let Some(mut fall) = self.fall.filter(|fall| less_ma > 0.0 && came < fall.at + ONE_PICTURE) {
+            fall.asked_ma -= less_ma;
+            (self.scale, self.fall) = (self.scale.max(fall.from_scale.min(self.fits(fall.asked_ma))), Some(fall));
+        }
+    }
+}
+
+/// The scale that brings `asked_ma` within `free_ma`.
+fn within(free_ma: f64, asked_ma: f64) -> f64 {
+    if asked_ma > free_ma.max(0.0) { free_ma.max(0.0) / asked_ma } else { 1.0 }
 }
 
 pub struct Supply(Mutex<State>);
@@ -67,6 +121,7 @@ impl Supply {
             scaled_at: now,
             peak_at: None,
             hold: HOLD,
+            fall: None,
             loads: BTreeMap::new(),
         })))
     }
@@ -105,11 +160,14 @@ impl Tap {
         self.with(|state, _| state.advance(now))
     }
 
-    /// Tells of a new frame. True if it is such a leap that the others' new frames should be heard before the grant.
-    pub fn ask(&self, asked_ma: f64) -> bool {
+    /// Tells of a new frame, which `came` then. True if it is such a leap that the others' new frames should be heard
+    /// before the grant.
+    pub fn ask(&self, asked_ma: f64, came: Instant) -> bool {
         self.with(|state, load| {
-            let usual_ma = (1.1 * load.asked_ma).max(self.share * state.budget_ma);
+            let (usual_ma, before_ma) = ((1.1 * load.asked_ma).max(self.share * state.budget_ma), state.asked_ma());
             load.asked_ma = asked_ma;
+            state.loads.insert(self.id, *load);
+            state.correct(before_ma - state.asked_ma(), came);
             self.share < 1.0 && asked_ma > usual_ma
         })
     }
@@ -117,16 +175,33 @@ impl Tap {
     /// The scale at which the frame just asked for may be sent. Its current is held from now on.
     pub fn grant(&self, now: Instant) -> f64 {
         self.with(|state, load| {
-            let others_ma = state.total_ma(|other| if other.chain == load.chain { 0.0 } else { other.held_ma });
-            let free_ma = (state.budget_ma - others_ma).max(0.0);
-            let scale = state.advance(now).min(if load.asked_ma > free_ma { free_ma / load.asked_ma } else { 1.0 });
+            let held_ma =
+                |own| state.total_ma(|each| if (each.chain == load.chain) == own { each.held_at(now) } else { 0.0 });
+            let free_ma =
+                (state.budget_ma - held_ma(false)).min(if load.has_failed { held_ma(true) } else { f64::MAX });
+            let scale = state.advance(now).min(within(free_ma, load.asked_ma));
             load.held_ma = load.held_ma.max(scale * load.asked_ma);
             scale
         })
     }
 
-    pub fn latched(&self, sent_ma: f64) {
-        self.with(|_, load| load.held_ma = sent_ma);
+    /// The frame is sent, and the pixels show it by `latched_at`, whatever a line that failed has left on them.
+    pub fn sent(&self, sent_ma: f64, latched_at: Instant) {
+        self.with(|state, load| {
+            let mut earlier_ma = load.held_ma;
+            for other in state.loads.values_mut().filter(|other| other.has_failed && other.chain == load.chain) {
+                (earlier_ma, other.latched_ma) = (earlier_ma.max(take(&mut other.held_ma)), 0.0);
+            }
+            let earlier = Some((earlier_ma, latched_at));
+            *load = Load { held_ma: sent_ma, latched_ma: sent_ma, earlier, has_failed: false, ..*load };
+        });
+    }
+
+    pub fn failed(&self, may_have_latched: bool) {
+        self.with(|_, load| {
+            let held_ma = if may_have_latched { load.held_ma } else { load.latched_ma };
+            (load.held_ma, load.latched_ma, load.has_failed) = (held_ma, held_ma, true);
+        });
     }
 }
 
@@ -148,21 +223,25 @@ impl Limiter {
         self.0.iter().map(|tap| tap.scale(Instant::now())).product()
     }
 
-    pub fn grant(&self, asked_ma: f64) -> f64 {
+    pub fn grant(&self, asked_ma: f64, came: Instant) -> f64 {
         self.0.iter().fold(1.0, |scale, tap| {
-            if tap.ask(scale * asked_ma) {
+            if tap.ask(scale * asked_ma, came) {
                 std::thread::sleep(Self::GATHER);
             }
             scale * tap.grant(Instant::now())
         })
     }
 
-    pub fn latched(&self, sent_ma: f64) {
-        self.0.iter().for_each(|tap| tap.latched(sent_ma));
+    pub fn sent(&self, sent_ma: f64, latched_at: Instant) {
+        self.0.iter().for_each(|tap| tap.sent(sent_ma, latched_at));
+    }
+
+    pub fn failed(&self, may_have_latched: bool) {
+        self.0.iter().for_each(|tap| tap.failed(may_have_latched));
     }
 
     /// The line is dark, or another has taken over its pixels.
     pub fn leave(&self) {
-        self.0.iter().for_each(|tap| tap.with(|_, load| (load.asked_ma, load.held_ma) = (0.0, 0.0)));
+        self.0.iter().for_each(|tap| tap.with(|_, load| *load = Load { chain: load.chain, ..Load::default() }));
     }
 }

@@ -129,4 +129,8 @@ impl Transport for Chain {
         sleep(self.period.saturating_sub(self.port.time_for(packet.len())));
         Ok(())
     }
+
+    fn lag(&self) -> Duration {
+        self.period
+    }
 }

@@ -127,4 +127,8 @@ impl Transport for Lane {
         }
         Ok(())
     }
+
+    fn lag(&self) -> Duration {
+        self.expander.state.lock().unwrap().drawing
+    }
 }

@@ -8,6 +8,16 @@ use std::time::Duration;
 pub trait Transport: Send + Sync {
     /// Sends one frame unbroken, or nothing of it, and returns when the wire can take the next.
     fn send(&self, frame: &[u8]) -> io::Result<()>;
+
+    /// The longest that the pixels may take to latch a frame after `send` has returned.
+    fn lag(&self) -> Duration {
+        Duration::ZERO
+    }
+}
+
+/// After any other error, the frame may have reached the pixels all the same.
+pub fn sent_nothing(error: &io::Error) -> bool {
+    matches!(error.raw_os_error(), Some(libc::EMSGSIZE | libc::ESHUTDOWN | libc::ENODEV))
 }
 
 /// A spidev node that is already set to the right mode.

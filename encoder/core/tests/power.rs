@@ -7,9 +7,9 @@ const MS: Duration = Duration::from_millis(1);
 
 fn frame(tap: &Tap, asked_ma: f64, now: Instant) -> f64 {
     tap.scale(now);
-    tap.ask(asked_ma);
+    tap.ask(asked_ma, now);
     let scale = tap.grant(now);
-    tap.latched(scale * asked_ma);
+    tap.sent(scale * asked_ma, now);
     scale
 }
 
@@ -41,11 +41,18 @@ fn in_any_order_of_events_the_chains_never_draw_more_than_the_budget() {
         let chain = random.usize(..4);
         now += MS * random.u32(..300);
         if let Some(sent_ma) = on_the_way_ma[chain].take() {
-            taps[chain].latched(sent_ma);
-            lit_ma[chain] = sent_ma;
+            // A quarter of the frames fail, and half of those reach the pixels even so.
+            let outcome = random.u8(..8);
+            match outcome {
+                0 | 1 => taps[chain].failed(outcome == 1),
+                _ => taps[chain].sent(sent_ma, now),
+            }
+            if outcome > 0 {
+                lit_ma[chain] = sent_ma;
+            }
         } else {
             let asked_ma = 1500.0 * random.f64().powi(4);
-            taps[chain].ask(asked_ma);
+            taps[chain].ask(asked_ma, now - MS * random.u32(..300));
             on_the_way_ma[chain] = Some(asked_ma * taps[chain].grant(now));
         }
         most_ma = most_ma.max(lit_ma.iter().sum());
@@ -57,8 +64,65 @@ fn in_any_order_of_events_the_chains_never_draw_more_than_the_budget() {
 fn chains_get_one_scale_and_a_backup_line_counts_once() {
     let (supply, now) = (Supply::new(1000.0), Instant::now());
     let taps = [supply.tap(0, 0.5), supply.tap(0, 0.5), supply.tap(1, 0.5)];
-    let leaps = [taps[0].ask(1600.0), taps[1].ask(1600.0), taps[2].ask(400.0)];
+    let leaps = [taps[0].ask(1600.0, now), taps[1].ask(1600.0, now), taps[2].ask(400.0, now)];
     assert_eq!((leaps, taps.map(|tap| (tap.grant(now), tap)).map(|each| each.0)), ([true, true, false], [0.5; 3]));
+}
+
+fn pair(chains: [u64; 2]) -> ([Tap; 2], Instant) {
+    let supply = Supply::new(1000.0);
+    (chains.map(|chain| supply.tap(chain, 0.5)), Instant::now())
+}
+
+#[test]
+fn light_that_moves_between_chains_is_no_peak_but_a_flash_of_both_is() {
+    let ([slow, quick], start) = pair([0, 1]);
+    frame(&slow, 900.0, start);
+    let moved = start + 500 * MS;
+    assert!(frame(&quick, 900.0, moved) < 0.12);
+    slow.ask(0.0, moved + MS); // it was on the wire meanwhile
+    slow.sent(0.0, moved + 25 * MS);
+    assert_eq!(frame(&quick, 900.0, moved + 33 * MS), 1.0);
+
+    let flash = start + 1000 * MS;
+    for tap in [&slow, &quick] {
+        frame(tap, 1000.0, flash);
+    }
+    assert_eq!([&slow, &quick].map(|tap| frame(tap, 100.0, flash + 25 * MS)), [0.5; 2]);
+}
+
+#[test]
+fn a_line_that_fails_keeps_only_what_its_pixels_may_still_draw() {
+    for (may_have_latched, left) in [(false, 0.8), (true, 0.3)] {
+        let ([failing, sound], start) = pair([0, 1]);
+        frame(&failing, 200.0, start);
+        for (retry, asked_ma) in [(0, 700.0), (1, 5000.0)] {
+            failing.ask(asked_ma, start + 500 * MS * retry);
+            failing.grant(start + 500 * MS * retry);
+            failing.failed(may_have_latched);
+        }
+        assert!((frame(&sound, 1000.0, start + 600 * MS) - left).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn a_backup_line_replaces_what_its_failed_main_line_has_left() {
+    let ([main, backup], start) = pair([0, 0]);
+    for tap in [&main, &backup] {
+        frame(tap, 4000.0, start);
+    }
+    main.failed(true);
+    assert_eq!(frame(&backup, 4000.0, start + 25 * MS), 0.25);
+    frame(&backup, 500.0, start + 50 * MS);
+    assert_eq!(frame(&backup, 500.0, start + 5000 * MS), 1.0);
+}
+
+#[test]
+fn a_frame_that_latches_late_frees_its_current_only_then() {
+    let ([bridge, other], start) = pair([0, 1]);
+    frame(&bridge, 1000.0, start);
+    bridge.ask(0.0, start);
+    bridge.sent(0.0, start + 20 * MS);
+    assert_eq!([19, 20].map(|ms| frame(&other, 1000.0, start + ms * MS)), [0.0, 1.0]);
 }
 
 #[test]

@@ -120,7 +120,7 @@ impl Encoder {
         let began = Instant::now();
         for _ in 0..repeats {
             shot.scale = limiter.scale();
-            limiter.grant(encoder.encode(black_box(&shot), black_box(&mut line)).asked_ma);
+            limiter.grant(encoder.encode(black_box(&shot), black_box(&mut line)).asked_ma, Instant::now());
         }
         Ok(began.elapsed().as_nanos() as f64 / f64::from(repeats))
     }

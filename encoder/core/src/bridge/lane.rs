@@ -158,4 +158,8 @@ impl Transport for BridgeLane {
         std::thread::sleep(self.wire_time(frame.len()).saturating_sub(self.lead));
         Ok(())
     }
+
+    fn lag(&self) -> Duration {
+        self.lead
+    }
 }
