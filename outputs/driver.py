@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
@@ -57,6 +58,11 @@ class Driver(ABC):
     def create(cls, wiring: Wiring) -> Driver:
         """A driver that has several forms chooses one here."""
         return cls(wiring)
+
+    @classmethod
+    def place(cls, device: str) -> object:
+        """What is equal for all names of one way out."""
+        return os.path.realpath(device) if device.startswith("/") else device
 
     @abstractmethod
     def open(self) -> AbstractContextManager[Transport]:

@@ -8,7 +8,7 @@ from node.doctor.visit import Verdict, Visit, note, ok, problem
 from node.plan.output import line_names
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
-from outputs.drivers.spi import SpiDriver
+from outputs.drivers import load
 from outputs.findings import Finding, Refusal
 
 _TRIAL_CHIP, _TRIAL_PIXELS = "ws2812b", 1024
@@ -42,9 +42,9 @@ def outputs(visit: Visit) -> Iterator[Verdict]:
 def unassigned(visit: Visit) -> Iterator[Verdict]:
     """Without settings, any device may be the one meant, so each gets notes and none is a problem."""
     for driver, device, _ in () if visit.has_outputs else visit.devices:
-        if driver == "spi":
+        if driver in ("spi", "ftdi"):
             with suppress(Refusal):
-                trial = SpiDriver(Wiring(CHIPS[_TRIAL_CHIP], _TRIAL_PIXELS, device=device))
+                trial = load(driver)(Wiring(CHIPS[_TRIAL_CHIP], _TRIAL_PIXELS, device=device))
                 for finding in trial.examine() + trial.warnings:
                     yield note(finding.about(f"For {_TRIAL_PIXELS} pixels on {device}"))
         elif device.startswith("/") and not os.access(device, os.R_OK | os.W_OK):

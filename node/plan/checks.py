@@ -20,7 +20,12 @@ def check_dither(output: OutputPlan, problems: Problems) -> None:
     if output.settings.dither and output.max_fps < DITHER_FPS:
         cause = f"At the {output.max_fps:.0f} fps that this chain reaches it would flicker: it needs {DITHER_FPS}."
         fewer = int(output.driver.wiring.pixels * output.max_fps / DITHER_FPS * 0.85)
-        problems.add((*output.path, "dither"), cause, f"Remove it, or keep the chain to about {fewer} pixels.")
+        instead = (
+            "give it a device without a longer chain"
+            if output.is_held_back
+            else f"keep the chain to about {fewer} pixels"
+        )
+        problems.add((*output.path, "dither"), cause, f"Remove it, or {instead}.")
 
 
 def _check_mode(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:

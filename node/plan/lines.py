@@ -1,8 +1,9 @@
 """From settings to data lines: each output's chip, and a driver for its main line and any backup line."""
 
-import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from node.settings.model import Settings
 from node.settings.output_model import DRIVER_KEYS, OutputSettings
@@ -22,11 +23,12 @@ class Line:
     driver: str
     wiring: Wiring
 
-    @property
-    def place(self) -> str | None:
+    @cached_property
+    def place(self) -> object:
         """Its device, the same under any of its names."""
-        device = self.wiring.device
-        return os.path.realpath(device) if device and device.startswith("/") else device
+        with suppress(Refusal):  # which making its driver reports
+            return self.wiring.device and drivers.load(self.driver).place(self.wiring.device)
+        return None
 
 
 def known_chips(settings: Settings, problems: Problems) -> dict[str, Chip]:
@@ -71,7 +73,8 @@ def lines_of(
         problems.add((*path, "backup"), f"The {chip.name} has no backup pin.", "Remove the table.")
     elif backup:
         driver = backup.driver or output.driver
-        keys = keys if driver == output.driver else dict.fromkeys(keys)
+        is_alike = driver == output.driver and backup.protocol in (None, output.protocol)
+        keys = keys if is_alike else dict.fromkeys(keys)
         keys |= {key: getattr(backup, key) for key in DRIVER_KEYS if getattr(backup, key) is not None}
         lines.append(Line((*path, "backup"), driver, replace(lines[0].wiring, pixels=pixels + 1, **keys)))
     return lines
@@ -89,7 +92,9 @@ def make_driver(line: Line, every_line: list[Line], spare: list[Driver], problem
         driver = next(kept, None) or driver_class.create(wiring)
         driver.name = line.driver
         if sharing and sharing[0] is not line and not (driver.shares_device and sharing[0].driver == line.driver):
-            raise Refusal("device", "Another data line has this device too.", "Give each its own device.")
+            other = sharing[0].wiring.device
+            which = "this device too" if other == wiring.device else f"{other}, which is the same pin"
+            raise Refusal("device", f"Another data line has {which}.", "Give each its own.")
     except Refusal as refusal:
         # A backup line has no chip or pixel count of its own.
         path = line.path if refusal.key in ("driver", *DRIVER_KEYS) else line.path[:2]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from heapq import nlargest
 
 from node.plan.strings import StringPlan, merged
 from node.plan.trim import trim
@@ -74,13 +75,24 @@ class OutputPlan:
         for string in self.strings:
             gains = self._gains(string)
             places = zip(self.order(string), highest.gains, highest.lit_ma, strict=False)
-            each_ma = [gains["RGBW".index(colour)] * gain * lit_ma for colour, gain, lit_ma in places]
-            total_ma += string.settings.pixels * (max(each_ma) if self.chip.series_leds else sum(each_ma))
+            each_ma = {colour: gains["RGBW".index(colour)] * gain * lit_ma for colour, gain, lit_ma in places}
+            # RGB input lights a white LED only in place of the colours, and then never beside all three.
+            white_ma = each_ma.pop("W", 0) if string.colours == 3 else 0
+            together = 1 if self.chip.series_leds else 2 if string.settings.derive_white else 4
+            total_ma += string.settings.pixels * max(white_ma, sum(nlargest(together, each_ma.values())))
         return total_ma
 
     @property
     def warnings(self) -> list[Finding]:
-        return [each.about(f"Output {self.name}") for each in self._warnings()]
+        lines = zip(line_names(self.name), self.drivers, strict=False)
+        of_lines = [each.about(f"Output {name}") for name, driver in lines for each in driver.warnings]
+        return of_lines + [each.about(f"Output {self.name}") for each in self._warnings()]
+
+    @property
+    def is_held_back(self) -> bool:
+        """Whether a longer chain on its device sets its frame rate."""
+        own = self.driver.wiring
+        return any(each.chip.frame_bytes(each.pixels) > own.chip.frame_bytes(own.pixels) for each in own.neighbours)
 
     def order(self, string: StringPlan, driver: Driver | None = None) -> str:
         return string.settings.colour_order or (driver or self.driver).colour_order or self.chip.order
@@ -121,19 +133,23 @@ class OutputPlan:
         return [min(1.0, gain / (self._brightest_string or 1)) for gain in string.gains]
 
     def _warnings(self) -> Iterator[Finding]:
-        for driver in self.drivers:
-            yield from driver.warnings
         settings, chip, length = self.settings, self.chip, self.driver.wiring.pixels
         if self.max_fps < 30:
             faster = "" if settings.timing == "fastest" or not self.driver.waveform else ', or try timing = "fastest"'
-            message = f"Its line carries {length} pixels at {self.max_fps:.1f} fps, short of 30."
-            yield Finding("slow_output", message, f"Split the chain over more outputs{faster}.")
+            message = f"Its line carries {length} pixels at {math.floor(10 * self.max_fps) / 10} fps, short of 30."
+            chain = "longest chain on its device" if self.is_held_back else "chain"
+            yield Finding("slow_output", message, f"Split the {chain} over more outputs{faster}.")
         if chip.longest_chain and length > chip.longest_chain:
             message = f"The {chip.name}'s datasheet allows {chip.longest_chain} pixels in a chain."
             yield Finding("long_chain", message, "Split the chain over more outputs.")
-        if (brightness := settings.brightness * self._brightest_string) <= 1:
-            yield Finding(
-                "dark_output", f"Its brightness is {brightness:g}%, so it stays dark.", "Full brightness is 100."
-            )
-        if settings.mode and settings.mode.lower() == "test":
+        dark = [each.settings for each in self.strings if settings.brightness * each.settings.brightness <= 100]
+        if dark:
+            whose = "Its" if len(dark) == len(self.strings) else f"Its string {dark[0].name}'s"
+            message = f"{whose} brightness is {settings.brightness * dark[0].brightness / 100:g}%, so it stays dark."
+            yield Finding("dark_output", message, "Full brightness is 100.")
+        if (mode := (settings.mode or "").lower()) == "test":
             yield Finding("test_mode", "Its chips are in their test mode.", 'Set mode = "normal" for a show.')
+        elif mode == "din" and settings.backup:
+            yield Finding("no_effect", "In mode din, its chips ignore the backup line.", 'Set mode = "normal".')
+        if settings.is_given and self.strings[0].settings.is_given:
+            yield Finding("no_effect", "Its start is ignored, as its first string has one.", "Remove one of them.")

@@ -46,4 +46,7 @@ class Plan:
 
     @property
     def warnings(self) -> list[Finding]:
-        return [warning for output in self.outputs for warning in output.warnings]
+        return [
+            *(each for output in self.outputs for each in output.warnings),
+            *(each for supply in self.supplies for each in supply.warnings),
+        ]

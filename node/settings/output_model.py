@@ -86,6 +86,10 @@ class Start:
     artnet_universe: int | None = setting(whole(0, artnet.MAX_UNIVERSE), "Or as Art-Net numbers it.", None)
     address: int | None = setting(whole(1, 512), "Its first channel in that universe. Default: 1.", None)
 
+    @property
+    def is_given(self) -> bool:
+        return (self.start_channel, self.sacn_universe, self.artnet_universe) != (None, None, None)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Shape:

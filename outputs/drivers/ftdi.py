@@ -11,7 +11,7 @@ from typing import Any
 
 from outputs._encoder import Callback, Transport
 from outputs.driver import Driver, Wiring
-from outputs.drivers.ftdi_usb import MODELS, Address, UsbDevice, channels
+from outputs.drivers.ftdi_usb import MODELS, Address, UsbDevice, channels, is_plugged_in
 from outputs.findings import Fault, Finding, Refusal
 from outputs.solver import Waveform, solve
 
@@ -46,6 +46,11 @@ class FtdiDriver(Driver):
         first_pixel_at, length = wave.transfer_bytes(0) - wave.idle_bytes, wave.transfer_bytes(wiring.pixels)
         self._cuts = [0, *(range(first_pixel_at % step or step, length, step) if length > _LONGEST_COMMAND else ())]
         self._cuts.append(length)
+
+    @classmethod
+    def place(cls, device: str) -> object:
+        address = Address.parse(device)
+        return (address.serial.casefold(), address.channel) if address.serial else address
 
     @contextmanager
     def open(self) -> Iterator[Transport]:
@@ -145,8 +150,8 @@ class FtdiDriver(Driver):
     def devices(cls) -> dict[str, str]:
         try:
             return channels()
-        except (Fault, OSError):  # `examine` says why, to those who have an ftdi output
-            return {}
+        except (Fault, OSError):  # `examine` says why
+            return {"ftdi:///1": "an FTDI adapter that cannot be read"} if is_plugged_in() else {}
 
     def examine(self) -> list[Finding]:
         import usb.util

@@ -8,12 +8,14 @@ import errno
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from outputs.findings import Fault, Refusal
 
 UsbDevice = Any  # usb.core.Device, which has no types
 
+SYSFS = Path("/sys/bus/usb/devices")
 _FTDI = 0x0403
 _PRODUCTS = {"232h": 0x6014, "2232": 0x6010, "2232h": 0x6010, "4232": 0x6011, "4232h": 0x6011}
 _PRODUCTS |= {"4232hp": 0x6043, "4232ha": 0x6048}
@@ -107,6 +109,16 @@ def adapters(vendor: int = _FTDI) -> list[UsbDevice]:
         ) from None
     found = usb.core.find(find_all=True, backend=backend, idVendor=vendor)
     return sorted(found, key=lambda each: (each.bus, each.port_numbers or ()))
+
+
+def is_plugged_in() -> bool:
+    """Whether the kernel sees an adapter, which needs no libusb."""
+    with suppress(OSError):
+        return any(
+            int(each.read_text(), 16) == _FTDI and int(each.with_name("bcdDevice").read_text(), 16) in MODELS
+            for each in SYSFS.glob("*/idVendor")
+        )
+    return False
 
 
 def serial_of(adapter: UsbDevice) -> str:

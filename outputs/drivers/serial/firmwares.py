@@ -10,7 +10,7 @@ from outputs.findings import Finding, Refusal
 BIT_NS = 1250
 LATCH_NS = 300_000
 _SHORTEST_ONE_NS = 700  # of the firmwares whose timing is known
-# What these firmwares are written for. Our windows suit every revision of a chip at once, so they are narrower.
+# What these firmwares are written for. Our windows are narrower than these chips need in practice.
 _USUAL_CHIPS = frozenset({"ws2811", "ws2812b", "ws2813", "ws2814", "ws2815", "sk6812", "sk6812rgbw"})
 _BRIDGE = 'Use a Raspberry Pi Pico with our own firmware (protocol = "pixelnode"), which makes any chip\'s signal.'
 

@@ -5,6 +5,7 @@ import fcntl
 import logging
 import math
 import os
+import re
 import struct
 from array import array
 from collections.abc import Iterator
@@ -72,6 +73,11 @@ class SpiDriver(Driver):
         except OSError as error:
             return [self.explain(error), *self._obstacles()]
         return list(self._obstacles())
+
+    @classmethod
+    def place(cls, device: str) -> object:
+        """A bus's chip selects share its data pin."""
+        return re.sub(r"(spidev\d+)\.\d+$", r"\1", str(super().place(device)))
 
     @contextmanager
     def open(self) -> Iterator[Transport]:

@@ -154,3 +154,48 @@ def test_a_patch_that_cannot_work_is_refused_with_its_cause(keys, words):
     with pytest.raises(BadSettings, match=words) as bad:
         compile_text(f'{HEAD}chip = "3838"\n{keys}')
     assert len(bad.value.problems) == 1
+
+
+def output(name="a", **keys):
+    return "[[outputs]]\n" + toml({"name": name, "driver": "virtual", "chip": "gds5908", "pixels": 10} | keys)
+
+
+@pytest.mark.parametrize(
+    ("driver", "devices"), [("spi", ["/dev/spidev0.0", "/dev/spidev0.1"]), ("ftdi", ["FT1", "ftdi://ftdi:232h:ft1/1"])]
+)
+def test_two_names_of_one_pin_are_refused(driver, devices):
+    with pytest.raises(BadSettings, match="which is the same pin"):
+        compile_text("".join(output(each, driver=driver, device=each) for each in devices))
+
+
+def test_a_backup_line_of_another_protocol_inherits_no_baud():
+    main = output(driver="serial", protocol="awa", baud=2_000_000, device="/dev/ttyA", chip="ws2813")
+    plan = compile_text(main + '[outputs.backup]\nprotocol = "pixelnode"\ndevice = "/dev/ttyB"')
+    assert [each.wiring.baud for each in plan.outputs[0].drivers] == [2_000_000, None]
+
+
+@pytest.mark.parametrize(
+    ("keys", "lit_ma"), [({}, 80), ({"input": "rgb"}, 60), ({"input": "rgb", "derive_white": True}, 40)]
+)
+def test_the_worst_case_counts_only_the_leds_that_can_be_lit_together(keys, lit_ma):
+    assert compile_text(output(chip="sk6812rgbw", **keys)).outputs[0].white_ma == pytest.approx(10 * lit_ma)
+
+
+SUPPLY = '[[supplies]]\nname = "psu"\nmax_current_a = 9\n'
+STRING = '[[outputs.strings]]\nname = "{}"\npixels = 5\n'
+LANE = {"driver": "serial", "protocol": "pixelnode", "device": "/dev/ttyA"}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (output() + SUPPLY, "protects nothing"),
+        (output(supply="psu") + output("b", supply="psu", chip="gs8208") + SUPPLY, "for 5 V and for 12 V"),
+        (output(mode="din") + "[outputs.backup]", "ignore the backup line"),
+        (HEAD + 'chip = "3838"\nstart_channel = 4\n' + STRING.format("x") + "start_channel = 7", "start is ignored"),
+        (HEAD + 'chip = "3838"\n' + STRING.format("x") + STRING.format("y") + "brightness = 0", "string y's"),
+        (output(**LANE) + output("b", **LANE, lane=2, pixels=2000), "Split the longest chain on its device"),
+    ],
+)
+def test_settings_that_cannot_be_meant_get_a_warning(text, words):
+    assert words in str(compile_text(text).warnings[0])
