@@ -55,9 +55,9 @@ class Client:
         except (ValueError, RecursionError):
             raise self.stranger() from None
 
-    def text(self, method: str, path: str, body: str | None = None, media_type: str = "application/json") -> str:
+    def text(self, method: str, path: str, body: str | None = None, headers: dict[str, str] | None = None) -> str:
         """As `request`, for bodies and answers of any kind."""
-        headers = {"Content-Type": media_type} if body is not None else {}
+        headers = ({"Content-Type": "application/json"} if body is not None else {}) | (headers or {})
         if self.access_code:  # a header can carry nothing else
             headers["Authorization"] = f"Bearer {re.sub('[^ -~]', '?', self.access_code)}"
         try:

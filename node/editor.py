@@ -65,7 +65,7 @@ class Editor:
         """`if_match` is the ETag that the change was made against; "*" replaces even a file that was edited."""
         async with self._turn:
             self._node.refuse_if_locked()
-            if if_match not in (None, "*", self.etag):
+            if if_match not in (None, "*", self.etag, self.etag.strip('"')):
                 remedy = "Load them again, then make your change again."
                 raise Refused("stale", "Someone else has changed the settings since you loaded them.", remedy)
             text, plan = await self.check(edit)

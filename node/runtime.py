@@ -17,6 +17,8 @@ from node.live_output import LiveOutput
 from node.network.presence import Presence
 from node.network.server import Server
 from node.plan import Plan
+from node.plan.strings import merged
+from node.reception.coverage import carried, holes
 from node.reception.frames import Reader
 from node.reception.receiver import Receiver
 from node.stage import Stage
@@ -76,9 +78,11 @@ class Node:
     async def apply(self, plan: Plan) -> None:
         """Everything on the frames' way changes between two packets."""
         self.server.catch_up()
+        space, current = self.receiver.frames.space, merged([*self.plan.reads, *carried(self.receiver.sources)])
+        for stale in holes([range(len(space))], current):  # or new pixels would show a sender that is long gone
+            space[stale.start : stale.stop] = bytes(len(stale))
         before, self.plan = self.plan.settings, plan
         self.takeover.stop()
-        space = self.receiver.frames.space
         self.controls.replan(plan)
         self.stage.replan(plan, space + bytes(max(0, plan.channels.stop - len(space))))
         self.receiver.replan(plan, self._readers(), time.monotonic())

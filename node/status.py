@@ -7,6 +7,7 @@ from typing import Any
 from node import __version__
 from node.diagnosis import Symptom
 from node.live_output import LiveOutput
+from node.reception.coverage import carried, holes
 from node.reception.streams import Source, Stream
 from node.runtime import Node
 from outputs.findings import Finding
@@ -17,12 +18,12 @@ _RECENT_S = 10.0
 def status(node: Node) -> dict[str, Any]:
     node.server.catch_up()
     now, receiver, takeover = time.monotonic(), node.receiver, node.takeover
-    kernel_drops = node.server.kernel_drops()
+    kernel_drops, sent = node.server.kernel_drops(), carried(receiver.sources)
     return {
         "name": node.plan.name,
         "version": __version__,
         "uptime_s": round(now - node.started_s, 1),
-        "outputs": [_output(output) for output in node.outputs],
+        "outputs": [_output(output, sent) for output in node.outputs],
         "supplies": [
             {
                 "name": supply.name,
@@ -73,11 +74,12 @@ def _finding(finding: Finding) -> dict[str, Any]:
     return {"code": finding.code, "message": finding.message, "remedy": finding.remedy, "fix": fix}
 
 
-def _output(output: LiveOutput) -> dict[str, Any]:
-    counts = output.main.output.counts()
+def _output(output: LiveOutput, sent: list[range]) -> dict[str, Any]:
+    counts, missing = output.main.output.counts(), list(holes(output.plan.reads, sent))
     return {
         "name": output.plan.name,
         "state": "fault" if output.faults() else "ok",
+        "signal": "none" if missing == output.plan.reads else "part" if missing else "whole",
         "fps": counts.fps,
         "frames_sent": counts.sent,
         "frames_skipped": counts.skipped,

@@ -13,7 +13,7 @@ from typing import Any
 
 from node.cli.options import ranged
 from node.cli.text import table
-from node.client import Client
+from node.client import PORT, Client
 from node.errors import UserError
 from node.fleet.backup import CONFIG, back_up
 from node.fleet.directory import Directory
@@ -21,6 +21,7 @@ from node.fleet.listing import MAX_NODES, Listing
 from node.fleet.roll import Member, call_roll, report, warnings_about
 from node.network.interfaces import named_interfaces
 from node.settings import file
+from node.settings.document import document_of
 from node.state import CODE_VARIABLE, shared_code
 from node.wording import TITLES, printable
 
@@ -113,12 +114,13 @@ def _restore(arguments: argparse.Namespace) -> None:
     text = file.read_text(arguments.file)
     file.parse(text, str(arguments.file))
     client = _with_code(_chosen(arguments))
-    is_saved = client.request("GET", "/api/v1/status")["settings"]["file"]
-    client.text("PUT", CONFIG, text, "application/toml")
+    before = client.request("GET", "/api/v1/status")["settings"]
+    client.text("PUT", CONFIG, text, {"Content-Type": "application/toml", "If-Match": "*"})
     print(f"The node at {client.host} now runs {arguments.file}.")
-    print(
-        "Its own file is kept there as FILE.previous." if is_saved else "It has no file, so this lasts until it stops."
-    )
+    kept = f"Its own file is kept there as {before['file']}.previous."
+    print(printable(kept) if before["file"] else "It has no file, so this lasts until it stops.")
+    if (port := int(float(document_of(text).get("web", {}).get("port", PORT)))) != before["web_port"]:
+        print(f"Its console has moved to http://{replace(client, port=port)}/")
 
 
 def _chosen(arguments: argparse.Namespace) -> Client:

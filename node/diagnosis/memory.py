@@ -31,7 +31,6 @@ class Memory:
     def __init__(self, plan: Plan, now: float) -> None:
         self.since_s, self.size = now, plan.settings.inputs.channels_per_universe
         self.patched = set(plan.universes)
-        self.universes_of = {output.name: set(plan.universes_of(output.reads)) for output in plan.outputs}
         # Where pixels run on into the next universe: only there does the size of a universe matter.
         self.run_on = {
             universe for each in plan.reads for universe in range(each.start // self.size, (each.stop - 1) // self.size)

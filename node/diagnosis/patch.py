@@ -6,7 +6,7 @@ from itertools import pairwise
 from node.diagnosis.fixes import first_channel_fix, first_universe_fix, size_fix
 from node.diagnosis.scene import Scene
 from node.diagnosis.symptom import Symptom, named, sender, universes
-from node.plan.strings import merged
+from node.reception.coverage import carried, holes
 from node.reception.streams import Source
 from node.wording import TITLES, span
 
@@ -111,33 +111,23 @@ def _misplaced_ddp(scene: Scene) -> Iterator[Symptom]:
             here = f"Set inputs.ddp.first_channel to {lowest - ours.start + 1}, or start" if fix else "Start"
             message = f"{who} starts at channel {lowest + 1}, but this node reads channels {span(start + 1, stop)}."
             yield Symptom("ddp_offset", message, f"{here} the sender at channel {start + 1}.", who, fix)
-        elif lowest == start and max(lengths) >= stop:
+        elif lowest == start and end > stop:
             message = f"{who} sends up to channel {end}, but this node's outputs end at {stop}."
             yield Symptom("ddp_offset", message, "Give the outputs more pixels, or the sender fewer.", who)
 
 
 def _unfed_outputs(scene: Scene) -> Iterator[Symptom]:
     feeding = [source for source in scene.live if any(each.shares for each in source.streams.values())]
-    has_ddp = any(source.protocol == "ddp" for source in feeding)
-    if not (feeding and (scene.unfed or has_ddp) and any(map(scene.is_settled, feeding))):
+    if not any(map(scene.is_settled, feeding)):
         return
-    every = scene.receiver.sources.by_key.values()
-    sent = merged(range(s.start, s.stop) for source in every for s in source.streams.values()) if has_ddp else []
+    protocol = "ddp" if any(source.protocol == "ddp" for source in feeding) else feeding[0].protocol
+    sent = carried(scene.receiver.sources)
     for output in scene.plan.outputs:
-        if has_ddp:
-            holes = [hole for each in output.reads for hole in _holes(each, sent)]
-            if not holes:
-                continue
-            first = scene.plan.settings.inputs.ddp.first_channel
-            what = "DDP channels " + ", ".join(span(first + each.start, first + each.stop - 1) for each in holes[:4])
-            is_dark = holes == output.reads
-        elif unfed := scene.memory.universes_of[output.name] & scene.unfed:
-            protocol = feeding[0].protocol
-            what = f"{TITLES[protocol]} {universes({scene.first_universe(protocol) + each for each in unfed})}"
-            is_dark = unfed == scene.memory.universes_of[output.name]
-        else:
+        if not (missing := list(holes(output.reads, sent))):
             continue
-        if is_dark:
+        if not (what := _in_senders_terms(scene, protocol, missing, feeding)):
+            continue
+        if missing == output.reads:
             message = f"Output {output.name} gets no signal, though the node does. It reads {what}."
             yield Symptom("no_signal", message, "Add that to the sender, or correct the output's start.", output.name)
         else:
@@ -146,9 +136,16 @@ def _unfed_outputs(scene: Scene) -> Iterator[Symptom]:
             yield Symptom("universe_missing", message, remedy, output.name)
 
 
-def _holes(wanted: range, sent: list[range]) -> Iterator[range]:
-    at = wanted.start
-    for each in (*sent, range(wanted.stop, wanted.stop)):
-        if hole := range(at, min(each.start, wanted.stop)):
-            yield hole
-        at = max(at, each.stop)
+def _in_senders_terms(scene: Scene, protocol: str, missing: list[range], feeding: list[Source]) -> str | None:
+    """None if a wrong size of universe explains it."""
+    if protocol == "ddp":
+        first = scene.plan.settings.inputs.ddp.first_channel
+        return "DDP channels " + ", ".join(span(first + each.start, first + each.stop - 1) for each in missing[:4])
+    first, size = scene.first_universe(protocol), scene.memory.size
+    if unfed := scene.unfed.intersection(scene.plan.universes_of(missing)):
+        return f"{TITLES[protocol]} {universes({first + each for each in unfed})}"
+    if any(_longer(scene, source) or _shorter(scene, source) for source in feeding):
+        return None
+    universe, address = divmod(missing[0].start, size)
+    addresses = span(address + 1, min(size, address + len(missing[0])))
+    return f"channels {addresses} of {TITLES[protocol]} universe {first + universe}"

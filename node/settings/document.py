@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from node.settings import file
+from node.settings.headings import brought_out, tucked_in
 from node.settings.kinds import plain_key
 from node.settings.problems import BadSettings, KeyPath, Problem, quoted
 
@@ -54,14 +55,14 @@ def with_document(text: str, document: Document) -> str:
         wanted = _plain(document)
         # tomlkit may put a new table among dotted keys, which then fall into it. Failing that, those are written anew.
         for is_second_try in (False, True):
-            edited = tomlkit.parse(file.with_plain_spaces(text))
+            edited = tomlkit.parse(tucked_in(file.with_plain_spaces(text)))
             for key in list(edited) if is_second_try else ():
                 is_dotted = re.search(rf"(?m)^\s*{re.escape(key)}\s*\.", text)
                 if is_dotted and _plain(_unwrapped(edited[key])) != wanted.get(plain_key(key)):
                     del edited[key]
             _edit_table(edited, wanted)
             with suppress(BadSettings):
-                if document_of(result := tomlkit.dumps(edited)) == wanted:
+                if document_of(result := brought_out(tomlkit.dumps(edited))) == wanted:
                     return result
     except (ValueError, TypeError, RecursionError, tomlkit.exceptions.TOMLKitError, BadSettings):
         pass

@@ -10,6 +10,7 @@ from node.settings.output_model import PERCENT
 from node.settings.problems import BadSettings, Problem, unknown
 from node.status import status
 from node.takeover import NAMES
+from node.web import answers
 from node.web.routes import Access, Call, route
 
 _log = logging.getLogger("pixelnode")
@@ -40,7 +41,7 @@ async def check_access(call: Call) -> object:
     return {"ok": True}
 
 
-@route("PUT", "/api/v1/test", takes=Table(Test))
+@route("PUT", "/api/v1/test", takes=Table(Test), gives=answers.STATUS)
 async def start_test(call: Call) -> object:
     """Shows a test pattern in place of the consoles' picture. Answers with the status."""
     test: Test = await call.body(Table(Test))
@@ -55,21 +56,21 @@ async def start_test(call: Call) -> object:
     return status(call.node)
 
 
-@route("DELETE", "/api/v1/test", access=Access.CODE)
+@route("DELETE", "/api/v1/test", access=Access.CODE, gives=answers.STATUS)
 async def end_test(call: Call) -> object:
     """Ends any test pattern. Answers with the status."""
     call.node.takeover.stop()
     return status(call.node)
 
 
-@route("PUT", "/api/v1/identify", takes=Table(Toggle))
+@route("PUT", "/api/v1/identify", takes=Table(Toggle), gives=answers.STATUS)
 async def identify(call: Call) -> object:
     """Blinks every pixel, for a minute at most. Answers with the status."""
     call.node.identify((await call.body(Table(Toggle))).on)
     return status(call.node)
 
 
-@route("PUT", "/api/v1/master", takes=Table(Master))
+@route("PUT", "/api/v1/master", takes=Table(Master), gives=answers.STATUS)
 async def set_master(call: Call) -> object:
     """Sets the master dimmer or the blackout, until the node restarts. Answers with the status."""
     master: Master = await call.body(Table(Master))
@@ -85,7 +86,7 @@ async def set_master(call: Call) -> object:
     return status(call.node)
 
 
-@route("PUT", "/api/v1/lock", access=Access.CODE, takes=Table(Toggle))
+@route("PUT", "/api/v1/lock", access=Access.CODE, takes=Table(Toggle), gives=answers.STATUS)
 async def set_lock(call: Call) -> object:
     """Sets or lifts the show lock, which ends any test and outlasts a restart. Answers with the status."""
     state = call.node.state

@@ -46,20 +46,20 @@ async def _document(call: Call) -> Callable[[str], str]:
     return partial(with_document, document=document)
 
 
-@route("GET", "/api/v1/config")
+@route("GET", "/api/v1/config", gives=SETTINGS.schema())
 async def get_config(call: Call) -> object:
     """The running settings, with only the keys that the file sets. Send their ETag back in If-Match."""
     editor = call.node.editor
     return web.json_response(document_of(editor.text), headers={"ETag": editor.etag})
 
 
-@route("PUT", "/api/v1/config", takes=SETTINGS)
+@route("PUT", "/api/v1/config", takes=SETTINGS, gives=SETTINGS.schema())
 async def put_config(call: Call) -> object:
     """Replaces the settings, live and in the file, whose comments stay."""
     return await _change(call, await _document(call))
 
 
-@route("PATCH", "/api/v1/config", takes=_CHANGES)
+@route("PATCH", "/api/v1/config", takes=_CHANGES, gives=SETTINGS.schema())
 async def patch_config(call: Call) -> object:
     """Sets some keys, as a finding's `fix` lists them. Lists count from 0, and null removes a key."""
     return await _change(call, partial(with_changes, changes=await call.body(_CHANGES)))

@@ -9,6 +9,7 @@ from node.errors import Refused, UserError
 from node.fleet.roll import report
 from node.fleet.summary import summarise
 from node.settings.kinds import Table, Text, setting
+from node.web import answers
 from node.web.act import Toggle
 from node.web.routes import Access, Call, route
 
@@ -20,20 +21,20 @@ class Identify(Toggle):
     address: str = setting(Text(21), "The node's, as /api/v1/fleet gives it.")
 
 
-@route("GET", "/api/v1/summary")
+@route("GET", "/api/v1/summary", gives=answers.SUMMARY)
 async def get_summary(call: Call) -> object:
     """What other nodes ask: health, the slowest output's frame rate, findings, and the channels that are patched."""
     return summarise(call.node).as_json()
 
 
-@route("GET", "/api/v1/fleet")
+@route("GET", "/api/v1/fleet", gives=answers.FLEET)
 async def get_fleet(call: Call) -> object:
     """Every node that is announced, with its health, and warnings of names and channels that are used twice."""
     members, warnings = await call.node.web.fleet.roll()
     return report(members, warnings, call.node.presence.beacon.service_name, _network_of(call))
 
 
-@route("GET", "/api/v1/fleet/targets")
+@route("GET", "/api/v1/fleet/targets", gives=answers.TARGETS)
 async def get_targets(call: Call) -> object:
     """Those nodes as a list for Prometheus's HTTP service discovery."""
     listings, network = await call.node.web.fleet.listings(), _network_of(call)

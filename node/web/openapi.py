@@ -3,15 +3,8 @@
 from typing import Any
 
 from node import __version__
+from node.web.answers import ERROR, TEXT
 from node.web.routes import JSON, ROUTES, Access, Call, Route, route
-
-_TEXT = {"type": "string"}
-_PROBLEM = {"type": "object", "properties": {"path": {"type": "array"}, "key": _TEXT, "cause": _TEXT, "remedy": _TEXT}}
-_ERROR = {
-    "type": "object",
-    "properties": {"code": _TEXT, "message": _TEXT, "remedy": _TEXT, "problems": {"type": "array", "items": _PROBLEM}},
-    "required": ["code", "message", "remedy"],
-}
 
 
 @route("GET", "/api/v1/openapi.json")
@@ -24,7 +17,7 @@ async def get_openapi(call: Call) -> object:
         "openapi": "3.1.0",
         "info": {"title": "pixelnode", "version": __version__},
         "paths": paths,
-        "components": {"securitySchemes": {"code": {"type": "http", "scheme": "bearer"}}, "schemas": {"Error": _ERROR}},
+        "components": {"securitySchemes": {"code": {"type": "http", "scheme": "bearer"}}, "schemas": {"Error": ERROR}},
     }
 
 
@@ -35,7 +28,7 @@ def _operation(each: Route) -> dict[str, Any]:
     }
     done = {
         "description": "Done.",
-        "content": {each.gives: {"schema": {"type": "object"} if each.gives == JSON else _TEXT}},
+        "content": {each.gives: {"schema": TEXT}} if isinstance(each.gives, str) else {JSON: {"schema": each.gives}},
     }
     operation: dict[str, Any] = {
         "operationId": each.handler.__name__,
@@ -48,7 +41,7 @@ def _operation(each: Route) -> dict[str, Any]:
         operation["security"] = [{"code": []}]
     if each.takes:
         content = (
-            {each.takes: {"schema": _TEXT}} if isinstance(each.takes, str) else {JSON: {"schema": each.takes.schema()}}
+            {each.takes: {"schema": TEXT}} if isinstance(each.takes, str) else {JSON: {"schema": each.takes.schema()}}
         )
         operation["requestBody"] = {"required": True, "content": content}
     return operation

@@ -10,8 +10,9 @@ from aiohttp import web
 
 from node.errors import Refused
 from node.runtime import Node
-from node.settings.kinds import Kind
+from node.settings.kinds import Kind, Schema
 from node.settings.problems import BadSettings, Problems
+from node.web.answers import OBJECT
 
 JSON = "application/json"
 
@@ -62,14 +63,19 @@ class Route:
     handler: Handler
     access: Access
     takes: Kind | str | None  # the kind of its JSON body, or another body's media type
-    gives: str
+    gives: Schema | str  # likewise, of its answer
 
 
 ROUTES: list[Route] = []
 
 
 def route(
-    method: str, path: str, *, access: Access | None = None, takes: Kind | str | None = None, gives: str = JSON
+    method: str,
+    path: str,
+    *,
+    access: Access | None = None,
+    takes: Kind | str | None = None,
+    gives: Schema | str = OBJECT,
 ) -> Callable[[Handler], Handler]:
     """The handler's docstring is its text in the OpenAPI document. Anything but a GET is a change, unless it says."""
 

@@ -4,17 +4,18 @@ from aiohttp import web
 
 from node.plan.report import report
 from node.status import status
+from node.web import answers
 from node.web.preview import pictures
 from node.web.routes import Call, route
 
 
-@route("GET", "/api/v1/status")
+@route("GET", "/api/v1/status", gives=answers.STATUS)
 async def get_status(call: Call) -> object:
     """Outputs, supplies, sources, universes and findings, as they are now."""
     return status(call.node)
 
 
-@route("GET", "/api/v1/events")
+@route("GET", "/api/v1/events", gives=answers.EVENTS)
 async def get_events(call: Call) -> object:
     """The last 500 events, oldest first: `time` in Unix seconds, `level` and `message`."""
     return {"events": call.node.events.recent()}
@@ -26,7 +27,7 @@ async def get_plan(call: Call) -> object:
     return report(call.node.plan)
 
 
-@route("GET", "/api/v1/history")
+@route("GET", "/api/v1/history", gives=answers.HISTORY)
 async def get_history(call: Call) -> object:
     """Each output's frames and highest current in each of the last 60 seconds, oldest first."""
     outputs = []
@@ -37,7 +38,7 @@ async def get_history(call: Call) -> object:
     return {"outputs": outputs}
 
 
-@route("GET", "/api/v1/preview")
+@route("GET", "/api/v1/preview", gives=answers.PREVIEW)
 async def get_preview(call: Call) -> object:
     """The levels that each output last sent: `rgb` is base64, three bytes a pixel in wiring order, nulls too."""
     return {"outputs": pictures(call.node.outputs)}
@@ -49,7 +50,7 @@ async def get_live_preview(call: Call) -> object:
     return await call.node.web.previews.serve(call.request)
 
 
-@route("GET", "/api/v1/health")
+@route("GET", "/api/v1/health", gives=answers.HEALTH)
 async def get_health(call: Call) -> object:
     """200 while every output's thread is alive, else 503. A device in fault is "degraded": no restart mends it."""
     health, outputs = call.node.stage.health()

@@ -10,6 +10,7 @@ from node.settings.document import document_of, with_document
 from node.settings.kinds import AnyTable, Table
 from node.settings.problems import BadSettings
 from node.status import status
+from node.web import answers
 from node.web.act import Toggle
 from node.web.routes import Access, Call, route
 from node.wording import TITLES, counted
@@ -23,7 +24,7 @@ _log = logging.getLogger("pixelnode")
 @route("GET", "/api/state")
 async def get_xlights_state(call: Call) -> object:
     """What xLights asks before an upload: the model, the version and the number of ports."""
-    return face.state(call.node.plan)
+    return face.state()
 
 
 @route("GET", "/api/config")
@@ -59,7 +60,7 @@ async def upload_from_xlights(call: Call) -> object:
     return face.config(node.plan)
 
 
-@route("PUT", "/api/v1/xlights/window", access=Access.CODE, takes=Table(Toggle))
+@route("PUT", "/api/v1/xlights/window", access=Access.CODE, takes=Table(Toggle), gives=answers.STATUS)
 async def set_upload_window(call: Call) -> object:
     """Lets xLights upload for ten minutes, or ends that. A locked node only ends it. Answers with the status."""
     if is_open := (await call.body(Table(Toggle))).on:

@@ -4,17 +4,18 @@ from node import __version__
 from node.discovery.identity import PRODUCT
 from node.plan import Plan
 from node.plan.strings import StringPlan
+from node.settings.model import MAX_OUTPUTS
 
 HTTP_PORT = 80  # xLights knows no other
 MODES = {"ddp": "ddp", "sacn": "e1.31", "artnet": "artnet"}  # its word for each of our protocols
 _DRIVER_LEVEL = "v1.4.1-0"  # below this, xLights will not upload grouping
 
 
-def state(plan: Plan) -> dict[str, object]:
+def state() -> dict[str, object]:
     system = {
         **dict.fromkeys(("controller_model_name", "controller_model", "controller_line"), PRODUCT),
         "firmware_version": f"{__version__} (api {_DRIVER_LEVEL})",
-        "number_of_local_outputs": len(plan.outputs),
+        "number_of_local_outputs": MAX_OUTPUTS,  # or xLights would silently leave out models on ports that we lack
         "number_of_long_range_pixel_ports": 0,
         "number_of_long_range_dmx_ports": 0,
         "has_efuses": False,

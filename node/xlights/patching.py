@@ -68,8 +68,8 @@ class Patching:
             channels = place(string, widths[-1], self._upload, self._inputs)
             new["start_channel"] = channels.start + 1
             self._taken.append((new["name"], channels))
-        _refuse_other_width(strings, widths, output)
-        self.notes += (f"{output.name}: {note}" for note in _surprises(tables, output))
+        notes = (*_check_widths(strings, widths, output), *_surprises(tables, output))
+        self.notes += (f"{output.name}: {note}" for note in notes)
         for key in PATCH_KEYS:
             table.pop(key, None)
         table["strings"] = tables
@@ -149,12 +149,14 @@ def _fit_colours(string: Document, output: OutputPlan) -> int:
     return len(sent)
 
 
-def _refuse_other_width(strings: list[PortString], widths: list[int], output: OutputPlan) -> None:
-    """RGB models on an RGBW output show only in where the next one starts."""
+def _check_widths(strings: list[PortString], widths: list[int], output: OutputPlan) -> Iterator[str]:
+    """Without a colour order, a model's channels a pixel show only in where the next one starts. A gap may be meant."""
     for (one, following), width in zip(pairwise(strings), widths, strict=False):
         if width == 4 and following.start_channel == one.start_channel + 3 * one.nodes:
             cause = f"{quoted(one.name)} has 3 channels a pixel in xLights, but output {output.name} takes 4."
             raise refusal(cause, 'Give the model an RGBW String Type, or the output input = "rgb".')
+        if width == 3 and following.start_channel == one.start_channel + 4 * one.nodes:
+            yield f"{quoted(one.name)} seems to be RGBW in xLights, and is read as RGB. Check its String Type."
 
 
 def _surprises(tables: list[Document], output: OutputPlan) -> Iterator[str]:

@@ -85,6 +85,8 @@ def _string(posted: dict[str, Any], port: int, first_channel: int) -> PortString
 
     if not (nodes := value("ec", _PIXELS, "pixel count")):
         return None
+    if isinstance(kind := posted.get("st"), str) and kind.lower() == "p2ac":
+        raise refusal(f"{quoted(name)} on port {port} has one channel a light.", "Give it an RGB or RGBW String Type.")
     gamma_tenths = value("g", whole(1, 50), "gamma in tenths", None)
     return PortString(
         name,

@@ -10,9 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyftdi.usbtools import UsbTools
 
+from node.doctor.devices import unassigned
+from node.doctor.visit import Visit
 from outputs._encoder import Output
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
+from outputs.drivers import ftdi_usb
 from outputs.drivers.ftdi import FtdiDriver
 from outputs.findings import Refusal
 from outputs.player import Player
@@ -198,12 +201,22 @@ def test_someone_elses_adapter_does_not_hide_ours(bus, play):
     play("OURS").lights(bus.add("ft232h", "OURS").channels[0])
 
 
-def test_missing_libusb_says_what_to_install(play, monkeypatch):
+def test_doctor_with_no_file_tells_of_an_adapter_that_it_may_not_open(bus):
+    bus.add("ft232h", "FT1").permitted = False
+    assert "device_denied" in [each.finding.code for each in unassigned(Visit(None))]
+
+
+def test_missing_libusb_says_what_to_install(play, monkeypatch, tmp_path):
+    monkeypatch.setattr(ftdi_usb, "SYSFS", tmp_path)
     monkeypatch.setattr(usb_bus, "backend", None)
     fault = play("FT1").faults()
     assert "apt install libusb" in fault.remedy
     assert driver_for("FT1").examine() == [fault]
     assert FtdiDriver.devices() == {}
+    (tmp_path / "1-1").mkdir()
+    (tmp_path / "1-1/idVendor").write_text("0403\n")
+    (tmp_path / "1-1/bcdDevice").write_text("0900\n")
+    assert "libusb_missing" in [each.finding.code for each in unassigned(Visit(None))]
 
 
 def test_a_full_speed_link_gets_a_warning(bus):

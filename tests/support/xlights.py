@@ -87,7 +87,7 @@ class Controller:
             config["system"]["start_channel"] = self.start_channel
         else:
             config["inputs"] = self._inputs()
-        config["outputs"] = [self._port(port) for port in range(1, max(len(config["outputs"]), *self.ports, 0) + 1)]
+        config["outputs"] = [self._port(port) for port in range(1, system["number_of_local_outputs"] + 1)]
         return request("POST", "/api/config", config, code=None, Content_Type="application/json")[:2]
 
     def _check(self, variant, system):

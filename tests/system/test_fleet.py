@@ -136,7 +136,9 @@ def test_identify_then_back_up_and_restore_onto_a_spare(start, fleet, venue, tmp
     # The stand-in's device is not under /dev, so over HTTP only a node that has it already may keep it.
     spare.stop()
     spare = start(settings("spare", 90, strip.settings(pixels=1)))
-    assert fleet("restore", "saved/stage-left.toml", "10.77.0.4", code=spare.access_code).returncode == 0
+    spare.file.write_text(f"{spare.file.read_text()}# edited on the node\n")
+    restored = fleet("restore", "saved/stage-left.toml", "10.77.0.4", code=spare.access_code)
+    assert f"kept there as {spare.file}.previous" in restored.stdout
     assert spare.file.read_text() == old.file.read_text()
     with venue.add_host().udp_socket() as udp:
         console = Console(udp, "sacn")

@@ -9,7 +9,7 @@ from node.plan import Plan, compile_text
 from node.plan.sheet import patch_warnings
 from node.settings import file
 from node.settings.document import Document, document_of, with_document
-from node.settings.output_model import Start
+from node.settings.output_model import Shape, Start
 from node.settings.problems import BadSettings, Problem, quoted
 from node.wording import numbered
 from node.xlights.channels import overlap
@@ -19,6 +19,8 @@ from node.xlights.show.networks import Controller
 from node.xlights.show.ports import LeftOut, Wiring
 from node.xlights.strings import PATCH_KEYS, fit_name
 from outputs.chip import Chip
+
+_KEPT = ("white_balance", "derive_white", "colour_order", "gamma")  # by a string of the same name, unless the show says
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     strings = [link.channels for chain in wiring.chains.values() for link in chain if link.channels]
     inputs = Inputs(controller, controller.protocol, strings)
     document = document_of(base.text) if base else {"node": {}, "inputs": {}, "outputs": []}
-    own, new_ports = list(document["outputs"]), []
+    own, new_ports, dropped = list(document["outputs"]), [], []
     for port, chain in wiring.chains.items():
         index = _output_for(port, own)
         chip = base.plan.outputs[index].chip if base and index is not None else stand_in_chip(chain[0])
@@ -55,13 +57,13 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
                 document["outputs"].append({"name": f"port {port}", "driver": "virtual", "chip": chip.name})
                 new_ports.append(port)
             imported.outputs[port] = output = document["outputs"][-1 if index is None else index]
-            _set_strings(output, tables, chip)
+            dropped += _set_strings(output, tables, chip)
     if not imported.outputs:
         return imported
     document.setdefault("node", {}).setdefault("name", fit_name(controller.name))
     _set_inputs(document.setdefault("inputs", {}), inputs.keys)
     imported.input = str(inputs)
-    imported.to_do = [*_to_fill_in(imported, new_ports), *_to_mind(controller, imported, document)]
+    imported.to_do = [*_to_fill_in(imported, new_ports), *_to_mind(controller, imported, document), *dropped]
     if base:
         imported.to_do += _keep_unused(base.plan, own, imported)
     imported.text = with_document(base.text if base else _heading(imported), document)
@@ -89,11 +91,24 @@ def _output_for(port: int, outputs: list[Document]) -> int | None:
     return port - 1 if port <= len(names) and not re.fullmatch("port [0-9]+", names[port - 1]) else None
 
 
-def _set_strings(output: Document, tables: list[Document], chip: Chip) -> None:
+def _set_strings(output: Document, tables: list[Document], chip: Chip) -> list[str]:
+    """Returns a line for each string whose wiring, as the settings had it, the show does not know."""
     before = {string["name"]: string for string in output.get("strings", [])}
+    pairs = [(before.get(table["name"], {}), table) for table in tables] if before else [(output, tables[0])]
+    dropped = [
+        f"{quoted(old['name'])} had {' and '.join(keys)}, and the show has not. Put that back if the pixels need it."
+        for old, new in pairs
+        if (
+            keys := [
+                f"{key.name} = {quoted(old[key.name])}"
+                for key in fields(Shape)
+                if old.get(key.name) and key.name not in new
+            ]
+        )
+    ]
     for table in tables:
         old = before.get(table["name"], {})
-        table |= {key: old[key] for key in ("white_balance", "derive_white") if key in old}
+        table |= {key: old[key] for key in _KEPT if key in old and key not in table}
         if table["input"] == "rgbw" and (table.pop("derive_white", None) or "derive_white" in output):
             table["derive_white"] = False
         if table["input"] == output.get("input", "rgbw"[: chip.colours]):
@@ -101,6 +116,7 @@ def _set_strings(output: Document, tables: list[Document], chip: Chip) -> None:
     for key in PATCH_KEYS:
         output.pop(key, None)
     output["strings"] = tables
+    return dropped
 
 
 def _set_inputs(inputs: Document, keys: Document) -> None:

@@ -175,3 +175,24 @@ def test_ola_sacn_spread_over_the_frame_and_then_terminated_is_healthy():
             desk.raw("sacn", sacn_data(universe, parts[universe - 1], frame, options=TERMINATED * (frame >= 150)), MAIN)
             desk.wait(0.006)
     assert not desk.ever
+
+
+@pytest.mark.parametrize(
+    ("pixels", "channels", "code", "words"),
+    [
+        ((100, 50), 300, "no_signal", "It reads channels 301–450 of sACN universe 1."),
+        ((300,), 600, "universe_missing", "lacks channels 91–390 of sACN universe 2,"),
+    ],
+)
+def test_a_universe_that_stops_short_of_its_pixels_is_told(pixels, channels, code, words):
+    desk = Clinic(*pixels)
+    desk.play(2, lambda: desk.send("sacn", bytes(channels)))
+    assert words in desk.only(code).message
+    desk.play(0.1, lambda: desk.send("sacn", bytes(3 * sum(pixels))))
+    assert not desk.findings()
+
+
+def test_ddp_that_runs_past_the_outputs_inside_its_last_packet_is_told():
+    desk = Clinic(300)
+    desk.play(2, lambda: desk.send("ddp", bytes(1350), size=1440, push=True))
+    assert "up to channel 1350" in desk.only("ddp_offset").message

@@ -41,6 +41,16 @@ def test_an_output_keeps_its_comments_when_it_is_moved_or_renamed():
     assert with_changes(TEXT, [(("outputs", 0, "name"), "c")]) == TEXT.replace('"a"', '"c"')
 
 
+def test_the_comments_above_a_heading_stay_with_its_table():
+    head = '# The venue\n[node]\nname = "left"\n'
+    tables = {name: f'\n# About {name}\n  # and more\n[[outputs]]\nname = "{name}"\n# its end\n' for name in "abc"}
+    text = head + "".join(tables.values())
+    for names in ("abc", "bc", "ac", "ab", "cab"):
+        edited = with_document(text, document_of(text) | {"outputs": [{"name": each} for each in names]})
+        assert edited == head + "".join(map(tables.get, names))
+    assert with_changes(text, [(("outputs", 0, "pixels"), 5)]) == text.replace("end\n", "end\npixels = 5\n", 1)
+
+
 values = st.integers(0, 9) | st.booleans() | st.text(max_size=4) | st.lists(st.floats(0, 9), max_size=3)
 tables = st.dictionaries(st.sampled_from(["pixels", "colour_order", "lane", "first_universe"]), values, max_size=3)
 named = st.builds(lambda name, keys: {"name": name, **keys}, st.sampled_from("abs"), tables)

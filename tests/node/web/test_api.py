@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import aiohttp
+import jsonschema
 import pytest
 
 from node.errors import Refused
@@ -30,6 +31,18 @@ def test_reading_is_open_and_every_change_needs_the_code(rig):
         if not path.endswith("/live"):
             refusal = 403 if path == "/api/config" else 401  # xLights has no code to give
             assert rig.node.request(method, path, code=None)[0] == (200 if method == "GET" else refusal), path
+
+
+def test_each_answer_is_as_the_openapi_document_says(rig):
+    rig.strips[0].wait_for(b"\1" * 300, lambda: rig.console.send(b"\1" * 1800))
+    rig.node.request("PUT", "/api/v1/test", {"pattern": "red"})
+    rig.node.request("POST", "/api/config", {})
+    for path, methods in rig.node.request("GET", "/api/v1/openapi.json")[1]["paths"].items():
+        content = methods["get"]["responses"]["200"]["content"] if "get" in methods else {}
+        if "application/json" in content and not path.endswith("/live"):
+            answer, schema = rig.node.request("GET", path)[1], content["application/json"]["schema"]
+            jsonschema.validate(answer, schema)
+            assert "properties" not in schema or answer.keys() <= schema["properties"].keys(), path
 
 
 def test_the_manual_lists_every_route(rig):

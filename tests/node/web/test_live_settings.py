@@ -150,3 +150,10 @@ def test_a_download_restores_also_as_windows_saved_it(rig):
     assert rig.node.change((["outputs", 0, "pixels"], 5)) == 200
     assert rig.node.request("PUT", f"{CONFIG}.toml", saved.decode().replace("\n", "\r\n").encode("utf-16"))[0] == 200
     assert (rig.node.file.read_bytes(), rig.node.output("strip0")["pixels"]) == (saved, 100)
+
+
+def test_new_pixels_do_not_show_a_sender_that_is_gone(rig):
+    rig.strips[1].wait_for(b"\xff" * 300, lambda: rig.console.send(b"\xff" * 1020))
+    wait_for(lambda: not rig.node.status()["sources"], "the sender to be lost")
+    assert rig.node.change((["outputs", 1, "start_channel"], 451)) == 200
+    rig.strips[1].wait_for(b"\xff" * 150 + bytes(150))

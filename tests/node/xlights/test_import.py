@@ -196,6 +196,18 @@ def test_one_controller_onto_a_nodes_file_keeps_its_hardware(show, tmp_path):
     assert (tmp_path / "node.toml.previous").read_text() == own
 
 
+def test_what_the_show_leaves_open_is_kept_or_told(show, tmp_path):
+    own = (
+        '[[outputs]]\nname = "a"\ndriver = "virtual"\nchip = "ws2811"\n[[outputs.strings]]\nname = "Roof"\npixels = 5\n'
+    )
+    own += 'colour_order = "BRG"\nleading_nulls = 1\n'
+    show(model("Roof", "1"))
+    porch, wiring = next(iter(read_show(tmp_path).wirings.items()))
+    imported = settings_for(porch, wiring, Base(own, compile_text(own)))
+    assert imported.outputs[1]["strings"][0]["colour_order"] == "BRG"
+    assert any('"Roof" had leading_nulls = 1' in each for each in imported.to_do)
+
+
 def test_a_model_may_not_cover_the_dimmer_and_an_overlap_with_another_output_is_told(show, tmp_path):
     output = '[[outputs]]\nname = "{}"\ndriver = "virtual"\nchip = "ws2811"\npixels = 5\n'
     own, flags = output.format("a") + output.format("b"), ["--onto", "node.toml", "--to", "new.toml"]

@@ -153,6 +153,7 @@ def test_a_refused_upload_changes_nothing_and_its_reason_is_kept(start):
         (Controller({3: [ROOF]}), "on port 3, and the node's last is 2"),
         (Controller({1: [ROOF | {"st": "grbw"}]}), "has no white"),
         (Controller({1: [ROOF | {"st": "purple"}]}), "colour order"),
+        (Controller({1: [ROOF | {"st": "p2ac"}]}), "one channel a light"),
         (Controller({1: [ROOF | {"ec": 10**6}]}), "pixel count"),
         (Controller({1: [ROOF | {"sc": 1900}]}), "the master dimmer"),
         (Controller({1: [ROOF]}, "e1.31", universes=[(1, 510)]), "runs past"),

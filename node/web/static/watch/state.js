@@ -23,6 +23,8 @@ export const STATES = {
   brightness: { tone: "warn", label: "Brightness 0", dark: true, why: "Brightness is 0%. Raise it in Settings." },
   unfed: { tone: "warn", label: "No signal", dark: true, why: "No data is arriving for these pixels." },
   held: { tone: "warn", label: "Holding", why: "There is no signal, and the last picture is held." },
+  frozen: { tone: "warn", label: "Frozen", why: "Data is arriving, but it waits for a sync that does not come." },
+  partial: { tone: "warn", label: "Partly fed", why: "Data is arriving for only some of these pixels." },
   black: {
     tone: "idle",
     label: "Black",
@@ -34,11 +36,8 @@ export const STATES = {
 
 /** The state of each output, in order. */
 export function statesOf({ status, plan }) {
-  const arriving = new Set(status.universes.filter((each) => each.streams.length).map((each) => each.sacn));
-  const fed = new Set(
-    plan.patch.filter((row) => row.first_pixel && arriving.has(row.sacn_universe)).map((row) => row.output),
-  );
-  return status.outputs.map(({ name, state }, index) => {
+  const frozen = status.findings.some((each) => each.code === "sync_frozen");
+  return status.outputs.map(({ name, state, signal }, index) => {
     if (state === "fault") return STATES.fault;
     if (status.test?.outputs.includes(name)) return STATES.test;
     if (status.master.blackout) return STATES.blackout;
@@ -46,7 +45,9 @@ export function statesOf({ status, plan }) {
     if (status.dimmer_percent === 0) return STATES.dimmer;
     if (plan.outputs[index].brightness === 0) return STATES.brightness;
     const picture = pictures.get(name);
-    if (!fed.has(name)) return picture && !picture.black ? STATES.held : STATES.unfed;
+    if (signal === "none") return picture && !picture.black ? STATES.held : STATES.unfed;
+    if (frozen) return STATES.frozen;
+    if (signal === "part") return STATES.partial;
     return picture?.black && performance.now() - picture.since > BLACK_MS ? STATES.black : STATES.lit;
   });
 }

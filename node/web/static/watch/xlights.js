@@ -49,7 +49,7 @@ export function xlights() {
       setText(toggle, isOpen ? "Stop allowing uploads" : "Allow uploads for 10 minutes");
       toggle.disabled = status.locked && !isOpen;
       const numbered = status.outputs.map(({ name }, place) => `${place + 1} is ${name}`);
-      setText(ports, `Port ${names(numbered, 8)}. xLights leaves out any model on a port above ${numbered.length}.`);
+      setText(ports, `Port ${names(numbered, 8)}.`);
       redraw(list, uploads, () => uploads.map(row));
     },
   };
