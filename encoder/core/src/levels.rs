@@ -47,10 +47,10 @@ fn choose_reader<const PLACES: usize, const SERIES: bool>(
     let order: [usize; PLACES] = std::array::from_fn(|place| run.order[place]);
     if !run.wide && !run.derive_white && run.curves.len() >= PLACES {
         let curves = order.map(|colour| run.curves[colour].first_chunk::<256>().expect("the run was checked"));
-        let order = order.map(|colour| colour.min(PLACES - 1)); // as it is already, but now with no check a pixel
+        assert!(order.iter().all(|&colour| colour < PLACES)); // here, and so not for each pixel
         let read = move |at: usize| {
             let pixel = &picture[at..at + PLACES];
-            std::array::from_fn(|place| curves[place][usize::from(pixel[order[place]])])
+            std::array::from_fn(|place| curves[place][usize::from(pixel[order[place]])].into())
         };
         return expose::<PLACES, SERIES>(run, read, exposure, sums, sink);
     }
@@ -66,7 +66,7 @@ fn choose_reader<const PLACES: usize, const SERIES: bool>(
             light[WHITE] = light[0].min(light[1]).min(light[2]);
             (0..WHITE).for_each(|colour| light[colour] -= light[WHITE]);
         }
-        std::array::from_fn(|place| light[order[place]])
+        std::array::from_fn(|place| light[order[place]].into())
     };
     expose::<PLACES, SERIES>(run, read, exposure, sums, sink);
 }
@@ -74,7 +74,7 @@ fn choose_reader<const PLACES: usize, const SERIES: bool>(
 #[inline(never)]
 fn expose<const PLACES: usize, const SERIES: bool>(
     run: &Run,
-    read: impl Fn(usize) -> [u16; PLACES],
+    read: impl Fn(usize) -> [u64; PLACES],
     exposure: &Exposure,
     sums: &mut Sums,
     sink: &mut impl Sink,
@@ -90,7 +90,7 @@ fn expose<const PLACES: usize, const SERIES: bool>(
     // Light in the upper half and levels in the lower, to spare registers. A run's 2^16 pixels overflow neither.
     let mut totals = [0u64; PLACES];
     for (pixel, &source) in run.sources.iter().enumerate() {
-        let light = if source == NULL_PIXEL { [0; PLACES] } else { read(source as usize) }.map(u64::from);
+        let light = if source == NULL_PIXEL { [0; PLACES] } else { read(source as usize) };
         // Light is 0 to 65535 and its factor 0 to 2^32, so this is the level with 32 bits of fraction, rounded once.
         let levels: [u64; PLACES] =
             std::array::from_fn(|place| (light[place] * factors[place] + biases[pixel % 16]) >> 32);
