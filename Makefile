@@ -9,9 +9,9 @@ ifneq ($(shell uname -m),aarch64)
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER := qemu-aarch64-static -cpu cortex-a53 -L /usr/aarch64-linux-gnu
 endif
 
-# Rust comes from the PATH or rustup's usual place. A machine with neither gets its own in .rust.
+# Rust comes from the PATH or rustup's usual place. A machine with none of 1.85 or later gets its own in .rust.
 export PATH := $(PATH):$(HOME)/.cargo/bin
-ifeq ($(shell PATH="$(PATH)" sh -c 'command -v cargo'),)
+ifeq ($(shell PATH="$(PATH)" sh -c 'cargo --version' 2>/dev/null | awk -F '[ .]' '$$3 >= 85'),)
 RUST := .rust/cargo/bin/cargo
 export CARGO_HOME := $(CURDIR)/.rust/cargo
 export RUSTUP_HOME := $(CURDIR)/.rust/rustup

@@ -9,14 +9,15 @@ services:
     restart: unless-stopped
     read_only: true
     cap_drop: [ALL]
+    # For port 80. With no-new-privileges, Docker before version 24 would take it away again.
     cap_add: [NET_BIND_SERVICE]
-    security_opt: ["no-new-privileges:true"]
     environment:
       - PIXELNODE_ACCESS_CODE
     volumes:
       - data:/data
       # All of it, so that an adapter may be missing now or plugged in again later. The rules below say which open.
       - /dev:/dev:ro
+      - ${PI_CONFIG:-/dev/null}:/boot/firmware/config.txt:ro # for a Pi's SPI clock
     tmpfs: [/dev/shm]
     device_cgroup_rules:
       - c 153:* rw # spidev
@@ -24,6 +25,7 @@ services:
       - c 188:* rw # ttyUSB
       - c 166:* rw # ttyACM
       - c 204:* rw # ttyAMA
+      - c 4:* rw # ttyS
     group_add:
       - "20" # dialout
       - "46" # plugdev, as in config/60-pixelnode.rules

@@ -78,7 +78,8 @@ class Node:
     async def apply(self, plan: Plan) -> None:
         """Everything on the frames' way changes between two packets."""
         self.server.catch_up()
-        space, current = self.receiver.frames.space, merged([*self.plan.reads, *carried(self.receiver.sources)])
+        space = self.receiver.frames.space
+        current = merged([*self.plan.reads, *carried(self.receiver.sources, time.monotonic())])
         for stale in holes([range(len(space))], current):  # or new pixels would show a sender that is long gone
             space[stale.start : stale.stop] = bytes(len(stale))
         before, self.plan = self.plan.settings, plan

@@ -18,7 +18,7 @@ _RECENT_S = 10.0
 def status(node: Node) -> dict[str, Any]:
     node.server.catch_up()
     now, receiver, takeover = time.monotonic(), node.receiver, node.takeover
-    kernel_drops, sent = node.server.kernel_drops(), carried(receiver.sources)
+    kernel_drops, sent = node.server.kernel_drops(), carried(receiver.sources, now)
     return {
         "name": node.plan.name,
         "version": __version__,

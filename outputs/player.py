@@ -67,7 +67,7 @@ class Player:
             (before := self._after.pop()).join(_STUCK_S / 4)
             self._outgoing += [before.output, *before._outgoing]
         self._keep_playing()
-        if self._ends_black:
+        if self._ends_black and not self.fault:  # else its pixels may still be lit
             self._outgoing.append(self.output)
             self._leave_supplies()
 

@@ -8,5 +8,5 @@ rule_files: [alerts.yml]
 scrape_configs:
   - job_name: pixelnode
     http_sd_configs:
-      - url: http://10.0.0.21:8080/api/v1/fleet/targets
+      - url: http://10.0.0.21:8080/api/v1/fleet/targets # in Docker, a node is on port 80
         refresh_interval: 1m

@@ -45,7 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(words or ["--help"])
     try:
         exit_status: int = arguments.run(arguments)
-        print(end="", flush=True)  # where there is no standard output, this does nothing
+        if sys.stdout:
+            sys.stdout.flush()
     except UserError as error:
         print(error, file=sys.stderr)
         return 1

@@ -43,18 +43,16 @@ def too_fast(scene: Scene) -> Iterator[Symptom]:
 
 def power_limited(scene: Scene) -> Iterator[Symptom]:
     """It offers no fix: only someone who has seen the supply and its wiring may raise a limit."""
+    working = {output.name for output, _, _ in scene.figures.outputs}
     for output, _, scale in scene.figures.outputs:
         if scale < _FULL:
             own_a = output.settings.max_current_a
+            supplies = [each for each in scene.plan.supplies if any(fed is output for fed in each.outputs)]
             limits = [f"its limit of {own_a:g} A"] if own_a else []
-            limits += [
-                f"the {each.max_current_a:g} A of supply {each.name}"
-                for each in scene.plan.supplies
-                if any(fed is output for fed in each.outputs)
-            ]
-            yield Symptom(
-                "power_limited",
-                f"Output {output.name} is dimmed to {scale:.0%} to stay within {' and '.join(limits)}.",
-                "Lower the brightness, or raise max_current_a if the supply and its wiring can take more.",
-                output.name,
-            )
+            limits += [f"the {each.max_current_a:g} A of supply {each.name}" for each in supplies]
+            message = f"Output {output.name} is dimmed to {scale:.0%} to stay within {' and '.join(limits)}."
+            remedy = "Lower the brightness, or raise max_current_a if the supply and its wiring can take more."
+            if faulty := [fed.name for each in supplies for fed in each.outputs if fed.name not in working]:
+                message += f" Output {faulty[0]} is in fault and may still be lit, so what it last drew is set aside."
+                remedy = f"Mend output {faulty[0]} first."
+            yield Symptom("power_limited", message, remedy, output.name)

@@ -121,7 +121,7 @@ def _unfed_outputs(scene: Scene) -> Iterator[Symptom]:
     if not any(map(scene.is_settled, feeding)):
         return
     protocol = "ddp" if any(source.protocol == "ddp" for source in feeding) else feeding[0].protocol
-    sent = carried(scene.receiver.sources)
+    sent = carried(scene.receiver.sources, scene.now)
     for output in scene.plan.outputs:
         if not (missing := list(holes(output.reads, sent))):
             continue
@@ -148,4 +148,6 @@ def _in_senders_terms(scene: Scene, protocol: str, missing: list[range], feeding
         return None
     universe, address = divmod(missing[0].start, size)
     addresses = span(address + 1, min(size, address + len(missing[0])))
-    return f"channels {addresses} of {TITLES[protocol]} universe {first + universe}"
+    is_released = any(each.is_released(scene.now) for each in scene.receiver.sources.in_universe(universe))
+    why = " (which its sender leaves to others, by a per-address priority of 0)" if is_released else ""
+    return f"channels {addresses} of {TITLES[protocol]} universe {first + universe}{why}"

@@ -94,15 +94,24 @@ def lingering(scene: Scene) -> Iterator[Symptom]:
             for stream in source.streams.values()
             for rival in stream.rivals[:_MOST_RIVALS]
             if rival.source.protocol == "artnet"
-            and scene.now - rival.last_s > _FROZEN_S
-            and (rival.last_s < source.since_s or rival.source not in scene.live)
             and rival.in_control
-            and (stream.merging or not stream.in_control)
+            and scene.now - rival.last_s > _FROZEN_S
+            and _stands_over(scene, rival, stream)
         )
         if other := next(stopped, None):
             message = f"{named(other)} has gone quiet, but its last picture still stands over {named(source)}."
             remedy = f"Wait: Art-Net keeps control for {other.loss_s:g} s after its last packet."
             yield Symptom("sender_lingers", message, remedy, sender(source.protocol, source.address))
+
+
+def _stands_over(scene: Scene, rival: Stream, stream: Stream) -> bool:
+    # A console that is still there may pause for seconds, but hardly just as another starts.
+    has_handed_over = rival.last_s < stream.source.since_s and 0 < rival.interval_s < _FROZEN_S
+    if rival.source in scene.live and not has_handed_over:
+        return False
+    if stream.merging:
+        return scene.receiver.artnet.merge == "htp" and bool(rival.levels.strip(b"\0"))
+    return not stream.in_control
 
 
 def flood(scene: Scene) -> Iterator[Symptom]:

@@ -9,6 +9,7 @@ from node.plan.output import line_names
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers import load
+from outputs.drivers.access import denied
 from outputs.findings import Finding, Refusal
 
 _TRIAL_CHIP, _TRIAL_PIXELS = "ws2812b", 1024
@@ -48,5 +49,4 @@ def unassigned(visit: Visit) -> Iterator[Verdict]:
                 for finding in trial.examine() + trial.warnings:
                     yield note(finding.about(f"For {_TRIAL_PIXELS} pixels on {device}"))
         elif device.startswith("/") and not os.access(device, os.R_OK | os.W_OK):
-            remedy = f"Join its group (ls -lL {device} names it): sudo usermod -aG GROUP $USER, and log in again."
-            yield note(Finding("device_denied", f"This user may not open {device}.", remedy))
+            yield note(denied(device))

@@ -29,9 +29,6 @@ class SupplyPlan:
         if not self.outputs:
             message = f"No output names supply {self.name}, so its limit protects nothing."
             yield Finding("no_effect", message, f"Add supply = {quoted(self.name)} to the outputs that it feeds.")
-        if len(volts := sorted({output.chip.supply_v for output in self.outputs})) > 1:
-            message = f"Supply {self.name} feeds chips that are made for {volts[0]:g} V and for {volts[-1]:g} V."
-            yield Finding("mixed_voltages", message, "Check each strip's voltage before you switch it on.")
 
     def share(self, output: OutputPlan) -> float:
         """An output's part of the light when all are white."""

@@ -71,7 +71,8 @@ class ArtNetRules(Rules):
         elif not (step := stream.follow(packet.sequence, now)):
             self._drop("out_of_order", address, packet.universe, now)
             return
-        stream.slots, stream.envelope, stream.length = packet.levels, artnet.envelope(datagram), len(datagram)
+        stream.carry(packet.levels, now)
+        stream.envelope, stream.length = artnet.envelope(datagram), len(datagram)
         self._mixer.take(stream, packet.levels[: self._size], step, now)
 
     def _new_stream(self, packet: artnet.Dmx, key: int, address: str, now: float) -> Stream | None:

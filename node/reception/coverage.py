@@ -7,10 +7,10 @@ from node.plan.strings import merged
 from node.reception.sources import Sources
 
 
-def carried(sources: Sources) -> list[range]:
+def carried(sources: Sources, now: float) -> list[range]:
     """In order. A short packet stops before its universe does."""
     streams = (stream for source in sources.by_key.values() for stream in source.streams.values() if stream.feeds)
-    return merged(filter(None, (range(each.start, min(each.stop, each.start + len(each.slots))) for each in streams)))
+    return merged(filter(None, (range(each.start, each.reach(now)) for each in streams)))
 
 
 def holes(wanted: Iterable[range], sent: list[range]) -> Iterator[range]:

@@ -50,7 +50,7 @@ class DdpRules(Rules):
         offset = packet.offset - (self._settings.ddp.first_channel - 1)
         channels = range(max(offset, 0), min(offset + len(packet.levels), len(self._parts.frames.space)))
         if channels and (stream := self._block(source, packet, channels, now)):
-            stream.gaps += gaps
+            stream.gaps, stream.slots = stream.gaps + gaps, packet.levels
             self._mixer.take(stream, packet.levels[channels.start - offset : channels.stop - offset], 1, now)
             if stream.shares:
                 return
@@ -72,8 +72,8 @@ class DdpRules(Rules):
         elif len(source.streams) >= MAX_BLOCKS:
             self._sources.remove_stream(next(iter(source.streams.values())), now)
         stream = self._add_stream(source, packet.offset, packet.offset, channels, self._settings.ddp.priority, now)
-        if stream:
-            stream.slots = packet.levels
         if stream and old:
+            old.shorten(now)
+            stream.longer = old.longer
             stream.since_s, stream.packets = min(stream.since_s, old.since_s), old.packets
         return stream

@@ -49,7 +49,7 @@ class SacnRules(Rules):
                 if not stream.is_released(now):
                     self._sources.feed(stream)
                     self._sources.remember(stream, sacn.envelope(datagram), sacn.SLOTS_AT + len(packet.slots))
-                self._adopt(stream, packet)
+                self._adopt(stream, packet, now)
                 self._mixer.take(stream, packet.slots[: self._size], step, now)
             else:
                 stream.slot_priorities, stream.slot_priorities_s = packet.slots[: self._size], now
@@ -75,10 +75,11 @@ class SacnRules(Rules):
             stream.sequence = packet.sequence
         return stream
 
-    def _adopt(self, stream: Stream, packet: sacn.Data) -> None:
+    def _adopt(self, stream: Stream, packet: sacn.Data, now: float) -> None:
         """Takes over what a header says of its stream."""
         source = stream.source
-        source.name, stream.priority, stream.slots = sacn.source_name(packet.name), packet.priority, packet.slots
+        source.name, stream.priority = sacn.source_name(packet.name), packet.priority
+        stream.carry(packet.slots, now)
         gate = self._sources.gate(source, packet.sync_address)
         if gate is not stream.gate:
             self._mixer.discard(stream)

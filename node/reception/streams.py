@@ -90,14 +90,15 @@ class Stream:
     interval_s: float = 0.0  # between packets, smoothed
     envelope: bytes = b""  # of its last packet of levels, but not for DDP
     length: int = 0  # of that datagram
-    slots: bytes = b""  # uncut, of its last packet that was parsed in full (for DDP, its first)
+    slots: bytes = b""  # uncut, of its last packet that was parsed in full
+    longer: tuple[int, float] = (0, -math.inf)  # where a longer packet than that stopped, and when it came
 
     def follow(self, sequence: int, now: float) -> int:
         """How many packets on from the last this one is; 0 for a duplicate or a late one (E1.31, 6.7.2)."""
         step = 1
-        if self.sequence is None or sequence == self.sequence + 1 or now - self.last_s > _RESTART_S:
+        if self.sequence is None or sequence == self.sequence + 1:
             self.stalls = 0
-        elif not self._stands_still(self.sequence, sequence):
+        elif not self._stands_still(self.sequence, sequence) and now - self.last_s <= _RESTART_S:
             step = (sequence - self.sequence) & 255
             if _is_late(step):
                 return 0
@@ -126,6 +127,20 @@ class Stream:
         moved = (sequence - (self.stalled_at if self.stalls else last)) & 255
         self.stalls, self.stalled_at = self.stalls + 1 if _is_late(moved) else 0, sequence
         return self.stalls > _MOST_STALLS
+
+    def reach(self, now: float) -> int:
+        """The channel after the last that it carries. Some senders mix short packets with full ones."""
+        longer_stop, came_s = self.longer
+        return max(min(self.stop, self.start + len(self.slots)), longer_stop * (now - came_s < self.source.loss_s))
+
+    def carry(self, slots: bytes, now: float) -> None:
+        if len(slots) < len(self.slots):
+            self.shorten(now)
+        self.slots = slots
+
+    def shorten(self, now: float) -> None:
+        if (stop := min(self.stop, self.start + len(self.slots))) == self.reach(now):
+            self.longer = stop, now
 
     def per_slot(self, now: float) -> bytes | None:
         """sACN's priorities by channel, for as long as they keep coming."""

@@ -73,7 +73,8 @@ def with_document(text: str, document: Document) -> str:
 def _edit_table(table: MutableMapping[str, Any], wanted: Document) -> None:
     written = {plain_key(key): key for key in table}
     for key in written.keys() - map(plain_key, wanted):
-        del table[written[key]]
+        if _unwrapped(table[written[key]]) != {} or key == "backup":  # an empty table may still hold comments
+            del table[written[key]]
     for key, value in wanted.items():
         spelt = written.get(plain_key(key), key)
         old = table.get(spelt)

@@ -1,34 +1,41 @@
 """Keeps the comments above a heading with their table. To tomlkit, they are the end of the table before."""
 
-import re
-
 _MARK = "#\ue000"  # a private-use character, which no one types
-_HEADING = r"[ \t]*\[.*\n"
-# Blank lines, then comments. Those that begin the file are about the file.
-_ABOVE = re.compile(rf"(?<=\n)((?:[ \t]*\n)*(?:[ \t]*#.*\n)*)({_HEADING})")
-_TITLE = re.compile(r"(?:[ \t]*#.*\n)*")
 
 
 def tucked_in(text: str) -> str:
     """With those lines marked and moved below their headings."""
-
-    def tuck(match: re.Match[str]) -> str:
-        return match[2] + "".join(f"{_MARK}{line}\n" for line in match[1].split("\n")[:-1])
-
-    title_end = _TITLE.match(text).end()  # type: ignore[union-attr]  # it may be empty, so it always matches
-    return text[:title_end] + _ABOVE.sub(tuck, text[title_end:])
+    lines, loose = list[str](), list[str]()  # comments and blank lines since the last key or heading
+    for line in _lines(text):
+        if line.lstrip()[:1] in ("", "#"):
+            loose.append(line)
+            continue
+        # Comments that begin the file are about the file, and those that end a paragraph of keys are about these.
+        blank_at = next((at for at, each in enumerate(loose) if each.isspace()), 0 if lines else len(loose))
+        stay = blank_at if _is_heading(line) else len(loose)
+        lines += (*loose[:stay], line, *(_MARK + each for each in loose[stay:]))
+        loose = []
+    return "".join((*lines, *loose))
 
 
 def brought_out(text: str) -> str:
-    lines, heading_at = list[str](), 0
-    for line in re.findall(r".*\n|.+", text):
-        if (mark := line.lstrip(" \t")).startswith(_MARK):
-            above = mark.removeprefix(_MARK)
-            # tomlkit may have put a blank line there itself.
-            if above.strip() or (heading_at and lines[heading_at - 1].strip()):
-                lines.insert(heading_at, above)
-                heading_at += 1
+    before, table, above = list[str](), list[str](), list[str]()
+    for line in (*_lines(text), "["):
+        if line.lstrip().startswith(_MARK):
+            above.append(line.partition(_MARK)[2])
+        elif _is_heading(line):
+            if above and above[0].isspace() and (not before or before[-1].isspace()):  # tomlkit has put one there
+                del above[0]
+            before += (*above, *table)
+            table, above = [line], []
         else:
-            heading_at = len(lines) if re.match(_HEADING, line) else heading_at
-            lines.append(line)
-    return "".join(lines)
+            table.append(line)
+    return "".join(before)
+
+
+def _lines(text: str) -> list[str]:
+    return [f"{line}\n" for line in text.removesuffix("\n").split("\n")] if text else []
+
+
+def _is_heading(line: str) -> bool:
+    return line.lstrip().startswith("[")

@@ -211,7 +211,10 @@ class Table(Kind):
                 values[key] = fields[key].metadata["kind"].read(item, (*path, key), problems)
             else:
                 homes = [heading for each, heading in problems.homes if each == key]
-                guess = f"It belongs in {' or '.join(homes)}." if homes else did_you_mean(key, fields)
+                if longer := [each for each in fields if each.endswith(f"_{key}")]:
+                    guess: str | None = f"Did you mean {' or '.join(longer)}?"
+                else:
+                    guess = f"It belongs in {' or '.join(homes)}." if homes else did_you_mean(key, fields)
                 remedy = guess or f"This table takes {', '.join(fields)}."
                 problems.add((*path, quoted(written).strip('"')), "There is no such key here.", remedy)
         values = {key: item for key, item in values.items() if item is not None}

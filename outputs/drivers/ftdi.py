@@ -11,6 +11,7 @@ from typing import Any
 
 from outputs._encoder import Callback, Transport
 from outputs.driver import Driver, Wiring
+from outputs.drivers.access import UDEV_RULE
 from outputs.drivers.ftdi_usb import MODELS, Address, UsbDevice, channels, is_plugged_in
 from outputs.findings import Fault, Finding, Refusal
 from outputs.solver import Waveform, solve
@@ -126,12 +127,7 @@ class FtdiDriver(Driver):
                     "Check its USB cable, and compare the name with those that pixelnode doctor lists.",
                 )
             case errno.EACCES | errno.EPERM:
-                return Finding(
-                    "device_denied",
-                    f"This user may not open the FTDI adapter {self._name}.",
-                    "Install pixelnode's udev rule, add the user to its group (sudo usermod -aG plugdev $USER), "
-                    "log in again, and plug the adapter in again.",
-                )
+                return Finding("device_denied", f"This user may not open the FTDI adapter {self._name}.", UDEV_RULE)
             case errno.EBUSY:
                 return Finding(
                     "device_busy",

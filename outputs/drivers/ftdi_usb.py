@@ -105,7 +105,7 @@ def adapters(vendor: int = _FTDI) -> list[UsbDevice]:
         raise Fault(
             "libusb_missing",
             "libusb is not installed, or finds no USB on this machine.",
-            "Install it (sudo apt install libusb-1.0-0). In Docker, pass /dev/bus/usb to the container.",
+            "Install it (sudo apt install libusb-1.0-0). A container needs /dev, as in docker/compose.yaml.",
         ) from None
     found = usb.core.find(find_all=True, backend=backend, idVendor=vendor)
     return sorted(found, key=lambda each: (each.bus, each.port_numbers or ()))

@@ -148,3 +148,19 @@ def test_the_test_command_says_why_it_cannot_light(tmp_path):
     assert (missing.returncode, "does not exist" in missing.stderr) == (1, True)
     with running(tmp_path, strip.settings()):
         assert "a node seems to be driving" in run_test(tmp_path, strip.settings()).stderr
+
+
+def test_an_output_in_fault_keeps_its_current_also_through_a_change_and_the_finding_says_so(tmp_path, udp):
+    lost, other = (Strip(tmp_path, pixels=100, bus=bus) for bus in range(2))
+    supply = '[[supplies]]\nname = "psu"\nmax_current_a = 5.45'  # for 150 white pixels
+    console = Console(udp, "ddp", "127.0.0.1", PORTS)
+    with running(
+        tmp_path, lost.settings(supply="psu") + other.settings(supply="psu", start_channel=301) + supply
+    ) as node:
+        lost.wait_for(b"\xff" * 300, lambda: console.send(b"\xff" * 300 + bytes(300)))
+        lost.device.unplug()
+        wait_for(lambda: node.output(lost.name)["state"] == "fault", "the fault")
+        assert node.change((["outputs", 0, "pixels"], 99)) == 200
+        other.wait_for(bytes([127]) * 300, lambda: console.send(b"\xff" * 600))
+        wait_for(lambda: "set aside" in str(node.status()["findings"]), "the finding")
+    assert max(max(other.latched(each).rgb) for each in other.device.transfers()) == 127

@@ -50,11 +50,13 @@ def test_it_has_no_compiler_is_not_root_and_has_libusb(image):
 
 def test_the_compose_file_gives_a_healthy_node_on_port_80_with_a_read_only_root(image, tmp_path):
     # A container with only loopback stands in for the board, whose network the node would share.
-    with container("--entrypoint=sleep", "--no-healthcheck", image, "600") as board, host_of(board) as host:
+    as_a_host = "--sysctl=net.ipv4.ip_unprivileged_port_start=1024"
+    with container("--entrypoint=sleep", "--no-healthcheck", as_a_host, image, "600") as board, host_of(board) as host:
         keys = {"image": image, "network_mode": f"container:{board}"}
         with composed("docker/compose.yaml", {"node": keys}, tmp_path) as names:
             name = names["node"]
             assert "docker_bridge" not in check_that_it_lights(name, host).findings()
+            assert "virtual  ok" in docker("exec", name, "pixelnode", "status")
             with pytest.raises(AssertionError, match="Read-only file system"):
                 docker("exec", "--user=0", name, "touch", "/etc/new")
             wait_for(lambda: inspect(name)["State"]["Health"]["Status"] == "healthy", "the health check")

@@ -29,6 +29,10 @@ struct Load {
 }
 
 impl Load {
+    fn is_working(&self) -> bool {
+        self.earlier.is_some() && !self.has_failed
+    }
+
     fn held_at(&self, now: Instant) -> f64 {
         self.earlier.filter(|&(_, until)| now < until).map_or(self.held_ma, |(ma, _)| ma.max(self.held_ma))
     }
@@ -70,7 +74,7 @@ impl State {
 
     /// The scale at which `asked_ma` fits beside the chains that no line reaches any more.
     fn fits(&self, asked_ma: f64) -> f64 {
-        let is_reached = |chain| self.loads.values().any(|load| load.chain == chain && !load.has_failed);
+        let is_reached = |chain| self.loads.values().any(|load| load.chain == chain && load.is_working());
         let stuck_ma =
             self.total_ma(|load| if load.has_failed && !is_reached(load.chain) { load.held_ma } else { 0.0 });
         within(self.budget_ma - stuck_ma, asked_ma)

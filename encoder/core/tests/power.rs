@@ -105,6 +105,16 @@ fn a_line_that_fails_keeps_only_what_its_pixels_may_still_draw() {
 }
 
 #[test]
+fn a_line_that_has_sent_nothing_yet_frees_nothing_of_its_chain() {
+    let (supply, now) = (Supply::new(1000.0), Instant::now());
+    let [failed, _successor, other] = [0, 0, 1].map(|chain| supply.tap(chain, 0.5));
+    frame(&failed, 500.0, now);
+    failed.failed(false);
+    other.ask(1000.0, now);
+    assert_eq!(other.scale(now), 0.5);
+}
+
+#[test]
 fn a_backup_line_replaces_what_its_failed_main_line_has_left() {
     let ([main, backup], start) = pair([0, 0]);
     for tap in [&main, &backup] {

@@ -94,17 +94,12 @@ def _output_for(port: int, outputs: list[Document]) -> int | None:
 def _set_strings(output: Document, tables: list[Document], chip: Chip) -> list[str]:
     """Returns a line for each string whose wiring, as the settings had it, the show does not know."""
     before = {string["name"]: string for string in output.get("strings", [])}
-    pairs = [(before.get(table["name"], {}), table) for table in tables] if before else [(output, tables[0])]
+    after = {table["name"]: table for table in tables}
+    pairs = [(old, after.get(name, {})) for name, old in before.items()] or [(output, tables[0])]
     dropped = [
         f"{quoted(old['name'])} had {' and '.join(keys)}, and the show has not. Put that back if the pixels need it."
         for old, new in pairs
-        if (
-            keys := [
-                f"{key.name} = {quoted(old[key.name])}"
-                for key in fields(Shape)
-                if old.get(key.name) and key.name not in new
-            ]
-        )
+        if (keys := list(_lost_keys(old, new)))
     ]
     for table in tables:
         old = before.get(table["name"], {})
@@ -117,6 +112,13 @@ def _set_strings(output: Document, tables: list[Document], chip: Chip) -> list[s
         output.pop(key, None)
     output["strings"] = tables
     return dropped
+
+
+def _lost_keys(old: Document, new: Document) -> Iterator[str]:
+    defaults: Document = {each.name: each.default for each in fields(Shape)} | ({} if new else dict.fromkeys(_KEPT))
+    for key, default in defaults.items():
+        if old.get(key, default) != default and key not in new:
+            yield f"{key} = {quoted(old[key])}"
 
 
 def _set_inputs(inputs: Document, keys: Document) -> None:

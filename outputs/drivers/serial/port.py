@@ -2,16 +2,16 @@
 
 import errno
 import fcntl
-import grp
 import os
 import stat
 import struct
 import termios
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from outputs.driver import Wiring
+from outputs.drivers.access import denied
 from outputs.findings import Fault, Finding, Refusal
 
 if TYPE_CHECKING:
@@ -85,12 +85,11 @@ def explain(path: str, error: OSError) -> Finding:
         case errno.ENOENT:
             remedy = (
                 "Plug the board in, with a cable that carries data. `pixelnode doctor` lists the ports; "
-                "a name in /dev/serial/by-id never changes. In Docker, pass the device to the container."
+                "a name in /dev/serial/by-id never changes. A container needs /dev, as in docker/compose.yaml."
             )
             return Finding("device_missing", f"{path} does not exist.", remedy)
         case errno.EACCES | errno.EPERM:
-            remedy = f"Add the user to the port's group (sudo usermod -aG {_group(path)} $USER) and log in again."
-            return Finding("device_denied", f"This user may not open {path}.", remedy)
+            return denied(path)
         case errno.EBUSY | errno.EAGAIN:
             remedy = f"Close it (sudo fuser -v {path} names it): another node, a serial monitor or ModemManager."
             return Finding("device_busy", f"Another program has {path} open.", remedy)
@@ -104,13 +103,6 @@ def explain(path: str, error: OSError) -> Finding:
             return Finding("device_lost", f"{path} was unplugged, or does not respond.", remedy)
     remedy = "Check its connection. The node keeps trying."
     return Finding("device_failed", f"{path} failed: {error.strerror or error}.", remedy)
-
-
-def _group(path: str) -> str:
-    with suppress(OSError, KeyError):
-        if gid := Path(path).stat().st_gid:
-            return grp.getgrgid(gid).gr_name
-    return "dialout"
 
 
 def examine(path: str) -> list[Finding]:

@@ -38,16 +38,8 @@ def missing(device: str) -> Finding:
         bus = re.search(r"spidev([1-6])\.", device)
         line = f"dtoverlay=spi{bus[1]}-1cs" if bus else "dtparam=spi=on"
         how = f"on a Raspberry Pi, add {line} to {_config_txt()}"
-    remedy = f"Turn SPI on: {how}, and reboot. In Docker, pass the device to the container."
+    remedy = f"Turn SPI on: {how}, and reboot. A container needs /dev, as in docker/compose.yaml."
     return Finding("device_missing", f"{device} does not exist.", remedy)
-
-
-def denied(device: str, group: str) -> Finding:
-    if group == "root":
-        remedy = "Install config/60-pixelnode.rules in /etc/udev/rules.d/, as its first lines say."
-    else:
-        remedy = f"Add the user to the device's group (sudo usermod -aG {group} $USER) and log in again."
-    return Finding("device_denied", f"This user may not open {device}.", remedy)
 
 
 def over_bufsiz(transfer_bytes: int) -> Finding:

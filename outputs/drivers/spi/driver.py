@@ -11,10 +11,10 @@ from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from pathlib import Path
 
 from outputs._encoder import Spidev, Transport
 from outputs.driver import Driver, Wiring
+from outputs.drivers.access import denied
 from outputs.drivers.spi import advice, machine
 from outputs.drivers.spi.controller import Controller, clocks_hz, detect
 from outputs.drivers.spi.timing import measure
@@ -107,7 +107,7 @@ class SpiDriver(Driver):
             case errno.ENOENT:
                 return advice.missing(self._path)
             case errno.EACCES | errno.EPERM:
-                return self._denied()
+                return denied(self._path)
             case errno.ENOTTY | errno.EISDIR:
                 return Finding("wrong_device", f"{self._path} is no SPI device.", "Name a /dev/spidev device.")
             case errno.ETIMEDOUT:
@@ -159,13 +159,6 @@ class SpiDriver(Driver):
         elif timing.is_exact and board and not board.busy_mhz:
             # The assumption gives the right clock, and this board's is not one that scales.
             self.warnings = [each for each in self.warnings if each.code != "spi_clock_assumed"]
-
-    def _denied(self) -> Finding:
-        try:
-            group = Path(self._path).group()
-        except (OSError, KeyError):
-            group = "spi"
-        return advice.denied(self._path, group)
 
 
 def _open_device(path: str) -> int:

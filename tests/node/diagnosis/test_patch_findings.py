@@ -196,3 +196,16 @@ def test_ddp_that_runs_past_the_outputs_inside_its_last_packet_is_told():
     desk = Clinic(300)
     desk.play(2, lambda: desk.send("ddp", bytes(1350), size=1440, push=True))
     assert "up to channel 1350" in desk.only("ddp_offset").message
+    desk.play(0.1, lambda: desk.send("ddp", bytes(900), size=1440, push=True))
+    assert not desk.findings()
+
+
+@pytest.mark.parametrize("protocol", ["sacn", "artnet", "ddp"])
+def test_short_packets_between_full_ones_are_no_finding(protocol):
+    desk = Clinic(170)
+    for _ in range(12):
+        desk.send(protocol, bytes(510), size=510)
+        desk.play(1, lambda: desk.send(protocol, bytes(60)))
+    assert not desk.ever
+    desk.play(11, lambda: desk.send(protocol, bytes(60)))
+    desk.only("universe_missing")

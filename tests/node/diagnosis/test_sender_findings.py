@@ -193,3 +193,11 @@ def test_what_hides_the_show_is_told(figures, code, words):
     assert not desk.findings()
     desk.figures = figures
     assert words in desk.only(code).message
+
+
+@pytest.mark.parametrize(("merge", "last"), [("ltp", PICTURE), ("htp", bytes(1200))])
+def test_a_stopped_artnet_sender_that_hides_nothing_is_no_finding(merge, last):
+    desk = Clinic(keys=f'[inputs.artnet]\nmerge = "{merge}"')
+    desk.play(1, lambda: desk.send("artnet", last))
+    desk.play(11, lambda: desk.send("artnet", picture(2), BACKUP))
+    assert not desk.ever

@@ -190,7 +190,6 @@ LANE = {"driver": "serial", "protocol": "pixelnode", "device": "/dev/ttyA"}
     ("text", "words"),
     [
         (output() + SUPPLY, "protects nothing"),
-        (output(supply="psu") + output("b", supply="psu", chip="gs8208") + SUPPLY, "for 5 V and for 12 V"),
         (output(mode="din") + "[outputs.backup]", "ignore the backup line"),
         (HEAD + 'chip = "3838"\nstart_channel = 4\n' + STRING.format("x") + "start_channel = 7", "start is ignored"),
         (HEAD + 'chip = "3838"\n' + STRING.format("x") + STRING.format("y") + "brightness = 0", "string y's"),

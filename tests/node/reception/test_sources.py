@@ -279,12 +279,12 @@ def test_an_address_that_is_not_allowed_cannot_borrow_a_cid():
     assert (desk.shown, desk.dropped("sacn")) == ([b"abc"], {"not_allowed": 1})
 
 
-@pytest.mark.parametrize("stride", [0, 240, 250, 255])
-def test_a_sender_whose_numbers_never_advance_is_shown_in_full_after_a_few_frames(stride):
+@pytest.mark.parametrize(("stride", "fps"), [(0, 40), (0, 2), (240, 40), (250, 40), (255, 40)])
+def test_a_sender_whose_numbers_never_advance_is_shown_in_full_after_a_few_frames(stride, fps):
     desk, pictures = Desk(1), [picture(number, 1) for number in range(100)]
     for number, each in enumerate(pictures):
         desk.raw("sacn", sacn_data(1, each, number * stride))
-        desk.wait(0.025)
+        desk.wait(1 / fps)
     assert desk.shown[-95:] == pictures[-95:]
 
 

@@ -51,6 +51,19 @@ def test_the_comments_above_a_heading_stay_with_its_table():
     assert with_changes(text, [(("outputs", 0, "pixels"), 5)]) == text.replace("end\n", "end\npixels = 5\n", 1)
 
 
+@pytest.mark.parametrize(
+    "tail", ["# gamma = 1\n# 10 A\n[web]\n# port = 80\n", "\n\n# The web\n\n[web]\nport = 80\n", "# the end\n"]
+)
+def test_a_change_leaves_all_other_lines_as_they_were(tail):
+    text = f'[[outputs]]\nname = "a"\npixels = 5\n{tail}'
+    assert with_changes(text, [(("outputs", 0, "pixels"), 6)]) == text.replace("5", "6")
+
+
+def test_an_output_can_be_added_to_a_file_with_no_last_newline():
+    wanted = {"outputs": [{"name": "a"}, {"name": "b"}]}
+    assert document_of(with_document('[[outputs]]\nname = "a"', wanted)) == wanted
+
+
 values = st.integers(0, 9) | st.booleans() | st.text(max_size=4) | st.lists(st.floats(0, 9), max_size=3)
 tables = st.dictionaries(st.sampled_from(["pixels", "colour_order", "lane", "first_universe"]), values, max_size=3)
 named = st.builds(lambda name, keys: {"name": name, **keys}, st.sampled_from("abs"), tables)

@@ -79,6 +79,7 @@ def test_an_output_with_no_name_or_a_bad_driver_is_checked_all_the_same():
         (output("[inputs]\nchannels_per_universe = 1", pixels=2000), "6000 universes"),
         (output("channels_per_universe = 512"), "It belongs in [inputs]."),
         (output("[inputs]\nfirst_universe = 1"), "It belongs in [inputs.sacn] or [inputs.artnet]."),
+        (output('order = "GRB"'), "Did you mean colour_order?"),
         (output("[sacn]\nfirst_universe = 1"), "It belongs in [inputs.sacn]."),
         (output('[node]\ninterface = "192.168.1.50"'), "This is an address"),
         ("version = 2\n" + output(), "Upgrade pixelnode"),

@@ -205,7 +205,10 @@ def test_what_the_show_leaves_open_is_kept_or_told(show, tmp_path):
     porch, wiring = next(iter(read_show(tmp_path).wirings.items()))
     imported = settings_for(porch, wiring, Base(own, compile_text(own)))
     assert imported.outputs[1]["strings"][0]["colour_order"] == "BRG"
-    assert any('"Roof" had leading_nulls = 1' in each for each in imported.to_do)
+    assert any('"Roof" had leading_nulls = 1,' in each for each in imported.to_do)
+    own = own.replace("Roof", "Other")
+    told = settings_for(porch, wiring, Base(own, compile_text(own))).to_do
+    assert any('"Other" had leading_nulls = 1 and colour_order = "BRG"' in each for each in told)
 
 
 def test_a_model_may_not_cover_the_dimmer_and_an_overlap_with_another_output_is_told(show, tmp_path):

@@ -1,0 +1,30 @@
+"""What to do when the node's user may not open a device."""
+
+import grp
+import os
+import pwd
+from contextlib import suppress
+from pathlib import Path
+
+from outputs.findings import Finding
+
+UDEV_RULE = "Install config/60-pixelnode.rules in /etc/udev/rules.d/, as its first lines say."
+
+
+def denied(path: str) -> Finding:
+    gid = 0
+    with suppress(OSError):
+        gid = Path(path).stat().st_gid
+    remedy = _joining(gid) if gid else UDEV_RULE
+    return Finding("device_denied", f"This user may not open {path}.", remedy)
+
+
+def _joining(gid: int) -> str:
+    group, user = str(gid), "$USER"
+    with suppress(KeyError):
+        group = grp.getgrgid(gid).gr_name
+        user = pwd.getpwuid(os.getuid()).pw_name
+    return (
+        f"Run sudo usermod -aG {group} {user}, then log in again or restart the service. "
+        f"In Docker, give the container group {gid} instead: SPI_GID={gid} in docker/.env does that."
+    )
