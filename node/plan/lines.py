@@ -81,6 +81,8 @@ def lines_of(
 
 
 def make_driver(line: Line, every_line: list[Line], spare: list[Driver], problems: Problems) -> Driver | None:
+    if not line.driver:  # it is missing, and the settings have said so
+        return None
     sharing = [each for each in every_line if line.place and each.place == line.place]
     try:
         driver_class = drivers.load(line.driver)

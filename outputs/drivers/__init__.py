@@ -21,7 +21,8 @@ def is_ours(entry: EntryPoint) -> bool:
 
 
 def load(name: str) -> type[Driver]:
-    entry = installed()[name]
+    if not (entry := installed().get(name)):
+        raise Refusal("driver", "There is no such driver.", f"Choose from {', '.join(installed())}.")
     try:
         driver = entry.load()
     except Exception as error:

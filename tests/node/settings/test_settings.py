@@ -57,6 +57,13 @@ def test_an_output_with_no_name_or_a_bad_driver_is_checked_all_the_same():
     assert keys == {"outputs[1].name", "outputs[1].device", "outputs[2].driver", "outputs[2].chip"}
 
 
+@pytest.mark.parametrize("key", ["name", "driver", "chip"])
+@pytest.mark.parametrize("more", ["", 'device = "/dev/spidev0.0"\n[outputs.backup]\ndevice = "/dev/spidev3.0"'])
+def test_a_required_key_that_is_missing_is_the_only_error(key, more):
+    text = output(more).replace("virtual", "spi" if more else "virtual").replace(f"\n{key} =", "\n#")
+    assert [line.split(": ")[1] for line in problems(text)] == [f"outputs[1].{key}"]
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
