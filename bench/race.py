@@ -11,7 +11,7 @@ from tests.support.strip import Strip
 
 UNIVERSES = 6
 PIXELS = UNIVERSES * PIXELS_PER_UNIVERSE
-FPS, SECONDS, RUNS = 30, 5, 3
+FPS, SECONDS, RUNS = 30, 5, 9
 HIGHEST_RATIOS = {1: (1.0, 1.0), 16: (0.85, 0.6)}  # of CPU, and of latency
 
 
