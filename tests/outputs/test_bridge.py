@@ -191,6 +191,20 @@ def test_the_boards_errors_are_told_once_and_not_those_of_earlier_programs(board
     assert ": 3 since" in warning.message
 
 
+def test_a_damaged_frame_is_not_mistaken_for_an_old_one_with_its_tag(board, start):
+    answer, damage = board._answer, iter([100])
+
+    def answer_with_old_tags():
+        if not board.damaged:
+            board._tags = [(board._answered + 1) % 65536] * 8
+        answer()
+
+    board._answer = answer_with_old_tags
+    board.spoil = lambda data: data[: next(damage, None)] if len(data) > 100 else data
+    [lane] = start(1)
+    assert (board.damaged, board.wire(1)) == (1, [lane.black])
+
+
 def test_a_link_that_damages_every_frame_is_a_fault(board, start):
     board.spoil = lambda data: data[:100]
     [lane] = start(1, until=lambda lane: lane.fault)

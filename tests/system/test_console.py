@@ -58,7 +58,7 @@ def test_with_no_signal_it_says_what_to_enter_and_that_lights_it(booth):
         expect(verdict(page)).to_contain_text("Lit222 pixels on 2 outputs")
         expect(page.get_by_text("Point your sender here")).to_be_hidden()
     expect(verdict(page)).to_contain_text("Holding")
-    with booth.sending(lambda _: [ddp_data(0, b"\xff" * 1020, push=True)], port=4048):
+    with booth.sending(lambda _: [ddp_data(0, b"\xff" * 1035, push=True)], port=4048):
         expect(verdict(page)).to_contain_text("Partly fed")
 
     off = [{"path": ["inputs", each, "enabled"], "value": False} for each in ("ddp", "sacn")]

@@ -34,9 +34,10 @@ impl Shared {
         self.port.clone().ok_or_else(|| io::Error::from_raw_os_error(self.errno))
     }
 
+    /// Never one that the board holds already, or a frame that was lost would seem to have arrived.
     fn next_tag(&mut self) -> u16 {
         self.tag = self.tag.wrapping_add(1);
-        self.tag
+        if self.status.is_some_and(|status| status.held.contains(&self.tag)) { self.next_tag() } else { self.tag }
     }
 }
 
