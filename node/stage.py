@@ -1,11 +1,12 @@
 """All outputs at work, and how they follow a new plan without a break."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from node.live_output import LiveOutput
 from node.plan import OutputPlan, Plan
+from node.plan.power import SupplyPlan
 from outputs._encoder import Supply
 from outputs.pipeline import Trim
 from outputs.player import Player
@@ -17,7 +18,7 @@ class Stage:
     def __init__(self, plan: Plan, trim_of: Callable[[OutputPlan], Trim] = OutputPlan.trim) -> None:
         self._trim_of = trim_of
         self.outputs: list[LiveOutput] = []
-        self._supplies: dict[str, Supply] = {}
+        self._supplies: list[tuple[SupplyPlan, Supply]] = []
         self._leaving: list[Player] = []
         self._playing = False
         self.replan(plan, bytearray(plan.channels.stop))
@@ -36,10 +37,10 @@ class Stage:
     def replan(self, plan: Plan, space: bytearray) -> None:
         """An output that is unchanged is not touched. One whose driver is unchanged keeps its thread and its device."""
         shared: dict[str, list[tuple[Supply, float]]] = {}
-        self._supplies = {each.name: self._supplies.get(each.name) or Supply(each.budget_ma) for each in plan.supplies}
-        for each in plan.supplies:
-            self._supplies[each.name].set_budget(each.budget_ma)
-            shared |= {output.name: [(self._supplies[each.name], each.share(output))] for output in each.outputs}
+        self._supplies = list(_carried_over(self._supplies, plan.supplies))
+        for each, supply in self._supplies:
+            supply.set_budget(each.budget_ma)
+            shared |= {output.name: [(supply, each.share(output))] for output in each.outputs}
         before, known = self.players, {output.plan.name: output for output in self.outputs}
         self.outputs = [known.get(each.name) or LiveOutput() for each in plan.outputs]
         for output, planned in zip(self.outputs, plan.outputs, strict=True):
@@ -73,3 +74,15 @@ class Stage:
             deadline_s = time.monotonic() + _STOP_S
             for player in (*self.players, *self._leaving):
                 player.join(max(0, deadline_s - time.monotonic()))
+
+
+def _carried_over(
+    before: Sequence[tuple[SupplyPlan, Supply]], plans: Sequence[SupplyPlan]
+) -> Iterator[tuple[SupplyPlan, Supply]]:
+    """A supply knows what its pixels still draw, so it outlives a plan. A renamed one is known by its outputs."""
+    unclaimed = {each.name: supply for each, supply in before}
+    same_name = {each.name: unclaimed.pop(each.name, None) for each in plans}
+    fed_by = {output.name: each.name for each, _ in before for output in each.outputs}
+    for each in plans:
+        renamed = (unclaimed.pop(name) for output in each.outputs if (name := fed_by.get(output.name)) in unclaimed)
+        yield each, same_name[each.name] or next(renamed, None) or Supply(each.budget_ma)

@@ -150,7 +150,11 @@ def test_the_test_command_says_why_it_cannot_light(tmp_path):
         assert "a node seems to be driving" in run_test(tmp_path, strip.settings()).stderr
 
 
-def test_an_output_in_fault_keeps_its_current_also_through_a_change_and_the_finding_says_so(tmp_path, udp):
+RENAMED = [(["supplies", 0, "name"], "left"), *((["outputs", index, "supply"], "left") for index in range(2))]
+
+
+@pytest.mark.parametrize("edits", [[(["outputs", 0, "pixels"], 99)], RENAMED], ids=["shortened", "supply renamed"])
+def test_an_output_in_fault_keeps_its_current_also_through_a_change_and_the_finding_says_so(tmp_path, udp, edits):
     lost, other = (Strip(tmp_path, pixels=100, bus=bus) for bus in range(2))
     supply = '[[supplies]]\nname = "psu"\nmax_current_a = 5.45'  # for 150 white pixels
     console = Console(udp, "ddp", "127.0.0.1", PORTS)
@@ -160,7 +164,7 @@ def test_an_output_in_fault_keeps_its_current_also_through_a_change_and_the_find
         lost.wait_for(b"\xff" * 300, lambda: console.send(b"\xff" * 300 + bytes(300)))
         lost.device.unplug()
         wait_for(lambda: node.output(lost.name)["state"] == "fault", "the fault")
-        assert node.change((["outputs", 0, "pixels"], 99)) == 200
+        assert node.change(*edits) == 200
         other.wait_for(bytes([127]) * 300, lambda: console.send(b"\xff" * 600))
         wait_for(lambda: "set aside" in str(node.status()["findings"]), "the finding")
     assert max(max(other.latched(each).rgb) for each in other.device.transfers()) == 127
