@@ -3,6 +3,7 @@
 import os
 import re
 import stat
+import sys
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,8 +13,9 @@ from pathlib import Path
 def file_stems(names: Iterable[str], nameless: str) -> list[str]:
     """For each name, one that any file system takes, and that differs from the others on each."""
     stems: list[str] = []
+    encoding = sys.getfilesystemencoding()
     for name in names:
-        letters = unicodedata.normalize("NFC", name.lower())
+        letters = unicodedata.normalize("NFC", name.lower()).encode(encoding, "replace").decode(encoding)
         stem = plain = "-".join(re.findall(r"\w+", letters))[:50].rstrip("-") or nameless
         number = 1
         while stem in stems or re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem):  # Windows keeps those for itself

@@ -1,6 +1,7 @@
 """The kinds of value that a setting takes. Each reads what people write, and describes itself as JSON Schema."""
 
 import dataclasses
+import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator
@@ -96,6 +97,18 @@ class Text(Kind):
     def schema(self) -> Schema:
         examples = {"examples": list(self.examples)} if self.examples else {}
         return {"type": "string", "minLength": 1, "maxLength": self.longest, **examples}
+
+
+class DeviceName(Text):
+    """It goes to the kernel, in the locale's encoding."""
+
+    def convert(self, value: object) -> str:
+        name = super().convert(value)
+        try:
+            os.fsencode(name)
+        except UnicodeEncodeError:
+            raise Invalid(f"This machine's locale cannot spell {quoted(name)}.", "Set LC_ALL=C.UTF-8.") from None
+        return name
 
 
 class Network(Kind):

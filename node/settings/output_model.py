@@ -6,6 +6,7 @@ from itertools import permutations
 from node.settings.kinds import (
     AnyTable,
     Choice,
+    DeviceName,
     Hex,
     Many,
     Number,
@@ -57,7 +58,7 @@ class ChipSettings:
 class DriverSettings:
     """What a driver may take. Each is a field of `Wiring` too."""
 
-    device: str | None = setting(Text(255), "A device file, or for ftdi a URL or a serial number.", None)
+    device: str | None = setting(DeviceName(255), "A device file, or for ftdi a URL or a serial number.", None)
     source_clock_hz: int | None = setting(
         whole(1_000_000, 2_000_000_000), "spi: the controller's source clock. Default: detect it.", None
     )

@@ -16,6 +16,7 @@ from tests.support.api import Api
 from tests.support.waiting import wait_for
 
 PIXELNODE = Path(sys.executable).with_name("pixelnode")
+ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0"}
 
 
 class Process:

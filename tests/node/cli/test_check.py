@@ -1,8 +1,10 @@
 import json
+import subprocess
 
 import pytest
 
 from node.cli import main
+from tests.support.process import ASCII_LOCALE, PIXELNODE
 
 
 @pytest.fixture
@@ -37,6 +39,13 @@ def test_errors_go_to_stderr_and_into_the_json(check):
     status, out, err = check('chip = "gds3828"\npixels = 0', "--json")
     assert (status, json.loads(out)["errors"][0]["key"]) == (1, "outputs[1].pixels")
     assert "node.toml: outputs[1].pixels: 0 is out of range." in err
+
+
+def test_a_device_that_the_locale_cannot_spell_is_refused_with_the_remedy(tmp_path):
+    path = tmp_path / "node.toml"
+    path.write_text('[[outputs]]\nname = "a"\ndriver = "spi"\ndevice = "/dev/tür"\nchip = "3838"\npixels = 1')
+    [error] = subprocess.run([PIXELNODE, "check", path], env=ASCII_LOCALE, capture_output=True).stderr.splitlines()
+    assert b"outputs[1].device" in error and error.endswith(b"Set LC_ALL=C.UTF-8.")
 
 
 def test_chips_lists_them_as_text_and_json(capsys):

@@ -1,6 +1,7 @@
 """`pixelnode import xlights`, on shows written here."""
 
 import contextlib
+import subprocess
 import tomllib
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
@@ -18,6 +19,7 @@ from node.xlights.show.models import models_of
 from node.xlights.show.networks import controllers_of
 from node.xlights.show.ports import wire
 from node.xlights.show.settings import Base, settings_for
+from tests.support.process import ASCII_LOCALE, PIXELNODE
 
 
 def tag(kind, *children, **attributes):
@@ -226,6 +228,12 @@ def test_a_model_may_not_cover_the_dimmer_and_an_overlap_with_another_output_is_
 def test_files_as_windows_saves_them(show, encoding):
     assert show(model("Tür", "1"), save=lambda text: text.replace("\n", "\r\n").encode(encoding)) == (0, "")
     assert strings("porch", "name") == [("Tür",)]
+
+
+def test_a_files_name_keeps_the_letters_that_the_locale_can_spell(show, tmp_path):
+    assert show(model("Arch", "1"), controllers=controller("Haustür", "DDP", "10.0.0.5", [30])) == (0, "")
+    subprocess.run([PIXELNODE, "import", "xlights", tmp_path], env=ASCII_LOCALE, check=True)
+    assert settings("haust-r") == settings("haustür")
 
 
 @pytest.mark.parametrize(
