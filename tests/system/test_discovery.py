@@ -55,8 +55,8 @@ def test_olad_sends_to_the_node_because_its_replies_subscribe_it(first, keys, ve
 def test_tshark_reads_our_replies_as_we_mean_them(venue, tmp_path):
     host, desk, capture = venue.add_host(), venue.add_host(), tmp_path / "replies.pcapng"
     keys = '[node]\nname = "stage-left-upper-truss"\n[inputs.artnet]\nfirst_universe = 4671\nmerge = "ltp"\n'
-    # Written through a pipe: the capture drops its privileges.
-    tshark = f"exec tshark -n -i eth0 -f 'udp and src host {host.address}' -c 2 -w - > {capture}"
+    # By port, as the node speaks mDNS too. Written through a pipe: the capture drops its privileges.
+    tshark = f"exec tshark -n -i eth0 -f 'udp port 6454 and src host {host.address}' -c 2 -w - > {capture}"
     with (
         Node(settings(340, keys=keys), tmp_path, host=host),
         Process(["sh", "-c", tshark], tmp_path, host=desk) as capturing,
