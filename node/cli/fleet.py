@@ -13,7 +13,7 @@ from typing import Any
 
 from node.cli.options import ranged
 from node.cli.text import table
-from node.client import PORT, Client
+from node.client import Client
 from node.errors import UserError
 from node.fleet.backup import CONFIG, back_up
 from node.fleet.directory import Directory
@@ -22,6 +22,9 @@ from node.fleet.roll import Member, call_roll, report, warnings_about
 from node.network.interfaces import named_interfaces
 from node.settings import file
 from node.settings.document import document_of
+from node.settings.kinds import Table
+from node.settings.model import WebSettings
+from node.settings.problems import Problems
 from node.state import CODE_VARIABLE, shared_code
 from node.wording import TITLES, printable
 
@@ -119,8 +122,9 @@ def _restore(arguments: argparse.Namespace) -> None:
     print(f"The node at {client.host} now runs {arguments.file}.")
     kept = f"Its own file is kept there as {before['file']}.previous."
     print(printable(kept) if before["file"] else "It has no file, so this lasts until it stops.")
-    if (port := int(float(document_of(text).get("web", {}).get("port", PORT)))) != before["web_port"]:
-        print(f"Its console has moved to http://{replace(client, port=port)}/")
+    web: WebSettings = Table(WebSettings).read(document_of(text).get("web", {}), (), Problems())
+    if web.port != before["web_port"]:
+        print(f"Its console has moved to http://{replace(client, port=web.port)}/")
 
 
 def _chosen(arguments: argparse.Namespace) -> Client:

@@ -138,11 +138,20 @@ def test_identify_then_back_up_and_restore_onto_a_spare(start, fleet, venue, tmp
     spare = start(settings("spare", 90, strip.settings(pixels=1)))
     spare.file.write_text(f"{spare.file.read_text()}# edited on the node\n")
     restored = fleet("restore", "saved/stage-left.toml", "10.77.0.4", code=spare.access_code)
+    assert restored.returncode == 0
     assert f"kept there as {spare.file}.previous" in restored.stdout
     assert spare.file.read_text() == old.file.read_text()
     with venue.add_host().udp_socket() as udp:
         console = Console(udp, "sacn")
         strip.wait_for(picture, lambda: console.send(picture))
+
+
+def test_a_restore_says_where_the_console_has_moved(start, fleet, tmp_path):
+    spare = start(settings("spare", 90))
+    (tmp_path / "moved.toml").write_text(settings("spare", 90) + '\n[Web]\nport = "8081"\n')
+    restored = fleet("restore", "moved.toml", "10.77.0.2", code=spare.access_code)
+    assert restored.returncode == 0
+    assert "Its console has moved to http://10.77.0.2:8081/" in restored.stdout
 
 
 def test_prometheus_finds_and_scrapes_every_node_with_the_shipped_configuration(start, venue, tmp_path):
