@@ -128,10 +128,14 @@ class Stream:
         self.stalls, self.stalled_at = self.stalls + 1 if _is_late(moved) else 0, sequence
         return self.stalls > _MOST_STALLS
 
+    @property
+    def _slots_stop(self) -> int:
+        return min(self.stop, self.start + len(self.slots))
+
     def reach(self, now: float) -> int:
         """The channel after the last that it carries. Some senders mix short packets with full ones."""
         longer_stop, came_s = self.longer
-        return max(min(self.stop, self.start + len(self.slots)), longer_stop * (now - came_s < self.source.loss_s))
+        return max(self._slots_stop, longer_stop) if now - came_s < self.source.loss_s else self._slots_stop
 
     def carry(self, slots: bytes, now: float) -> None:
         if len(slots) < len(self.slots):
@@ -139,8 +143,8 @@ class Stream:
         self.slots = slots
 
     def shorten(self, now: float) -> None:
-        if (stop := min(self.stop, self.start + len(self.slots))) == self.reach(now):
-            self.longer = stop, now
+        if self._slots_stop == self.reach(now):
+            self.longer = self._slots_stop, now
 
     def per_slot(self, now: float) -> bytes | None:
         """sACN's priorities by channel, for as long as they keep coming."""

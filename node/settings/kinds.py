@@ -204,6 +204,14 @@ def plain_key(written: str) -> str:
     return written.strip().lower().replace("-", "_").replace(" ", "_").replace("color", "colour")
 
 
+def _remedy_for_stray(key: str, keys: Collection[str], homes: list[tuple[str, str]]) -> str:
+    if longer := [each for each in keys if each.endswith(f"_{key}")]:
+        return f"Did you mean {' or '.join(longer)}?"
+    if headings := [heading for each, heading in homes if each == key]:
+        return f"It belongs in {' or '.join(headings)}."
+    return did_you_mean(key, keys) or f"This table takes {', '.join(keys)}."
+
+
 @dataclass
 class Table(Kind):
     """A dataclass whose fields are `setting`s. A bad optional key gets its default, so that checking can go on."""
@@ -223,12 +231,7 @@ class Table(Kind):
             elif key in fields:
                 values[key] = fields[key].metadata["kind"].read(item, (*path, key), problems)
             else:
-                homes = [heading for each, heading in problems.homes if each == key]
-                if longer := [each for each in fields if each.endswith(f"_{key}")]:
-                    guess: str | None = f"Did you mean {' or '.join(longer)}?"
-                else:
-                    guess = f"It belongs in {' or '.join(homes)}." if homes else did_you_mean(key, fields)
-                remedy = guess or f"This table takes {', '.join(fields)}."
+                remedy = _remedy_for_stray(key, fields, problems.homes)
                 problems.add((*path, quoted(written).strip('"')), "There is no such key here.", remedy)
         values = {key: item for key, item in values.items() if item is not None}
         missing = [field for key, field in fields.items() if field.default is MISSING and key not in values]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from node import __version__
+from node.settings.kinds import Schema
 from node.web.answers import ERROR, TEXT
 from node.web.routes import JSON, ROUTES, Access, Call, Route, route
 
@@ -22,14 +23,8 @@ async def get_openapi(call: Call) -> object:
 
 
 def _operation(each: Route) -> dict[str, Any]:
-    error = {
-        "description": "Why not, and what to do.",
-        "content": {JSON: {"schema": {"$ref": "#/components/schemas/Error"}}},
-    }
-    done = {
-        "description": "Done.",
-        "content": {each.gives: {"schema": TEXT}} if isinstance(each.gives, str) else {JSON: {"schema": each.gives}},
-    }
+    error = {"description": "Why not, and what to do.", "content": _content({"$ref": "#/components/schemas/Error"})}
+    done = {"description": "Done.", "content": _content(each.gives)}
     operation: dict[str, Any] = {
         "operationId": each.handler.__name__,
         "description": " ".join((each.handler.__doc__ or "").split()),
@@ -40,8 +35,11 @@ def _operation(each: Route) -> dict[str, Any]:
     if each.access in (Access.CODE, Access.CHANGE, Access.RELAYED):
         operation["security"] = [{"code": []}]
     if each.takes:
-        content = (
-            {each.takes: {"schema": TEXT}} if isinstance(each.takes, str) else {JSON: {"schema": each.takes.schema()}}
-        )
-        operation["requestBody"] = {"required": True, "content": content}
+        body = each.takes if isinstance(each.takes, str) else each.takes.schema()
+        operation["requestBody"] = {"required": True, "content": _content(body)}
     return operation
+
+
+def _content(body: Schema | str) -> dict[str, Any]:
+    """`body` is the schema of JSON, or the media type of anything else."""
+    return {body: {"schema": TEXT}} if isinstance(body, str) else {JSON: {"schema": body}}
