@@ -37,11 +37,12 @@ def read_ping(packet):
 
 def discover(udp, address, ports):
     """The controllers by address. The first answer names one, and later ones add to it."""
-    for query, port in ((ddp_query(251), ports.ddp), (art_poll(), ports.artnet), (ping_discover(), ports.ping)):
+    ddp_queries = [(ddp_query(subject), ports.ddp) for subject in (251, 250)]
+    for query, port in (*ddp_queries, (art_poll(), ports.artnet), (ping_discover(), ports.ping)):
         udp.sendto(query, (address, port))
     found, deadline_s = {}, time.monotonic() + 30
     # xLights listens for a second. A busy test machine may take longer.
-    while not found or not all({"type", "vendor"} <= each.keys() for each in found.values()):
+    while not found or not all({"type", "vendor", "channels"} <= each.keys() for each in found.values()):
         assert select.select([udp], [], [], max(0, deadline_s - time.monotonic()))[0], found
         packet, (ip, _) = udp.recvfrom(1500)
         if packet.startswith(b"FPPD"):
@@ -52,6 +53,10 @@ def discover(udp, address, ports):
         elif packet[3] == 251 and not packet[0] & 0x02:
             status = json.loads(packet[10 : packet.index(0, 10)])["status"]
             found.setdefault(ip, {"name": f"DDP_{ip}"}).update(vendor=status["man"], model=status["mod"])
+        elif packet[3] == 250 and not packet[0] & 0x02:
+            config = json.loads(packet[10 : packet.index(0, 10)])["config"]
+            # xLights means to add up the ports, but loops over an empty list in their place.
+            found.setdefault(ip, {"name": f"DDP_{ip}"}).update(channels=0 if "ports" in config else 512)
     return found
 
 
@@ -70,6 +75,7 @@ class Controller:
     mode: str = "ddp"
     start_channel: int = 1
     universes: list = field(default_factory=list)  # (number, size) pairs
+    pixel_protocols: dict = field(default_factory=dict)  # by port, where it is not ws2811
 
     def upload(self, request, variant):
         """Returns the status and the answer of the last request, which xLights would not look at."""
@@ -94,6 +100,10 @@ class Controller:
         assert variant.findtext("ConfigDriver") == "Experience" and variant.find("SupportsUpload") is not None
         assert self.mode.replace(".", "") in [each.text for each in variant.iterfind("InputProtocols/Protocol")]
         assert max(self.ports, default=0) <= int(variant.findtext("MaxPixelPort"))
+        used = {self.pixel_protocols.get(port, "ws2811") for port in self.ports}
+        assert used <= {each.text for each in variant.iterfind("PixelProtocols/Protocol")}
+        may_mix = variant.find("SupportsMultipleSimultaneousOutputProtocols") is not None
+        assert may_mix or len(used) <= 1, "xLights uploads only one pixel protocol to this controller"
         keys = {key for strings in self.ports.values() for string in strings for key in string}
         assert all(variant.find(f"SupportsPixelPort{_FLAGS[key]}") is not None for key in keys & _FLAGS.keys())
         if "gc" in keys:

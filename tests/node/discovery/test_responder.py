@@ -148,15 +148,7 @@ def test_ddp_status_and_config_are_as_xlights_reads_them():
     assert (
         json.loads(status[10:-1])["status"].items() >= {"man": "pixelnode", "name": 'Bühne "1"', "push": True}.items()
     )
-    ports = [{"port": "1", "ts": "0", "l": "100", "ss": "1000"}, {"port": "2", "ts": "0", "l": "50", "ss": "1300"}]
-    assert json.loads(config[10:-1]) == {"config": {"ip": "10.0.0.9", "nm": "255.0.0.0", "ports": ports}}
-
-
-def test_the_largest_config_fits_one_datagram():
-    [config] = Stage(*[20_000] * 14, *[1000] * 60, keys="[inputs.ddp]\nfirst_channel = 4294967296\n").ask(
-        ddp_query(250)
-    )
-    assert len(config) <= 1450 and len(json.loads(config[10:-1])["config"]["ports"]) == 24
+    assert json.loads(config[10:-1]) == {"config": {"ip": "10.0.0.9", "nm": "255.0.0.0"}}
 
 
 @pytest.mark.parametrize(("subject", "offset"), [(1, 0), (246, 0), (251, 5)])

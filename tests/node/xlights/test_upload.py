@@ -62,6 +62,21 @@ def test_discover_finds_one_named_controller_that_is_not_fpp_and_has_a_definitio
     ] * 2
 
 
+def test_discover_gives_the_controller_channels_to_send(start):
+    rig = start()
+    assert xlights.discover(rig.udp, "127.0.0.1", rig.ports)["127.0.0.1"]["channels"] > 0
+
+
+@pytest.mark.parametrize("chip", ["sk6812rgbw", "tm1814"])
+def test_rgbw_on_one_port_is_uploaded_beside_rgb_on_another(start, chip):
+    rig = start(more=f'[[outputs]]\nname = "bar"\ndriver = "virtual"\nchip = "{chip}"\npixels = 1\n')
+    bar, arch = {"n": "Bar", "sc": 1, "ec": 2}, {"n": "Arch", "sc": 9, "ec": 1}
+    assert rig.upload(Controller({1: [bar], 2: [arch]}, pixel_protocols={1: chip}))[0] == 200
+    rig.send("ddp", ddp_data(0, bytes(range(1, 12)), push=True))
+    rig.strips[0].wait_for(bytes([9, 10, 11]))
+    assert rig.node.output("bar")["pixels"] == 2
+
+
 def test_a_definition_that_was_edited_is_not_replaced(tmp_path, capsys):
     (edited := tmp_path / "pixelnode.xcontroller").write_text("mine")
     assert main(["export", "xlights", "--to", str(tmp_path)]) == 1
