@@ -6,7 +6,11 @@ import shutil
 BOARDS = {
     "pi3": ("raspberrypi,3-model-b\0brcm,bcm2837", "a02082", {0: "spi-bcm2835", 1: "spi-bcm2835aux"}),
     "zero2": ("raspberrypi,model-zero-2-w\0brcm,bcm2837", "902120", {0: "spi-bcm2835", 1: "spi-bcm2835aux"}),
-    "pi4": ("raspberrypi,4-model-b\0brcm,bcm2711", "c03114", {0: "spi-bcm2835", 1: "spi-bcm2835aux", 3: "spi-bcm2835"}),
+    "pi4": (
+        "raspberrypi,4-model-b\0brcm,bcm2711",
+        "c03114",
+        {1: "spi-bcm2835aux"} | dict.fromkeys((0, 3, 4, 5, 6), "spi-bcm2835"),
+    ),
     "pi5": ("raspberrypi,5-model-b\0brcm,bcm2712", "d04170", {0: "dw_spi_mmio", 1: "dw_spi_mmio", 10: "spi-bcm2835"}),
     "rockchip": ("radxa,rock-5b\0rockchip,rk3588", None, {0: "rockchip-spi"}),
     "allwinner": ("xunlong,orangepi-pc\0allwinner,sun8i-h3", None, {0: "sun6i-spi"}),
@@ -26,7 +30,8 @@ class Tree:
         for bus, driver in drivers.items():
             node = f"sys/firmware/devicetree/base/spi{bus}"
             self.write(f"{node}/compatible", "spi\0")
-            self.write(f"{node}/dmas", "\0\0\0\1")
+            if bus == 0 or not driver.startswith("spi-bcm2835"):  # Broadcom's other buses are given no channel
+                self.write(f"{node}/dmas", "\0\0\0\1")
             self.write(f"dev/spidev{bus}.0", "")
             self.link(f"sys/class/spi_master/spi{bus}/device/of_node", node)
             self.link(f"sys/class/spi_master/spi{bus}/device/driver", f"sys/bus/platform/drivers/{driver}")

@@ -58,13 +58,15 @@ def unusable(device: str, controller: Controller) -> Finding:
     return Finding(
         "spi_unusable",
         f"{device} {controller.unusable}.",
-        f'Use device = "/dev/spidev0.0" (pin 19), with dtparam=spi=on in {_config_txt()}; or {_OTHER_DRIVERS}.',
+        f'Use device = "/dev/spidev0.0" (pin 19), with {_spi0_on()}; or {_OTHER_DRIVERS}.',
     )
 
 
 def no_dma(controller: Controller) -> Finding:
     if _is_armbian(controller.board):
         remedy = "Use a kernel whose device tree gives this controller DMA channels"
+    elif controller.board is machine.PI_4 and controller.lacks_dma:
+        remedy = f"A Raspberry Pi 4 has DMA only on SPI0: put one output on /dev/spidev0.0 (pin 19), with {_spi0_on()}"
     else:
         remedy = f"On a Raspberry Pi, use /dev/spidev0.0 with dtparam=spi=on and no SPI overlay in {_config_txt()}"
     message = "The SPI controller sends without DMA, so it pauses inside a frame."
@@ -139,6 +141,10 @@ def _is_armbian(board: Board | None) -> bool:
 
 def _config_txt() -> str:
     return f"{machine.boot_folder()}/config.txt"
+
+
+def _spi0_on() -> str:
+    return f"dtparam=spi=on in {_config_txt()}"
 
 
 def _hold_core(board: Board) -> str:

@@ -53,9 +53,7 @@ def detect(device: str) -> Controller:
         driver = _usual_driver(board, bus)
     if driver not in _BY_DRIVER:
         return UNKNOWN
-    in_tree = machine.read(f"{folder}/of_node/compatible") is not None
-    lacks_dma = in_tree and machine.read(f"{folder}/of_node/dmas") is None
-    controller = replace(_BY_DRIVER[driver], board=board, lacks_dma=lacks_dma)
+    controller = replace(_BY_DRIVER[driver], board=board, lacks_dma=_lacks_dma(board, bus, folder))
     if board is machine.PI_5 and driver == board.spi_driver:
         return replace(controller, name="RP1 SPI", source_known=True)
     if board is machine.PI_5:
@@ -84,6 +82,13 @@ def _usual_driver(board: Board | None, bus: int) -> str:
     if board and board.busy_mhz and bus in (1, 2):
         return "spi-bcm2835aux"
     return board.spi_driver if board else ""
+
+
+def _lacks_dma(board: Board | None, bus: int, folder: str) -> bool:
+    """By the device tree; or by the board's stock one, where Docker hides it or the bus is still turned off."""
+    if machine.read(f"{folder}/of_node/compatible") is not None:
+        return machine.read(f"{folder}/of_node/dmas") is None
+    return board is not None and bus in board.buses_without_dma
 
 
 def _reported_hz(bus: int, folder: str) -> int | None:

@@ -169,4 +169,6 @@ def _describe(controller: Controller) -> str:
     name = controller.name + (f" of a {controller.board.name}" if controller.board else "")
     if controller.unusable:
         return f"{name}, unusable for pixels"
+    if controller.lacks_dma:
+        return f"{name}, without DMA, so pixels may flicker"
     return f"{name}, source clock {controller.source_hz / 1e6:g} MHz" + ("" if controller.source_known else " assumed")

@@ -19,12 +19,13 @@ class Board:
     idle_mhz: int = 0
     steady_mhz: int = 0
     filters: tuple[str, ...] = ()  # the sections of config.txt that it obeys
+    buses_without_dma: tuple[int, ...] = ()  # in its stock device tree
 
 
 PI_ZERO_2 = Board("Raspberry Pi Zero 2", "model-zero-2", "spi-bcm2835", 400, 250, 250, ("pi0", "pi0w", "pi02"))
 PI_ZERO = Board("Raspberry Pi Zero", "model-zero", "spi-bcm2835", 400, 250, 250, ("pi0", "pi0w"))
 PI_3 = Board("Raspberry Pi 3", "brcm,bcm(2837|2710)", "spi-bcm2835", 400, 250, 250, ("pi3",))
-PI_4 = Board("Raspberry Pi 4", "brcm,bcm2711", "spi-bcm2835", 500, 200, 500, ("pi4",))
+PI_4 = Board("Raspberry Pi 4", "brcm,bcm2711", "spi-bcm2835", 500, 200, 500, ("pi4",), buses_without_dma=(3, 4, 5, 6))
 PI_5 = Board("Raspberry Pi 5", "brcm,bcm2712", "dw_spi_mmio")
 ROCKCHIP = Board("Rockchip board", "rockchip,", "rockchip-spi")
 ALLWINNER = Board("Allwinner board", "allwinner,", "sun6i-spi")

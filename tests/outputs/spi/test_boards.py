@@ -2,9 +2,11 @@
 
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
+from node.plan import load
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers.spi import SpiDriver
@@ -126,10 +128,30 @@ def test_the_auxiliary_spi_and_the_boot_memory_are_faults(name, bus, docker, spi
     assert list(warnings(bus)) == ["spi_unusable"]
 
 
-def test_a_controller_without_dma_channels_is_noticed(board):
+@pytest.mark.parametrize("spi_is_on", [True, False])
+@pytest.mark.parametrize("docker", [False, True], ids=["host", "docker"])
+@pytest.mark.parametrize("bus", [3, 4, 5, 6])
+def test_a_pi_4_is_told_that_only_spi0_has_dma(bus, docker, spi_is_on, board):
+    tree = board("pi4", docker=docker, config=STEADY)
+    if not spi_is_on:
+        shutil.rmtree(tree.root / "sys/class")
+    assert "DMA only on SPI0" in warnings(bus)["spi_no_dma"]
+    assert "spi_no_dma" not in warnings(0)
+    listed = SpiDriver.devices()
+    assert "without DMA" in listed[f"/dev/spidev{bus}.0"] and "DMA" not in listed["/dev/spidev0.0"]
+
+
+def test_the_device_tree_in_force_decides_which_bus_has_dma(board):
     tree = board("pi4", config=STEADY)
-    (tree.root / "sys/firmware/devicetree/base/spi3/dmas").unlink()
-    assert (list(warnings(0)), list(warnings(3))) == ([], ["spi_no_dma"])
+    (tree.root / "sys/firmware/devicetree/base/spi0/dmas").rename(tree.root / "sys/firmware/devicetree/base/spi3/dmas")
+    assert (list(warnings(0)), list(warnings(3))) == (["spi_no_dma"], [])
+
+
+@pytest.mark.parametrize("example", sorted(Path(__file__).parents[3].glob("config/*.toml")), ids=lambda path: path.name)
+def test_no_example_uses_a_bus_that_spoils_frames_on_a_pi_4(example, board):
+    board("pi4", config=STEADY)
+    codes = [finding.code for output in load(example).outputs for finding in output.warnings]
+    assert [code for code in codes if code.startswith("spi_")] == []
 
 
 def test_a_chain_beyond_the_longest_transfer_is_refused_only_where_there_is_one(board):
