@@ -248,8 +248,13 @@ def test_check_refuses_what_cannot_work(outputs, key, words):
         ({"protocol": "awa"}, [], (312, 832, 1250)),
         ({"protocol": "awa", "chip": "3838"}, ["firmware_timing_unknown"], (312, 832, 1250)),
         ({"protocol": "awa", "chip": "sk6812rgbw"}, ["firmware_rgbw"], (312, 728, 1250)),
-        ({"protocol": "adalight"}, ["firmware_timing_unknown"], None),
-        ({"protocol": "tpm2", "chip": "gs8208", "pixels": 900}, ["firmware_timing_unknown", "slow_refresh"], None),
+        ({"protocol": "adalight", "pixels": 85}, ["firmware_timing_unknown"], None),
+        ({"protocol": "adalight", "pixels": 86}, ["firmware_timing_unknown", "firmware_buffer"], None),
+        (
+            {"protocol": "tpm2", "chip": "gs8208", "pixels": 900},
+            ["firmware_timing_unknown", "firmware_buffer", "slow_refresh"],
+            None,
+        ),
         (lane(1, chip="3838"), [], (300, 700, 1250)),
         (lane(1, chip="3838", pixels=241), ["expander_version"], (300, 700, 1250)),
         (lane(1, chip="sm16703"), ["firmware_timing"], (234, 859, 1250)),
@@ -259,6 +264,11 @@ def test_check_refuses_what_cannot_work(outputs, key, words):
 def test_check_warns_of_what_it_cannot_know(keys, codes, pulses):
     driver = plan(keys)[0].driver
     assert ([each.code for each in driver.warnings], driver.pulses) == (codes, pulses)
+
+
+def test_rgbw_over_awa_names_the_first_firmware_that_takes_it():
+    [warning] = plan({"protocol": "awa", "chip": "sk6812rgbw"})[0].driver.warnings
+    assert "HyperSerialPico 11 or later" in warning.remedy
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ _JITTER_S = 0.001  # USB may bring two frames this much closer together
 _LONGEST_FRAME_S = 0.8  # so that a refresh beats WLED's 2.5 s time-out, and the closing black leaves in time
 _FAST_BAUD = 1_000_000
 _DRAW_BYTES = 10
+_WLED_PIXELS = 85  # what its 256-byte serial buffer holds while it is busy, as with Wi-Fi
 _OLDER_EXPANDERS = ((2400, "version 3"), (720, "version 2 or later"))  # more bytes a lane than this need that
 
 
@@ -65,8 +66,16 @@ class SerialDriver(Driver):
             # It always swaps the first two colours, so they are sent swapped.
             self.colour_order = chip.order[1] + chip.order[0] + chip.order[2:]
         if chip.colours == 4:
-            message = "Only HyperSerialPico's RGBW builds take four colours; the others drop every frame."
-            self.warnings.append(Finding("firmware_rgbw", message, "Flash its SK6812 build."))
+            message = "Only recent RGBW builds of HyperSerial take four colours; the others drop every frame."
+            remedy = "Flash the SK6812 build of HyperSerialPico 11 or later."
+            self.warnings.append(Finding("firmware_rgbw", message, remedy))
+        if self._protocol in ("adalight", "tpm2") and self.wiring.pixels > _WLED_PIXELS:
+            message = (
+                f"If the board runs WLED, pixels past the first {_WLED_PIXELS} may flicker: "
+                "its serial buffer is small, and loses bytes in a long frame."
+            )
+            remedy = 'In place of WLED, use HyperSerial (protocol = "awa") or our own bridge (protocol = "pixelnode").'
+            self.warnings.append(Finding("firmware_buffer", message, remedy))
 
     def _check_rate(self) -> None:
         chip, frame_s = self.wiring.chip, self.frame_s
