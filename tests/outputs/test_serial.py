@@ -292,6 +292,7 @@ def test_doctor_tells_a_port_from_what_is_missing_or_no_port(bench, tmp_path):
     bench.plug("awa")
     for path, codes in ((bench.path, []), (tmp_path / "gone", ["device_missing"]), (tmp_path, ["wrong_device"])):
         assert [each.code for each in plan({"protocol": "awa", "device": str(path)})[0].driver.examine()] == codes
+    os.chown(bench.path, -1, os.getgid() or 20)  # a pty may be in the group root, which no real port is
     assert "usermod" in port.explain(str(bench.path), OSError(errno.EACCES, "")).remedy
 
 
