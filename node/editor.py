@@ -15,6 +15,7 @@ from node.network.sockets import bound
 from node.plan import Plan, compile_text
 from node.settings import file, store
 from node.settings.document import with_changes
+from node.settings.encoding import UTF_8, Decoded
 from node.settings.problems import BadSettings, KeyPath, Problem
 from node.settings.remote import remote_problems
 from node.wording import TITLES
@@ -28,11 +29,20 @@ _log = logging.getLogger("pixelnode")
 
 class Editor:
     def __init__(self, node: Node, path: Path | None, text: str) -> None:
-        """With no path, changes last until the node stops."""
+        assert path
         self._node, self.path, self.text = node, path, text
+        self.encoding = UTF_8  # of the file
         self._turn = asyncio.Lock()
         self._tasks: set[asyncio.Task[None]] = set()
-        self.findings: list[Finding] = []
+        self._refusals: list[Finding] = []
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [*self._refusals, *Decoded(self.text, self.encoding).findings(self.path)]
+
+    @findings.setter
+    def findings(self, refusals: list[Finding]) -> None:
+        self._refusals = refusals
 
     @property
     def etag(self) -> str:
@@ -43,10 +53,8 @@ class Editor:
 
         def prepare() -> tuple[str, Plan]:
             text = edit(self.text)
-            if len(text.encode(errors="replace")) > file.MAX_BYTES or any(
-                "\ud800" <= each <= "\udfff" for each in set(text)
-            ):
-                raise BadSettings("settings", [Problem((), "They are over 1 MiB, or not Unicode.", "Send less.")])
+            if any("\ud800" <= each <= "\udfff" for each in set(text)):
+                raise BadSettings("settings", [Problem((), "They hold half a Unicode character.", "Remove it.")])
             return text, compile_text(text, running=self._node.plan)
 
         text, plan = await asyncio.to_thread(prepare)
@@ -61,30 +69,33 @@ class Editor:
             raise BadSettings("settings", problems)
         return text, plan
 
-    async def change(self, edit: Callable[[str], str], by: str, if_match: str | None = None) -> None:
-        """`if_match` is the ETag that the change was made against; "*" replaces even a file that was edited."""
+    async def change(
+        self, edit: Callable[[str], str], by: str, if_match: str | None = None, encoding: str | None = None
+    ) -> None:
+        """`if_match` is the ETag that the change was made against; "*" replaces even a file that was edited.
+
+        A whole new file brings its own `encoding`.
+        """
         async with self._turn:
             self._node.refuse_if_locked()
             if if_match not in (None, "*", self.etag, self.etag.strip('"')):
                 remedy = "Load them again, then make your change again."
                 raise Refused("stale", "Someone else has changed the settings since you loaded them.", remedy)
             text, plan = await self.check(edit)
-            if text == self.text and if_match != "*":
+            encoding = encoding or self.encoding
+            if (text, encoding) == (self.text, self.encoding) and if_match != "*":
                 return
-            if self.path:
-                await asyncio.to_thread(store.save, self.path, text, None if if_match == "*" else self.text)
-            await self._apply(text, plan, f"Settings changed by {by}.")
+            await asyncio.to_thread(store.save, self.path, text, None if if_match == "*" else self.text, encoding)
+            await self._apply(Decoded(text, encoding), plan, f"Settings changed by {by}.")
 
     async def reload(self) -> None:
         async with self._turn:
             self._node.refuse_if_locked()
-            if not self.path:
-                raise Refused("no_file", "This node was started without a settings file.", "Start it with one.")
-            text = await asyncio.to_thread(file.read_text, self.path)
-            plan = await asyncio.to_thread(compile_text, text, str(self.path), self._node.plan)
+            saved = await asyncio.to_thread(file.read, self.path)
+            plan = await asyncio.to_thread(compile_text, saved.text, str(self.path), self._node.plan)
             if problems := list(self._port_problems(plan)):
                 raise BadSettings(str(self.path), problems)
-            await self._apply(text, plan, f"Settings read again from {self.path}.")
+            await self._apply(saved, plan, f"Settings read again from {self.path}.")
 
     def reload_soon(self) -> None:
         """For SIGHUP, which has no one to answer to but the log and the findings."""
@@ -114,8 +125,8 @@ class Editor:
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
-    async def _apply(self, text: str, plan: Plan, event: str) -> None:
-        self.text, self.findings = text, []
+    async def _apply(self, saved: Decoded, plan: Plan, event: str) -> None:
+        self.text, self.encoding, self.findings = saved.text, saved.encoding, []
         await self._node.apply(plan)
         _log.info("%s", event)
 

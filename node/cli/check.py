@@ -4,14 +4,16 @@ import argparse
 import json
 import textwrap
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from node.cli.text import table
 from node.errors import UserError
-from node.plan import Plan, load
+from node.plan import Plan, compile_text
 from node.plan.report import report
 from node.plan.sheet import write_csv
+from node.settings import file
 from node.settings.problems import BadSettings
 from node.wording import span
 
@@ -24,7 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     try:
-        plan = load(arguments.file)
+        saved = file.read(arguments.file)
+        plan = compile_text(saved.text, str(arguments.file))
     except BadSettings as bad:
         if arguments.json:
             errors = [{"key": each.key, "cause": each.cause, "remedy": each.remedy} for each in bad.problems]
@@ -33,6 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.csv:
         _write_sheet(plan, arguments.csv, arguments.file)
     described = report(plan)
+    described["warnings"] += map(asdict, saved.findings(arguments.file))
     if arguments.json:
         print(json.dumps(described, indent=2))
         return 0
@@ -63,8 +67,8 @@ def _write_sheet(plan: Plan, sheet: Path, settings: Path) -> None:
     try:
         if sheet.exists() and sheet.samefile(settings):
             raise UserError(f"{sheet} is the settings file. Name another file for the sheet.")
-        with sheet.open("w", encoding="utf-8-sig", newline="") as file:  # with the mark that Excel needs
-            write_csv(plan, file)
+        with sheet.open("w", encoding="utf-8-sig", newline="") as stream:  # with the mark that Excel needs
+            write_csv(plan, stream)
     except OSError as error:
         raise UserError(f"Cannot write {sheet}: {error.strerror}. Name a file in a folder of yours.") from None
 

@@ -8,55 +8,73 @@ import os
 import shutil
 import signal
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import uvloop
 
 from node.cli.stderr import Stderr
-from node.errors import UserError
-from node.plan import compile_text
+from node.errors import Refused, UserError
+from node.plan import Plan, compile_text
 from node.runtime import Node
 from node.settings import file, store
+from node.settings.encoding import Decoded
 from node.state import CODE_VARIABLE, State, default_folder, shared_code
 from node.status import status
 from node.watchdog import watched
 from node.wording import TITLES, numbered, printable
 
+_KEPT_FILE = "node.toml"
 _CLEAR_LINE = "\r\x1b[K"
 _log = logging.getLogger("pixelnode")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    about = "the settings file (default: one virtual output of 1024 pixels)"
+    about = f"the settings file (default: {_KEPT_FILE} in the state folder, at first one virtual output)"
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
     about = "if FILE does not exist, write it first: a copy of TEMPLATE, or the default settings"
     parser.add_argument("--create", nargs="?", type=Path, const=True, metavar="TEMPLATE", help=about)
-    about = "where the access code and the lock are kept (default: ~/.local/state/pixelnode)"
+    about = "where the node keeps what outlasts a restart (default: ~/.local/state/pixelnode)"
     parser.add_argument("--state", type=Path, metavar="FOLDER", help=about)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    folder = arguments.state or default_folder()
     if arguments.create:
         _create(arguments.file, None if arguments.create is True else arguments.create)
-    text = file.read_text(arguments.file) if arguments.file else file.DEFAULT
-    plan = compile_text(text, str(arguments.file))
+    path = arguments.file or folder.absolute() / _KEPT_FILE
+    saved = file.read(path) if arguments.file else _kept(path)
+    plan = compile_text(saved.text, str(path))
     with Stderr() as stderr:
         layout = f"{_CLEAR_LINE}%(message)s" if stderr.is_terminal else "%(asctime)s %(levelname)s %(message)s"
         logging.basicConfig(format=layout, datefmt="%Y-%m-%d %H:%M:%S", stream=stderr)
         _log.setLevel(logging.INFO)
-        state = State(arguments.state or default_folder())
-        uvloop.run(_run(partial(Node, plan, text, arguments.file, state), stderr))
+        uvloop.run(_run(partial(_node, plan, saved, path, State(folder)), stderr))
     return 0
+
+
+def _node(plan: Plan, saved: Decoded, path: Path, state: State) -> Node:
+    node = Node(plan, saved.text, path, state)
+    node.editor.encoding = saved.encoding
+    return node
+
+
+def _kept(path: Path) -> Decoded:
+    """The settings in the state folder. One that cannot be written refuses changes, and does not stop the node."""
+    with suppress(OSError, Refused):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _create(path, None)
+    return file.read(path) if os.path.lexists(path) else Decoded(file.DEFAULT)
 
 
 def _create(path: Path | None, template: Path | None) -> None:
     if not path:
         raise UserError("--create needs a file to write. Name it first, as in: pixelnode run node.toml --create")
     if not os.path.lexists(path):
-        text = file.read_text(template) if template else file.DEFAULT
-        compile_text(text, str(template))  # a bad copy would outlast the template's repair
-        store.save(path, text, None)
+        saved = file.read(template) if template else Decoded(file.DEFAULT)
+        compile_text(saved.text, str(template))  # a bad copy would outlast the template's repair
+        store.save(path, saved.text, None, saved.encoding)
 
 
 async def _run(make_node: Callable[[], Node], stderr: Stderr) -> None:
@@ -96,6 +114,8 @@ def _greet(node: Node) -> None:
         first, last = (inputs.ddp.first_channel + each for each in (plan.channels[0], plan.channels[-1]))
         lines.append(f"DDP      channels {first}–{last}")
     lines.append(f"Console  http://{addresses[0]}:{plan.settings.web.port}/")
+    is_kept = os.path.lexists(node.editor.path)
+    lines.append(f"Settings {node.editor.path}{'' if is_kept else ' cannot be written: name a folder with --state'}")
     _log.info("%s", "\n  ".join(lines))
     node.review()
 

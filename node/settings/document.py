@@ -6,7 +6,7 @@ from collections.abc import Iterable, MutableMapping, MutableSequence
 from contextlib import suppress
 from typing import Any
 
-from node.settings import file
+from node.settings import file, limits
 from node.settings.headings import brought_out, tucked_in
 from node.settings.kinds import plain_key
 from node.settings.problems import BadSettings, KeyPath, Problem, quoted
@@ -51,20 +51,22 @@ def with_document(text: str, document: Document) -> str:
     """The text, edited only where the document differs from it."""
     import tomlkit
 
+    limits.check_document(document, "settings")
     try:
         wanted = _plain(document)
         # tomlkit may put a new table among dotted keys, which then fall into it. Failing that, those are written anew.
         for is_second_try in (False, True):
             edited = tomlkit.parse(tucked_in(file.with_plain_spaces(text)))
             for key in list(edited) if is_second_try else ():
-                is_dotted = re.search(rf"(?m)^\s*{re.escape(key)}\s*\.", text)
+                is_dotted = re.search(rf"(?m)^[^\S\n]*{re.escape(key)}\s*\.", text)
                 if is_dotted and _plain(_unwrapped(edited[key])) != wanted.get(plain_key(key)):
                     del edited[key]
             _edit_table(edited, wanted)
+            file.check_limits(result := brought_out(tomlkit.dumps(edited)), "settings")
             with suppress(BadSettings):
-                if document_of(result := brought_out(tomlkit.dumps(edited))) == wanted:
+                if document_of(result) == wanted:
                     return result
-    except (ValueError, TypeError, RecursionError, tomlkit.exceptions.TOMLKitError, BadSettings):
+    except (ValueError, TypeError, RecursionError, tomlkit.exceptions.TOMLKitError):
         pass
     cause = "This change cannot be written into the file as it is laid out, or holds a value that TOML has not."
     raise BadSettings("settings", [Problem((), cause, "Make it in the file's text instead.")])

@@ -1,14 +1,17 @@
-"""From a file's bytes, however an editor saved them, to a TOML document."""
+"""From a settings file to a TOML document."""
 
-import codecs
+import logging
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
+from node.settings import limits
+from node.settings.encoding import Decoded, decode
 from node.settings.problems import BadSettings, Problem, quoted
 
 MAX_BYTES = 1 << 20
+_log = logging.getLogger("pixelnode")
 
 DEFAULT = """\
 [[outputs]]
@@ -24,6 +27,14 @@ def _refuse(file: object, cause: str, remedy: str) -> BadSettings:
 
 
 def read_text(file: Path) -> str:
+    """For a command that has no findings to show: a guess at the encoding is a warning."""
+    saved = read(file)
+    for finding in saved.findings(file):
+        _log.warning("%s", finding)
+    return saved.text
+
+
+def read(file: Path) -> Decoded:
     try:
         with file.open("rb") as stream:
             saved = stream.read(MAX_BYTES + 1)
@@ -31,19 +42,14 @@ def read_text(file: Path) -> str:
         raise _refuse(file, f"Cannot read it: {error.strerror}.", "Check the path and its permissions.") from None
     if len(saved) > MAX_BYTES:
         raise _refuse(file, "It is over 1 MiB.", "Name a settings file.")
-    return decode(saved)
+    return decoded(saved, file)
 
 
-def decode(saved: bytes) -> str:
-    """UTF-8, or what Windows editors save instead, with any line ending."""
-    if saved.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = saved.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = saved.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = saved.decode("cp1252", errors="replace")
-    return re.sub("\r+\n?", "\n", text).rstrip("\x1a\0")
+def decoded(saved: bytes, file: object) -> Decoded:
+    try:
+        return decode(saved)
+    except UnicodeError as error:
+        raise _refuse(file, str(error), "Save it as UTF-8.") from None
 
 
 def with_plain_spaces(text: str) -> str:
@@ -51,14 +57,23 @@ def with_plain_spaces(text: str) -> str:
     return re.sub("(?m)^[^\"'\n]*", lambda unquoted: unquoted[0].replace("\N{NO-BREAK SPACE}", " "), text)
 
 
+def check_limits(text: str, file: str) -> None:
+    if len(text.encode(errors="replace")) > MAX_BYTES:
+        raise _refuse(file, "It is over 1 MiB.", "Take out what is not needed, or use a second node.")
+    limits.check_text(with_plain_spaces(text), file)
+
+
 def parse(text: str, file: str) -> dict[str, Any]:
+    check_limits(text, file)
     text = with_plain_spaces(text)
     try:
-        return tomllib.loads(text)
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         at = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
         raise _refuse(file, f"This is not TOML: {error}: {quoted(line.strip())}.", _syntax_remedy(line)) from None
+    limits.check_document(document, file)
+    return document
 
 
 def _syntax_remedy(line: str) -> str:

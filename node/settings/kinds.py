@@ -219,6 +219,8 @@ class Table(Kind):
     model: Any
 
     def read(self, value: object, path: KeyPath, problems: Problems) -> Any:
+        if problems.is_full:  # a remedy is slow to find, and no more would be shown
+            return None
         if not isinstance(value, dict):
             problems.add(path, f"{quoted(value)} is not a table.", "Give it a [heading], with its keys below.")
             return None

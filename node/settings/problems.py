@@ -31,9 +31,13 @@ class Problems(list[Problem]):
         """`homes` has each key with its heading, for one that is written under another."""
         self.homes = list(homes)
 
+    @property
+    def is_full(self) -> bool:
+        return len(self) >= _MOST_SHOWN
+
     def add(self, path: KeyPath, cause: str, remedy: str) -> None:
         """A key's first problem is its real one: any later comes from the default that stood in for it."""
-        if len(self) < _MOST_SHOWN and not any(problem.path == path for problem in self):
+        if not self.is_full and not any(problem.path == path for problem in self):
             self.append(Problem(path, cause, remedy))
 
 

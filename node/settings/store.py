@@ -9,35 +9,39 @@ from pathlib import Path
 from node.errors import Refused
 from node.files import write_whole
 from node.settings import file
+from node.settings.encoding import UTF_8
 
 
 def etag(text: str) -> str:
     return f'"{hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]}"'
 
 
-def save(path: Path, text: str, replacing: str | None) -> None:
+def save(path: Path, text: str, replacing: str | None, encoding: str = UTF_8) -> None:
     """`replacing` is the text that the file must still have; None replaces whatever it has."""
     path = path.resolve()
     try:
+        content = text.encode(encoding)
         folder = os.open(path.parent, os.O_RDONLY)
         try:
             fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)  # against another node on the same file
-            _replace(path, text, replacing)
+            _replace(path, content, replacing)
         finally:
             os.close(folder)
+    except UnicodeEncodeError as error:
+        cause = f"Cannot save {path}: it is in {encoding}, which has no {text[error.start]!r}. Nothing has changed."
+        raise Refused("not_saved", cause, "Save it as UTF-8, and reload it.") from None
     except OSError as error:
         raise Refused(
             "not_saved", f"Cannot save {path}: {error.strerror}. Nothing has changed.", _remedy(error)
         ) from None
 
 
-def _replace(path: Path, text: str, replacing: str | None) -> None:
-    content = text.encode()
+def _replace(path: Path, content: bytes, replacing: str | None) -> None:
     if not path.exists():
         write_whole(path, content)
         return
     old, details = path.read_bytes(), path.stat()
-    if replacing is not None and file.decode(old) != replacing:
+    if replacing is not None and file.decoded(old, path).text != replacing:
         remedy = "Reload the file into the node, then make your change again."
         raise Refused("file_changed", f"Someone has edited {path} since the node read it.", remedy)
     # A rename would get round a read-only file, which is how people say "leave this alone".

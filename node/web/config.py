@@ -1,5 +1,6 @@
 """The routes for the settings."""
 
+import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -34,8 +35,8 @@ class Change(Kind):
 _CHANGES = Many(Change(), 256)
 
 
-async def _change(call: Call, edit: Callable[[str], str]) -> object:
-    await call.node.editor.change(edit, call.sender, call.request.headers.get("If-Match"))
+async def _change(call: Call, edit: Callable[[str], str], encoding: str | None = None) -> object:
+    await call.node.editor.change(edit, call.sender, call.request.headers.get("If-Match"), encoding)
     return await get_config(call)
 
 
@@ -50,7 +51,8 @@ async def _document(call: Call) -> Callable[[str], str]:
 async def get_config(call: Call) -> object:
     """The running settings, with only the keys that the file sets. Send their ETag back in If-Match."""
     editor = call.node.editor
-    return web.json_response(document_of(editor.text), headers={"ETag": editor.etag})
+    headers = {"ETag": editor.etag}  # before the wait, during which the text may change
+    return web.json_response(await asyncio.to_thread(document_of, editor.text), headers=headers)
 
 
 @route("PUT", "/api/v1/config", takes=SETTINGS, gives=SETTINGS.schema())
@@ -69,7 +71,7 @@ async def patch_config(call: Call) -> object:
 async def check_config(call: Call) -> object:
     """Answers as PUT would, with the plan, and changes nothing."""
     _, plan = await call.node.editor.check(await _document(call))
-    return report(plan)
+    return await asyncio.to_thread(report, plan)
 
 
 @route("POST", "/api/v1/config/reload")
@@ -95,5 +97,5 @@ async def download(call: Call) -> object:
 @route("PUT", "/api/v1/config.toml", takes=TOML)
 async def restore(call: Call) -> object:
     """Replaces the whole file. With `If-Match: *`, even one that has been edited on the node."""
-    text = file.decode(await call.request.read())
-    return await _change(call, lambda _: text)
+    sent = await asyncio.to_thread(file.decoded, await call.request.read(), "settings")
+    return await _change(call, lambda _: sent.text, sent.encoding)

@@ -11,6 +11,7 @@ from aiohttp import web
 from node.errors import Refused
 from node.runtime import Node
 from node.settings.kinds import Kind, Schema
+from node.settings.limits import check_document
 from node.settings.problems import BadSettings, Problems
 from node.web.answers import OBJECT
 
@@ -41,9 +42,11 @@ class Call:
 
     async def json(self) -> Any:
         try:
-            return json.loads(await self.request.read(), parse_constant=_refuse_constant)
+            document = json.loads(await self.request.read(), parse_constant=_refuse_constant)
         except (ValueError, RecursionError) as error:
             raise Refused("bad_request", f"The body is not JSON: {error}.", "See /api/v1/openapi.json.") from None
+        check_document(document, "request")
+        return document
 
     async def body(self, kind: Kind) -> Any:
         problems = Problems()

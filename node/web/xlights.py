@@ -51,8 +51,7 @@ async def upload_from_xlights(call: Call) -> object:
         ports = f"{sum(map(bool, upload.ports))} of {counted(len(node.plan.outputs), 'port')}"
         message = f"{counted(len(strings), 'string')}, {pixels}, on {ports}, by {TITLES[upload.protocol]}."
         message += "" if is_new else " Nothing had to change."
-        notes = ["The node has no settings file, so this lasts until it stops."] * (not node.editor.path)
-        notes += patching.notes
+        notes = patching.notes
         return edited
 
     await node.editor.change(edit, f"xLights at {call.sender}")

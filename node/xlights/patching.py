@@ -1,5 +1,6 @@
 """Turns an upload into settings. xLights owns the strings and their numbering; all else stays the node's."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import fields
 from itertools import chain, pairwise, repeat
@@ -99,7 +100,7 @@ class Patching:
             *(start + 4 for start in starts if start is not None),
         )
         for output, ranges in zip(unused, reads, strict=True):
-            if not any(overlap(one, other) for one in ranges for other in taken):
+            if not any(_meets(each, taken) for each in ranges):
                 self.notes.append(f"{output.name}: xLights has no model on its port, so it keeps its own channels.")
                 continue
             table, universe = self._table(output), -(-end // size)
@@ -128,6 +129,12 @@ class Patching:
     def _table(self, output: OutputPlan) -> Document:
         table: Document = self._document["outputs"][output.path[1]]
         return table
+
+
+def _meets(channels: range, runs: list[range]) -> bool:
+    """The runs are in order and apart, so only the first that ends after its start can tell."""
+    at = bisect_right(runs, channels.start, key=lambda run: run.stop)
+    return at < len(runs) and overlap(channels, runs[at])
 
 
 def _fit_colours(string: Document, output: OutputPlan) -> int:

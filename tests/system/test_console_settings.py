@@ -193,10 +193,10 @@ def test_the_helper_finds_the_colour_order_that_the_pixels_really_have(booth):
     expect(helper.get_by_role("button", name="Red")).to_be_hidden()
 
 
-def test_a_node_with_no_file_says_so_restores_one_and_points_to_its_new_port(booth, tmp_path):
+def test_a_node_with_no_file_says_where_it_keeps_one_restores_it_and_points_to_its_new_port(booth, tmp_path):
     booth.run(None)
     page = booth.open("settings")
-    expect(page.get_by_text("started without a settings file")).to_be_visible()
+    expect(page.get_by_role("region", name="Settings file")).to_contain_text("node.toml")
     chosen = tmp_path / "chosen.toml"
     chosen.write_text(SETTINGS.replace('"50"', "0"))
     page.locator("[type=file]").set_input_files(chosen)

@@ -1,5 +1,6 @@
 """A show's XML files as elements with attributes, read within limits."""
 
+import logging
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from node.errors import UserError
-from node.settings.file import decode
+from node.settings.encoding import decode
 from node.settings.problems import quoted
 
 MAX_BYTES = 64 << 20
@@ -18,6 +19,7 @@ MAX_ATTRIBUTES = 2_000_000
 MAX_CHANNEL = 2**31 - 1  # xLights counts in 32 bits
 
 _SAVE_AGAIN = "Save the show again in xLights, or take the file from its Backup folder."
+_log = logging.getLogger("pixelnode")
 
 
 class Unclear(Exception):
@@ -96,22 +98,27 @@ def read_root(folder: Path, name: str, root_tag: str) -> Element:
         if not path.is_file():
             raise UserError(f"{folder} has no {name}. Name the show folder, which xLights shows under Controllers.")
         with path.open("rb") as stream:
-            return parse(stream.read(MAX_BYTES + 1), root_tag)
+            return parse(stream.read(MAX_BYTES + 1), root_tag, path)
     except OSError as error:
         raise UserError(f"Cannot read {error.filename}: {error.strerror}. Name the show's folder.") from None
 
 
-def parse(saved: bytes, root_tag: str) -> Element:
+def parse(saved: bytes, root_tag: str, path: Path) -> Element:
     if len(saved) > MAX_BYTES:
         raise Unclear(f"It is over {MAX_BYTES >> 20} MiB. Split the show.")
     parser = DefusedXMLParser(target=_Builder())
     try:
-        parser.feed(decode(saved).lstrip())
+        decoded = decode(saved)
+        parser.feed(decoded.text.lstrip())
         root = cast(Element, parser.close())
+    except UnicodeError as error:
+        raise Unclear(f"{error} {_SAVE_AGAIN}") from None
     except DefusedXmlException:
         raise Unclear(f"It declares XML entities, which xLights never does. {_SAVE_AGAIN}") from None
     except ParseError as error:
         raise Unclear(f"This is not whole XML: {error}. {_SAVE_AGAIN}") from None
     if root.tag != root_tag.lower():
         raise Unclear(f"It holds {quoted(root.tag)} in place of {quoted(root_tag)}. {_SAVE_AGAIN}")
+    for finding in decoded.findings(path):
+        _log.warning("%s", finding)
     return root

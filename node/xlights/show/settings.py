@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, fields
 
 from node.plan import Plan, compile_text
 from node.plan.sheet import patch_warnings
-from node.settings import file
 from node.settings.document import Document, document_of, with_document
 from node.settings.output_model import Shape, Start
 from node.settings.problems import BadSettings, Problem, quoted
@@ -67,8 +66,6 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     if base:
         imported.to_do += _keep_unused(base.plan, own, imported)
     imported.text = with_document(base.text if base else _heading(imported), document)
-    if len(imported.text.encode()) > file.MAX_BYTES:
-        raise BadSettings("its settings", [Problem((), "They would be over 1 MiB.", "Use more controllers.")])
     plan = compile_text(imported.text, "its settings")
     if base:
         _refuse_covered_controls(plan)

@@ -267,8 +267,8 @@ _MODELS = st.builds(
 
 @given(st.lists(_MODELS, max_size=4, unique_by=lambda text: text.split('"')[1]))
 def test_every_model_of_any_show_is_placed_or_named(models):
-    controllers = controllers_of(elements.parse(tag("Networks", CONTROLLERS).encode(), "Networks"))
-    found = models_of(elements.parse(tag("xrgb", tag("models", *models)).encode(), "xrgb"), controllers)
+    controllers = controllers_of(elements.parse(tag("Networks", CONTROLLERS).encode(), "Networks", Path()))
+    found = models_of(elements.parse(tag("xrgb", tag("models", *models)).encode(), "xrgb", Path()), controllers)
     wirings = wire(controllers, found)
     told = [each.name for each in wirings[None].left_out]
     with contextlib.suppress(BadSettings):  # which the command reports, for the whole controller

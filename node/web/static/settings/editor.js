@@ -14,15 +14,6 @@ export function editor() {
   const form = new Form(() => showBar());
   const [message, ways] = [h("p", { role: "status" }), h("div", { class: "row end" })];
   const bar = h("div", { hidden: true }, message, ways);
-  const unsaved = h(
-    "div",
-    { class: "notice warn", hidden: true },
-    h(
-      "p",
-      {},
-      "This node was started without a settings file, so changes last only until it stops. To keep them, download the file and start the node with it.",
-    ),
-  );
   const isEdited = () => draft !== undefined && !same(base, draft);
   const saveButton = h("button", { class: "primary" }, "Save");
   const discardButton = button("Discard", () => adopt({ data: base, etag }));
@@ -59,7 +50,7 @@ export function editor() {
       const sent = draftOf(draft);
       const answer = await changeSettings("PUT", "config", { body: sent, etag: against });
       adopt(answer, same(sent, draft) ? undefined : draft);
-      toast(unsaved.hidden ? "Saved, and running." : "Running, until the node stops.");
+      toast("Saved, and running.");
     });
 
   const combine = (load, onRefusal) =>
@@ -112,12 +103,10 @@ export function editor() {
     element: h(
       "form",
       { class: "column", "aria-label": "Settings", novalidate: true, onsubmit: submit },
-      unsaved,
       form.element,
       bar,
     ),
     update({ status, reachable }) {
-      unsaved.hidden = Boolean(status.settings.file);
       if (reachable && !isEdited() && status.settings.etag !== etag) exchange(load, () => {}); // the next status tries again
     },
   };

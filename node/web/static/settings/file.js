@@ -60,8 +60,7 @@ export function file() {
       outcome,
     ),
     update({ status }) {
-      setText(where, status.settings.file ?? "The node has none.");
-      reload.hidden = !status.settings.file;
+      setText(where, status.settings.file);
     },
   };
 }
