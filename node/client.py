@@ -26,7 +26,7 @@ class Client:
 
     @classmethod
     def at(cls, place: str) -> "Client":
-        """`place` is HOST[:PORT], or the address of the node's console."""
+        """`place` is HOST[:PORT], or the address of the node's web UI."""
         match = _PLACE.fullmatch(place.strip())
         if not match or not 0 < (port := int(match[3] or PORT)) < 65536:
             raise UserError(f"{place!r} is no address. Write it like 10.0.0.5 or stage-left.local:8080.")
@@ -84,7 +84,10 @@ class Client:
     def _exchange(self, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> tuple[int, str]:
         deadline_s, answer = time.monotonic() + 2 * self.timeout_s, bytearray()
         with closing(http.client.HTTPConnection(self.host, self.port, timeout=self.timeout_s)) as connection:
-            connection.request(method, path, body, headers)
+            connection.connect()
+            # A node refuses a DNS name that it does not know, to keep web sites out, but never an address.
+            peer = replace(self, host=connection.sock.getpeername()[0])
+            connection.request(method, path, body, headers | {"Host": str(peer)})
             with connection.getresponse() as response:
                 while part := response.read1(1 << 16):
                     answer += part

@@ -1,10 +1,7 @@
-"""Who may change the node: someone with the access code, from no other site's page, and who is not guessing."""
+"""Who may change the node: someone with the access code, who is not guessing."""
 
 import hmac
-import socket
 from collections import OrderedDict
-from collections.abc import Iterable
-from ipaddress import ip_address
 from typing import Any
 
 from node.errors import Refused
@@ -44,24 +41,6 @@ def require_code(offered: str | None) -> str:
     if not offered:
         raise Refused("code_needed", "A change needs the node's access code.", "The node showed it at its first start.")
     return offered
-
-
-def check_site(host: str, origin: str | None, own_names: Iterable[str]) -> None:
-    """Another site's page names itself in Origin or, if it has rebound its DNS name to us, in Host."""
-    if origin is not None and origin.partition("://")[2].lower() != host.lower():
-        raise Refused("other_site", "This request comes from another site's page.", "Use the node's own console.")
-    name = (host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]).lower().rstrip(".")
-    names = [each.lower() for each in ("localhost", socket.gethostname(), *own_names)]
-    if name.removesuffix(".local") not in names and name not in names and not _is_address(name):
-        remedy = "Open the console by the node's IP address, or add the name to web.hosts."
-        raise Refused("other_site", "The node does not know itself by the name in this request.", remedy)
-
-
-def _is_address(name: str) -> bool:
-    try:
-        return ip_address(name) is not None
-    except ValueError:
-        return False
 
 
 def _plain(code: str) -> bytes:

@@ -21,6 +21,13 @@ def pictures(outputs: Iterable[LiveOutput]) -> list[dict[str, str]]:
     return [{"name": each.plan.name, "rgb": base64.b64encode(each.main.output.preview()).decode()} for each in outputs]
 
 
+def _is_handshake(channel: web.WebSocketResponse, request: web.Request) -> bool:
+    try:
+        return channel.can_prepare(request).ok
+    except ValueError:  # a header that is not ASCII
+        return False
+
+
 class Previews:
     def __init__(self, outputs: Callable[[], list[LiveOutput]]) -> None:
         self._outputs = outputs
@@ -32,7 +39,7 @@ class Previews:
         if self._watchers >= _MOST_WATCHERS:
             raise Refused("busy", f"{_MOST_WATCHERS} previews are open already.", "Close one.")
         channel = web.WebSocketResponse(compress=False, max_msg_size=1024, heartbeat=20, timeout=1)
-        if not channel.can_prepare(request).ok:
+        if not _is_handshake(channel, request):
             raise Refused("bad_request", "This route is a WebSocket.", "For one picture, use /api/v1/preview.")
         self._watchers += 1
         try:

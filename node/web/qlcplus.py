@@ -26,8 +26,9 @@ async def get_qlcplus_workspace(call: Call) -> object:
         raise Refused("bad_request", "That for_version is not known.", f"Use one of {', '.join(VERSIONS)}.")
     if node in _writing:
         raise Refused("busy", "A workspace is being written already.", "Try again in a moment.")
-    if not (here := call.request.get_extra_info("sockname")):
+    if not (call.request.remote and (here := call.request.get_extra_info("sockname"))):
         raise ConnectionResetError
+    # The server listens by IPv4 alone.
     link = Link.of(node.plan.settings.inputs, IPv4Address(here[0]), IPv4Address(call.sender), None)
     _writing.add(node)
     try:

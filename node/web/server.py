@@ -8,27 +8,31 @@ from collections.abc import Awaitable, Callable
 from contextlib import nullcontext
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 
 from aiohttp import web
 
 from node.errors import Refused, UserError
 from node.fleet.recent import Fleet
 from node.network.sockets import bound
+from node.rates import Allowance
 from node.runtime import Node
 from node.settings.file import MAX_BYTES
 from node.settings.problems import BadSettings
-from node.web.access import Gatekeeper, check_site, require_code
+from node.web import bodies
+from node.web.access import Gatekeeper, require_code
+from node.web.assets import Asset, read_assets
 from node.web.connections import Connections
 from node.web.preview import Previews
 from node.web.routes import ROUTES, Access, Call, Route
+from node.web.sites import Sites
 from node.web.xlights import noting_refusal
+from node.wording import printable
 
 for _module in ("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet", "openapi"):
     import_module(f"node.web.{_module}")  # each adds its routes
 
-_BODY_S = 10.0
-_STATIC = Path(__file__).with_name("static")
+_FOR_MONITORS = ("/metrics", "/api/v1/health")  # which ask by any name
+_TRACEBACKS_AT_ONCE, _TRACEBACKS_PER_S = 3, 1 / 600
 _STATUSES = {
     **{"bad_request": 400, "code_needed": 401, "wrong_code": 401, "other_site": 403, "not_allowed": 403, "stale": 412},
     **{"locked": 423, "too_many_tries": 429, "busy": 503, "not_saved": 507, "too_slow": 408},
@@ -39,9 +43,7 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-cache",
 }
-# aiohttp would log a traceback for each piece of junk that is sent to the port.
-_QUIET = logging.getLogger("pixelnode.http")
-_QUIET.disabled = True
+logging.getLogger("aiohttp").setLevel(logging.CRITICAL)  # it would log each piece of junk that is sent to the port
 _log = logging.getLogger("pixelnode")
 
 
@@ -51,20 +53,24 @@ class WebServer:
         self._gatekeeper = Gatekeeper(node.state.access_code)
         self.fleet = Fleet(node.presence.beacon)
         self.previews = Previews(lambda: node.outputs)
-        app = web.Application(client_max_size=MAX_BYTES, middlewares=[self._explained])
+        self._tracebacks = Allowance(_TRACEBACKS_AT_ONCE, _TRACEBACKS_PER_S)
+        app = web.Application(client_max_size=MAX_BYTES)
         app.on_response_prepare.append(_add_headers)
         for each in ROUTES:
             add = app.router.add_get if each.method == "GET" else partial(app.router.add_route, each.method)
-            add(each.path, partial(self._handle, each))
-        app.router.add_get("/", _page)
-        app.router.add_static("/static", _STATIC)
-        self._runner = web.AppRunner(app, access_log=None, logger=_QUIET, shutdown_timeout=0.2, auto_decompress=False)
+            add(each.path, partial(self._handle, each), expect_handler=bodies.hold_continue)
+        for path, asset in read_assets().items():
+            app.router.add_get(path, partial(self._serve, asset))
+        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2, auto_decompress=False)
         self._listening: dict[str | None, asyncio.Server] = {}
 
     async def start(self) -> None:
         await self._runner.setup()
-        assert self._runner.server
-        self._connections = Connections(self._runner.server)
+        server = self._runner.server
+        assert server
+        # Not a middleware, which would miss what fails while aiohttp routes a request.
+        server.request_handler = partial(self._explained, server.request_handler)
+        self._connections = Connections(server)
         await self._listen(None if self._node.plan.settings.node.interface is None else "lo")
 
     async def follow(self, interface: str | None) -> None:
@@ -98,6 +104,10 @@ class WebServer:
         for interface in list(filter(unwanted, self._listening)):
             self._listening.pop(interface).close()
 
+    async def _serve(self, asset: Asset, request: web.Request) -> web.StreamResponse:
+        self._admit_site(request)
+        return asset.response(request)
+
     async def _handle(self, route: Route, request: web.Request) -> web.StreamResponse:
         call = Call(self._node, request)
         with noting_refusal(call) if route.access is Access.UPLOAD else nullcontext():
@@ -108,8 +118,9 @@ class WebServer:
 
     async def _admit(self, route: Route, call: Call) -> None:
         node, request = call.node, call.request
-        if route.method != "GET":
-            check_site(request.host, request.headers.get("Origin"), (node.plan.name, *node.plan.settings.web.hosts))
+        if route.path not in _FOR_MONITORS:
+            self._admit_site(request)
+        bodies.check_announcement(request)
         if route.access is Access.UPLOAD:
             is_allowed_sender = node.receiver.sources.allows(call.sender)
             node.uploads.admit(node.plan.settings.xlights.allow_upload, is_allowed_sender, time.monotonic())
@@ -118,20 +129,21 @@ class WebServer:
         elif route.access is not Access.OPEN:
             self._gatekeeper.admit(call.access_code, call.sender, time.monotonic())
         if route.takes:
-            try:
-                await asyncio.wait_for(request.read(), _BODY_S)
-            except TimeoutError:
-                raise Refused("too_slow", f"The body did not come within {_BODY_S:g} s.", "Try again.") from None
-            except web.HTTPRequestEntityTooLarge:
-                raise Refused("too_large", "The body is over 1 MiB.", "Send less.") from None
+            await bodies.receive(request)
         if route.access in (Access.CHANGE, Access.UPLOAD):
             node.refuse_if_locked()
 
-    @web.middleware
+    def _admit_site(self, request: web.Request) -> None:
+        sites = Sites(self._node.plan.name, self._node.plan.settings.web.hosts)
+        admit = sites.admit_read if request.method in ("GET", "HEAD") else sites.admit_change
+        admit(request.host, request.headers.get("Origin"))
+
     async def _explained(
-        self, request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
+        self, handler: Callable[[web.BaseRequest], Awaitable[web.StreamResponse]], request: web.BaseRequest
     ) -> web.StreamResponse:
         try:
+            if request.headers.get("Expect", "100-continue").lower() != "100-continue":
+                raise Refused("bad_request", "That Expect header is not known.", "Leave it out.")
             return await handler(request)
         except BadSettings as bad:
             problems = [
@@ -146,7 +158,8 @@ class WebServer:
         except ConnectionError:  # there is no one left to tell
             return web.Response(status=400)
         except Exception:
-            _log.exception("A request for %s failed.", request.match_info.route.resource)
+            if self._tracebacks.take(1, time.monotonic()):
+                _log.exception("A request for %s failed.", printable(request.path[:100]))
             return _error(500, "internal", "The node has made a mistake.", "Please report it, with its log.")
 
 
@@ -155,10 +168,6 @@ def _error(status: int, code: str, message: str, remedy: str, **more: object) ->
     return web.json_response(
         {"code": code, "message": message, "remedy": remedy, **more}, status=status, headers=headers
     )
-
-
-async def _page(request: web.Request) -> web.FileResponse:
-    return web.FileResponse(_STATIC / "index.html")
 
 
 async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
