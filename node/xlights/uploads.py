@@ -3,7 +3,6 @@
 import logging
 import math
 import time
-from collections import deque
 from dataclasses import asdict, dataclass, replace
 
 from node.errors import Refused
@@ -30,8 +29,9 @@ class Outcome:
 class Uploads:
     def __init__(self) -> None:
         self._closes_s = self._latest_s = -math.inf
-        self._outcomes: deque[Outcome] = deque(maxlen=MAX_KEPT)  # the newest first
-        self._lines = Ration("Uploads")
+        self._outcomes: list[Outcome] = []  # the newest first
+        # Anyone can be refused, and that must not hide an upload that changed the settings.
+        self._accepted_lines, self._refused_lines = Ration("Uploads"), Ration("Refused uploads")
         self._changes = Allowance(CHANGES_AT_ONCE, CHANGES_PER_S)
 
     def set_window(self, is_open: bool, now: float) -> None:
@@ -40,7 +40,7 @@ class Uploads:
     def admit(self, allow_upload: bool, is_allowed_sender: bool, now: float) -> None:
         if now < self._closes_s or (allow_upload and is_allowed_sender):
             return
-        remedy = 'Press "Allow uploads" in the console, {}. Then upload again.'
+        remedy = 'Press "Allow uploads" in the web UI, {}. Then upload again.'
         if allow_upload:
             cause = "That address is not in inputs.allowed_senders."
             raise Refused("not_allowed", cause, remedy.format("or add it there"))
@@ -54,10 +54,13 @@ class Uploads:
         more = [f"And {len(notes) - MAX_NOTES} more."] * (len(notes) > MAX_NOTES)
         outcome = Outcome(address, accepted, _shown(message), tuple(map(_shown, notes[:MAX_NOTES] + more)))
         repeats = self._outcomes and replace(self._outcomes[0], time=0.0, count=1) == outcome
-        count = self._outcomes.popleft().count + 1 if repeats else 1
-        self._outcomes.appendleft(replace(outcome, time=round(time.time(), 3), count=count))
+        count = self._outcomes.pop(0).count + 1 if repeats else 1
+        self._outcomes.insert(0, replace(outcome, time=round(time.time(), 3), count=count))
+        if len(self._outcomes) > MAX_KEPT:
+            is_last_accepted = self._outcomes[-1].accepted and sum(each.accepted for each in self._outcomes) == 1
+            del self._outcomes[-2 if is_last_accepted else -1]
         self._latest_s = now
-        if self._lines.take(now):
+        if (self._accepted_lines if accepted else self._refused_lines).take(now):
             level = logging.INFO if accepted else logging.WARNING
             _log.log(level, "%s", " ".join((_headline(outcome), *outcome.notes)))
 
