@@ -2,8 +2,9 @@
 
 import argparse
 import asyncio
-import getpass
 import json
+import re
+import socket
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from node.cli.entrusting import Target, with_code
 from node.cli.options import ranged
 from node.cli.text import table
 from node.client import Client
@@ -25,10 +27,10 @@ from node.settings.document import document_of
 from node.settings.kinds import Table
 from node.settings.model import WebSettings
 from node.settings.problems import Problems
-from node.state import CODE_VARIABLE, shared_code
 from node.wording import TITLES, printable
 
 _NODE = "its name, or HOST[:PORT]"
+_IP_ADDRESS = re.compile(r"(?:http://)?(?:\d+(?:\.\d+){3}|\[.+\]|localhost)(?::\d+)?/?", re.IGNORECASE)
 _NONE_FOUND = (
     "No node is announced. Check the cable and that a firewall lets UDP port 5353 in, or name some with --node."
 )
@@ -95,20 +97,19 @@ def _row(node: Any) -> tuple[object, ...]:
 
 
 def _identify(arguments: argparse.Namespace) -> None:
-    client = _with_code(_chosen(arguments))
+    client = with_code(_chosen(arguments), ["identify", *["--off"] * arguments.off])
     name = client.request("PUT", "/api/v1/identify", {"on": not arguments.off})["name"]
     print(printable(f"{name} {'no longer blinks' if arguments.off else 'blinks, for a minute'}."))
 
 
 def _backup(arguments: argparse.Namespace) -> None:
-    if not (members := _members(arguments)):
-        raise UserError(_NONE_FOUND)
-    failures = []
-    for member, outcome in back_up(members, arguments.folder):
+    members = _members(arguments)
+    failures = [] if members else [_NONE_FOUND]
+    for who, outcome in back_up(members, arguments.folder):
         if isinstance(outcome, Path):
-            print(f"{member.name} ({member.listing.place}): {outcome}")
+            print(f"{who}: {outcome}")
         else:
-            failures.append(printable(f"{member.name} is not backed up. {outcome}"))
+            failures.append(printable(f"{who} is not backed up. {outcome}"))
     if failures:
         raise UserError("\n".join(failures))
 
@@ -116,7 +117,7 @@ def _backup(arguments: argparse.Namespace) -> None:
 def _restore(arguments: argparse.Namespace) -> None:
     text = file.read_text(arguments.file)
     file.parse(text, str(arguments.file))
-    client = _with_code(_chosen(arguments))
+    client = with_code(_chosen(arguments), ["restore", str(arguments.file)])
     before = client.request("GET", "/api/v1/status")["settings"]
     client.text("PUT", CONFIG, text, {"Content-Type": "application/toml", "If-Match": "*"})
     print(f"The node at {client.host} now runs {arguments.file}.")
@@ -127,37 +128,44 @@ def _restore(arguments: argparse.Namespace) -> None:
         print(f"Its console has moved to http://{replace(client, port=web.port)}/")
 
 
-def _chosen(arguments: argparse.Namespace) -> Client:
+def _chosen(arguments: argparse.Namespace) -> Target:
     which, members = arguments.which.strip(), _members(arguments)
-    found = [each.listing for each in members if each.name.casefold() == which.casefold() and each.summary]
-    if len(found) > 1:
-        places = ", ".join(each.place for each in found)
-        raise UserError(f"{len(found)} nodes are called {printable(which)}. Name one by its address: {places}.")
-    found = found or [each.listing for each in members if each.listing.address == which and each.summary]
-    if len(found) == 1:
-        return Client(found[0].address, found[0].port)
+    answering = [each for each in members if each.summary]
+    if not _IP_ADDRESS.fullmatch(which):  # or a stranger could take an address for its name
+        if typed := _called(which, call_roll(_typed(arguments))):
+            return Target(typed)
+        if announced := _called(which, answering):
+            return Target(announced, claims=which)
+    if len(there := [each.listing for each in answering if each.listing.address == which]) == 1:
+        return Target(Client(which, there[0].port))
     if which:
-        with suppress(UserError):
-            return Client.find(which)
-    names = ", ".join(each.name for each in members if each.summary) or "none"
+        with suppress(UserError, OSError):
+            client = Client.find(which)
+            if which == "localhost" or re.search("[.:]", which):
+                return Target(client)
+            # A bare word may be meant as a node's name, and anything can ask DHCP for that host name.
+            return Target(replace(client, host=socket.gethostbyname(which)), claims=which)
+    names = ", ".join(each.name for each in answering) or "none"
     raise UserError(f"No node answers to {printable(which)}. Give HOST[:PORT], or a name. Those that answer: {names}.")
 
 
-def _with_code(client: Client) -> Client:
-    """Never from a flag, which other users of the machine could read."""
-    if not (code := shared_code()):
-        if not sys.stdin.isatty():
-            raise UserError(f"That needs the node's access code. Set {CODE_VARIABLE}, or run it in a terminal.")
-        with suppress(EOFError):
-            code = getpass.getpass(f"Access code of {client}: ")
-    return replace(client, access_code=code)
+def _called(name: str, members: list[Member]) -> Client | None:
+    found = [each.listing for each in members if each.summary and each.name.casefold() == name.casefold()]
+    if len(found) > 1:
+        places = ", ".join(each.place for each in found)
+        raise UserError(f"{len(found)} nodes are called {printable(name)}. Name one by its address: {places}.")
+    return Client(found[0].address, found[0].port) if found else None
 
 
 def _members(arguments: argparse.Namespace) -> list[Member]:
-    if len(named := arguments.node + arguments.more_nodes) > MAX_NODES:
-        raise UserError(f"That is over {MAX_NODES} nodes. Ask them in parts.")
-    listings = [*map(_named, named), *asyncio.run(_announced(arguments.interface, arguments.seconds))]
+    listings = [*_typed(arguments), *asyncio.run(_announced(arguments.interface, arguments.seconds))]
     return call_roll(list({each.place or each.service_name: each for each in listings}.values()))
+
+
+def _typed(arguments: argparse.Namespace) -> list[Listing]:
+    if len(places := arguments.node + arguments.more_nodes) > MAX_NODES:
+        raise UserError(f"That is over {MAX_NODES} nodes. Ask them in parts.")
+    return list(map(_named, places))
 
 
 def _named(place: str) -> Listing:

@@ -1,7 +1,7 @@
 """The routes about all nodes on the network."""
 
 import asyncio
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from ipaddress import IPv4Network
 
 from node.client import Client
@@ -51,7 +51,8 @@ async def identify_other(call: Call) -> object:
         raise Refused("no_such_node", "No node is announced at that address.", "Choose one from /api/v1/fleet.")
     if _relaying.locked():  # so that it cannot take the threads that save the settings
         raise Refused("busy", "Another node is being asked.", "Try again in a moment.")
-    client = Client(listing.address, listing.port, call.access_code, timeout_s=2)
+    # To the address that the user saw, and not to another that was announced with it.
+    client = replace(Client.at(body.address), access_code=call.access_code, timeout_s=2)
     try:
         async with _relaying:
             await asyncio.to_thread(client.request, "PUT", "/api/v1/identify", {"on": body.on})

@@ -120,8 +120,10 @@ def test_identify_then_back_up_and_restore_onto_a_spare(start, fleet, venue, tmp
     old, spare = start(settings("../Stage left", 1, strip.settings())), start(settings("spare", 90))
     wait_for(lambda: len(listed(spare)) == 2, "both to be announced")
     assert "PIXELNODE_ACCESS_CODE" in fleet("identify", "spare").stderr
-    assert "not this node's access code" in fleet("identify", "spare", code=old.access_code).stderr
-    assert fleet("identify", "SPARE", code=spare.access_code).returncode == 0
+    assert "run: pixelnode fleet identify 10.77.0.3:8080" in fleet("identify", "SPARE", code=spare.access_code).stderr
+    assert "not this node's access code" in fleet("identify", "10.77.0.3", code=old.access_code).stderr
+    assert spare.status()["test"] is None
+    assert fleet("identify", "10.77.0.3:8080", code=spare.access_code).returncode == 0
     assert (spare.status()["test"]["pattern"], old.status()["test"]) == ("identify", None)
 
     assert fleet("backup", "saved").returncode == 0
@@ -144,6 +146,26 @@ def test_identify_then_back_up_and_restore_onto_a_spare(start, fleet, venue, tmp
     with venue.add_host().udp_socket() as udp:
         console = Console(udp, "sacn")
         strip.wait_for(picture, lambda: console.send(picture))
+
+
+def test_a_backup_names_each_dead_node_and_keeps_its_file(start, fleet, tmp_path):
+    nodes = [start(settings(name, 1)) for name in ("twin", "twin", "Stage left")]
+    wait_for(lambda: len(nodes[0].request("GET", "/api/v1/fleet/targets")[1]) == 3, "all to be announced")
+    (saved := tmp_path / "saved").mkdir()
+    (saved / "pyproject.toml").write_text("[project]\n")
+    assert fleet("backup", "saved").returncode == 0
+    before = {each.name: each.read_text() for each in saved.iterdir()}
+    for each in nodes[1:]:
+        each.popen.kill()
+    failed = fleet("backup", "saved")
+    assert failed.returncode == 1
+    assert re.findall(r"(Stage left|twin) is not backed up. No node answers for (\S+),", failed.stderr) == [
+        ("Stage left", "saved/stage-left.toml"),
+        ("twin", "saved/twin-10-77-0-3-8080.toml"),
+    ]
+    nodes[0].popen.kill()
+    assert fleet("backup", "saved", "--seconds=0.2").stderr.count("is not backed up") == 3
+    assert {each.name: each.read_text() for each in saved.iterdir()} == before
 
 
 def test_a_restore_says_where_the_console_has_moved(start, fleet, tmp_path):
@@ -237,10 +259,14 @@ def test_the_console_lists_the_fleet_and_identifies_another_node_with_that_nodes
     expect(page.get_by_role("region", name="Fleet")).to_contain_text("sACN universe 2 is patched on more than one")
     expect(there.get_by_role("link")).to_have_attribute("href", f"http://{booth.host.address}:8081/")
     press(there, "Identify")
+    expect(page.get_by_role("dialog")).to_contain_text(f"{booth.host.address}:8081")
     page.get_by_label("Access code", exact=True).fill(other.access_code)
     press(page, "Continue")
     expect(there.get_by_role("button")).to_have_text("Stop blinking")
     assert (other.status()["test"]["pattern"], booth.node.status()["test"]) == ("identify", None)
+    with page.expect_request("**/identify") as own:
+        press(page.get_by_role("region", name="here", exact=True), "Identify")
+    assert own.value.url.endswith("/api/v1/identify")  # its own code is not relayed
     body = {"address": "127.0.0.1:8081", "on": False}
     assert booth.node.request("PUT", "/api/v1/fleet/identify", body, code=other.access_code)[0] == 404
     other.popen.kill()

@@ -29,12 +29,15 @@ function facts(member) {
 }
 
 function identify({ name, address, is_self, identifying }) {
-  const body = { address, on: !identifying };
+  const on = !identifying;
+  const body = { address, on };
   const test = (code) => request("PUT", "fleet/identify", { body, code });
-  const owner = is_self ? undefined : { key: `code of ${address}`, title: `The access code of ${name}`, test };
+  // Anything can announce any name, so the user gives a code for a name at an address.
+  const owner = { key: `code of ${address} ${name}`, title: `Send an access code to ${address}? It calls itself “${name}”.`, test };
   return attempt(async () => {
-    await change("PUT", "fleet/identify", { body }, owner);
-    toast(body.on ? `${name} blinks, for a minute.` : `${name} no longer blinks.`);
+    // Our own code is never relayed: even the address of "this node" is only what was announced.
+    await (is_self ? change("PUT", "identify", { body: { on } }) : change("PUT", "fleet/identify", { body }, owner));
+    toast(on ? `${name} blinks, for a minute.` : `${name} no longer blinks.`);
   });
 }
 
