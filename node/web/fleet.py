@@ -13,6 +13,7 @@ from node.web import answers
 from node.web.act import Toggle
 from node.web.routes import Access, Call, route
 
+_MOST_BODY_BYTES = 1024  # any code gets this far, and a megabyte of unknown keys would hold up the show
 _relaying = asyncio.Lock()
 
 
@@ -45,6 +46,8 @@ async def get_targets(call: Call) -> object:
 @route("PUT", "/api/v1/fleet/identify", access=Access.RELAYED, takes=Table(Identify))
 async def identify_other(call: Call) -> object:
     """Blinks the pixels of one of those nodes."""
+    if len(await call.request.read()) > _MOST_BODY_BYTES:
+        raise Refused("bad_request", f"The body is over {_MOST_BODY_BYTES} bytes.", "Send only `address` and `on`.")
     body: Identify = await call.body(Table(Identify))
     listings = {each.place_in(_network_of(call)): each for each in await call.node.web.fleet.listings()}
     if not (listing := listings.get(body.address)) or not listing.is_attached:

@@ -10,6 +10,7 @@ from functools import partial
 from importlib import import_module
 
 from aiohttp import web
+from aiohttp.http import RawRequestMessage
 
 from node.errors import Refused, UserError
 from node.fleet.recent import Fleet
@@ -70,6 +71,7 @@ class WebServer:
         assert server
         # Not a middleware, which would miss what fails while aiohttp routes a request.
         server.request_handler = partial(self._explained, server.request_handler)
+        server.request_factory = partial(_by_path_alone, server.request_factory)
         self._connections = Connections(server)
         await self._listen(None if self._node.plan.settings.node.interface is None else "lo")
 
@@ -168,6 +170,11 @@ def _error(status: int, code: str, message: str, remedy: str, **more: object) ->
     return web.json_response(
         {"code": code, "message": message, "remedy": remedy, **more}, status=status, headers=headers
     )
+
+
+def _by_path_alone(make: Callable[..., web.BaseRequest], message: RawRequestMessage, *more: object) -> web.BaseRequest:
+    """A request may name a whole URL, and a bad host in that would end aiohttp's task with a traceback."""
+    return make(message._replace(url=message.url.relative()) if message.url.is_absolute() else message, *more)
 
 
 async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:

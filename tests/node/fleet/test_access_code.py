@@ -19,6 +19,7 @@ from node.errors import UserError
 from node.fleet.listing import Listing
 from node.fleet.summary import Summary
 from node.web import fleet as routes
+from node.web.routes import Call
 
 SUMMARY = Summary("1", "a", "0.1.0", "ok", 1, 1, 1, False, False, [], [], {})
 CODE = "VENUE-CODE"
@@ -123,10 +124,11 @@ async def test_a_relayed_code_goes_to_the_address_that_was_shown_and_no_other(an
     async def listings():
         return [replace(stranger.listing, others=(ours.listing.address,))]
 
-    async def body(_):
-        return routes.Identify(True, ours.listing.place)
+    async def read():
+        return json.dumps({"on": True, "address": ours.listing.place})
 
     monkeypatch.setattr(routes, "_network_of", lambda _: IPv4Network("127.0.1.0/24"))
     node = SimpleNamespace(web=SimpleNamespace(fleet=SimpleNamespace(listings=listings)))
-    await routes.identify_other(SimpleNamespace(node=node, body=body, access_code=CODE))
+    request = SimpleNamespace(read=read, headers={"Authorization": f"Bearer {CODE}"})
+    await routes.identify_other(Call(node, request))
     assert (ours.codes, stranger.codes) == ([CODE], [])

@@ -38,11 +38,10 @@ def with_body(line, body, *headers):
 
 
 def first_status(rig, request):
-    """None if the node hangs up."""
     with socket.create_connection(("127.0.0.1", rig.ports.web), 30) as connection:
         connection.sendall(request)
         with connection.makefile("rb") as answer:
-            return int(line.split()[1]) if (line := answer.readline()) else None
+            return int(answer.readline().split()[1])
 
 
 def junk():
@@ -62,7 +61,7 @@ def junk():
 
 
 def test_junk_gets_no_500_and_leaves_no_line_in_the_log(rig):
-    failed = [each[:200] for each in junk() if (first_status(rig, each) or 0) >= 500]
+    failed = [each[:200] for each in junk() if first_status(rig, each) >= 500]
     for line in (b"GET /api/v1/qlcplus.qxw", b"GET /api/v1/capture.pcap", b"GET /api/v1/fleet", b"GET /") * 10:
         with socket.create_connection(("127.0.0.1", rig.ports.web)) as connection:
             connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))  # ends with a reset
@@ -83,6 +82,11 @@ def test_a_body_announced_as_too_large_is_refused_before_any_of_it_comes(rig, ex
 def test_a_body_that_fits_is_asked_for_and_one_of_no_stated_size_is_limited(rig):
     assert first_status(rig, head(RELAYED, ANY_CODE, b"Content-Length: 2", b"Expect: 100-continue")) == 100
     assert rig.node.request("PUT", "/api/v1/config.toml", iter([b"#" * (2**20 + 1)]))[0] == 413
+
+
+def test_the_body_that_any_code_may_send_is_small(rig):
+    status, answer, _ = rig.node.request("PUT", "/api/v1/fleet/identify", dict.fromkeys(range(1000), 1), code="x")
+    assert (status, answer["message"]) == (400, "The body is over 1024 bytes.")
 
 
 def test_a_browser_fetches_a_file_again_only_if_it_has_changed(rig):
