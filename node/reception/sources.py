@@ -48,7 +48,7 @@ class Sources:
             stream.shares = shares
             if stream.source.protocol != "sacn":
                 stream.priority = getattr(settings, stream.source.protocol).priority
-        self._loss.forget_others()
+        self._loss.replan(now)
 
     def allows(self, address: str) -> bool:
         return self.admission.allows(address)

@@ -1,7 +1,6 @@
 """A Desk whose node is diagnosed, and can take a finding's fix."""
 
 from node.diagnosis import SAMPLE_S, Diagnosis, Figures
-from node.plan import compile_text
 from node.settings.document import with_changes
 from tests.support.reception import Desk, settings
 
@@ -29,6 +28,5 @@ class Clinic(Desk):
 
     def apply(self, fix):
         self.text = with_changes(self.text, [(each.path, each.value) for each in fix.changes])
-        self.plan = compile_text(self.text)
-        self.receiver.replan(self.plan, map(self._reader, self.plan.outputs, self.outputs), self.now)
+        self.save(self.text)
         self.diagnosis.replan(self.plan, self.now)

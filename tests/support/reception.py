@@ -35,7 +35,11 @@ class Desk:
             shown.append(b"".join(space[channels.start : channels.stop] for channels in output.reads))
 
         on_loss = None if output.settings.on_loss == "hold" else lambda: shown.append(LOST)
-        return Reader(output.reads, show, on_loss, output.settings.loss_delay_s)
+        return Reader(output.reads, show, on_loss, output.settings.loss_delay_s, output.name)
+
+    def save(self, text):
+        self.plan = compile_text(text)
+        self.receiver.replan(self.plan, map(self._reader, self.plan.outputs, self.outputs), self.now)
 
     def wait(self, seconds):
         end = self.now + seconds
