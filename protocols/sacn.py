@@ -55,6 +55,15 @@ def envelope(datagram: bytes) -> bytes:
     return datagram[:SEQUENCE_AT] + datagram[SEQUENCE_AT + 1 : SLOTS_AT]
 
 
+def shortened(datagram: bytes, slots: int) -> bytes:
+    """A data packet with only its first slots."""
+    short = bytearray(datagram[: SLOTS_AT + slots])
+    for at in (16, 38, 115):
+        short[at : at + 2] = (_FLAGS + len(short) - at).to_bytes(2)
+    short[SLOTS_AT - 3 : SLOTS_AT - 1] = (1 + slots).to_bytes(2)
+    return bytes(short)
+
+
 def parse(datagram: bytes) -> Data | Sync | Reject:
     if len(datagram) < _DATA.size:
         return _parse_other(datagram)

@@ -32,12 +32,13 @@ class SacnStream(Stream):
         self._priority = priority
         self._cid = tuple(uuid.uuid4().bytes)
         self._universes: dict[int, DataPacket] = {}
+        self._slots: dict[int, int] = {}
 
     def packets(self, frame: bytes) -> Iterator[Packet]:
         for universe, data in enumerate(_split(frame, self._channels_per_universe), self._first_universe):
             if universe not in self._universes:
                 self._universes[universe] = DataPacket(self._cid, _SOURCE_NAME, universe, priority=self._priority)
-            self._universes[universe].dmxData = tuple(data)  # the library pads it with zeros to 512 slots
+            self._universes[universe].dmxData, self._slots[universe] = tuple(data), len(data)
             yield self._next(universe)
 
     def farewell(self) -> Iterator[Packet]:
@@ -48,7 +49,8 @@ class SacnStream(Stream):
 
     def _next(self, universe: int) -> Packet:
         packet = self._universes[universe]
-        datagram = bytes(packet.getBytes())
+        # The library pads to 512 slots, which would black out a string that follows in the same universe.
+        datagram = sacn.shortened(bytes(packet.getBytes()), self._slots[universe])
         packet.sequence_increase()
         return datagram, sacn.group(universe)
 

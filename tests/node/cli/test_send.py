@@ -67,7 +67,7 @@ def test_by_default_a_rainbow_fills_sacn_universes_1_to_7_and_terminates_three_t
     assert [(number(p[113:115]), p[111], p[112]) for p in packets] == [
         (universe, sequence, TERMINATED if sequence else 0) for sequence in range(4) for universe in range(1, 8)
     ]
-    assert [p[126:] for p in packets[:7]] == [RAINBOW[n : n + 510].ljust(512, b"\0") for n in range(0, 3072, 510)]
+    assert [p[126:] for p in packets[:7]] == [RAINBOW[n : n + 510] for n in range(0, 3072, 510)]
     assert {(p[4:13], p[44:108].rstrip(b"\0"), p[108], p[109:111], p[125]) for p in packets} == {
         (b"ASC-E1.17", b"pixelnode send", 100, b"\0\0", 0)
     }
@@ -78,7 +78,7 @@ def test_sacn_takes_universe_packing_priority_and_level(send):
     options = "--first-universe 63998 --channels-per-universe 512 --priority 0 --level 50 --pattern RED --pixels 171"
     first, second = send(f"{ONE_FRAME} {options}")[:2]
     assert [(number(p[113:115]), p[108]) for p in (first, second)] == [(63998, 0), (63999, 0)]
-    assert first[126:] + second[126:] == (b"\x80\0\0" * 171).ljust(1024, b"\0")
+    assert first[126:] + second[126:] == b"\x80\0\0" * 171
 
 
 def test_artnet_starts_at_universe_0(send):
