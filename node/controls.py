@@ -5,17 +5,18 @@ from functools import partial
 
 from node.plan import OutputPlan, Plan
 from node.reception.frames import Reader
+from node.state import State
 from outputs.pipeline import Trim
 
 
 class Controls:
     """`is_sent` tells whether a source carries a channel. Until one has, the settings' value holds."""
 
-    def __init__(self, plan: Plan, is_sent: Callable[[int], bool], on_change: Callable[[], object]) -> None:
-        self._plan, self._is_sent, self._on_change = plan, is_sent, on_change
+    def __init__(
+        self, plan: Plan, state: State, is_sent: Callable[[int], bool], on_change: Callable[[], object]
+    ) -> None:
+        self._plan, self._state, self._is_sent, self._on_change = plan, state, is_sent, on_change
         self.levels: dict[int, int] = {}  # by channel, of those that have arrived
-        # The operator's own, on top of the console's.
-        self.master_percent, self.blackout = 100, False
 
     def replan(self, plan: Plan) -> None:
         self._plan = plan
@@ -31,7 +32,7 @@ class Controls:
         return (Reader([channels], partial(self._read, channels)) for channels in self._bound())
 
     def trim_of(self, output: OutputPlan) -> Trim:
-        master = 0 if self.blackout else self.master_percent / 100
+        master = 0 if self._state.blackout else self._state.master_percent / 100  # on top of the console's dimmer
         return output.trim(master * self.dimmer, self._currents_ma(output))
 
     def _bound(self) -> set[range]:

@@ -15,7 +15,7 @@ from node.network.sockets import bound
 from node.plan import Plan, compile_text
 from node.settings import file, store
 from node.settings.document import with_changes
-from node.settings.encoding import UTF_8, Decoded
+from node.settings.encoding import Decoded
 from node.settings.problems import BadSettings, KeyPath, Problem
 from node.settings.remote import remote_problems
 from node.wording import TITLES
@@ -28,10 +28,10 @@ _log = logging.getLogger("pixelnode")
 
 
 class Editor:
-    def __init__(self, node: Node, path: Path | None, text: str) -> None:
-        assert path
-        self._node, self.path, self.text = node, path, text
-        self.encoding = UTF_8  # of the file
+    def __init__(self, node: Node, path: Path, saved: Decoded) -> None:
+        self._node, self.path = node, path
+        self.text, self.encoding = saved.text, saved.encoding
+        self._stored = saved.text  # what the file has, which lacks a console's change that could not be saved
         self._turn = asyncio.Lock()
         self._tasks: set[asyncio.Task[None]] = set()
         self._refusals: list[Finding] = []
@@ -39,10 +39,6 @@ class Editor:
     @property
     def findings(self) -> list[Finding]:
         return [*self._refusals, *Decoded(self.text, self.encoding).findings(self.path)]
-
-    @findings.setter
-    def findings(self, refusals: list[Finding]) -> None:
-        self._refusals = refusals
 
     @property
     def etag(self) -> str:
@@ -83,9 +79,10 @@ class Editor:
                 raise Refused("stale", "Someone else has changed the settings since you loaded them.", remedy)
             text, plan = await self.check(edit)
             encoding = encoding or self.encoding
-            if (text, encoding) == (self.text, self.encoding) and if_match != "*":
+            if (text, encoding) == (self.text, self.encoding) and text == self._stored and if_match != "*":
                 return
-            await asyncio.to_thread(store.save, self.path, text, None if if_match == "*" else self.text, encoding)
+            await asyncio.to_thread(store.save, self.path, text, None if if_match == "*" else self._stored, encoding)
+            self._stored = text
             await self._apply(Decoded(text, encoding), plan, f"Settings changed by {by}.")
 
     async def reload(self) -> None:
@@ -95,6 +92,7 @@ class Editor:
             plan = await asyncio.to_thread(compile_text, saved.text, str(self.path), self._node.plan)
             if problems := list(self._port_problems(plan)):
                 raise BadSettings(str(self.path), problems)
+            self._stored = saved.text
             await self._apply(saved, plan, f"Settings read again from {self.path}.")
 
     def reload_soon(self) -> None:
@@ -105,28 +103,32 @@ class Editor:
                 await self.reload()
             except UserError as error:
                 message = f"The file was not read again, and the node runs on as it was. {error}"
-                self.findings = [Finding("reload_refused", message, "Then reload it.")]
+                self._refusals = [Finding("reload_refused", message, "Then reload it.")]
 
         self._later(asyncio.create_task(reload()))
 
     def remember(self, changes: Iterable[tuple[KeyPath, object]], by: str) -> None:
-        """Saves what a console has set through its protocol."""
+        """Applies what a console has set through its protocol, also if the file cannot take it."""
 
         async def save() -> None:
-            try:
-                await self.change(lambda text: with_changes(text, changes), by)
-            except UserError as error:
-                self.findings = [Finding("not_saved", f"A change by {by} lasts only until a restart.", str(error))]
+            async with self._turn:
+                try:
+                    text, plan = await self.check(lambda text: with_changes(text, changes))
+                    await self._apply(Decoded(text, self.encoding), plan, f"Settings changed by {by}.")
+                    await asyncio.to_thread(store.save, self.path, text, self._stored, self.encoding)
+                    self._stored = text
+                except UserError as error:
+                    cause = str(error).replace(" Nothing has changed.", "")
+                    self._refusals = [Finding("not_saved", f"A change by {by} lasts only until a restart.", cause)]
 
-        if len(self._tasks) < 4:
-            self._later(asyncio.create_task(save()))
+        self._later(asyncio.create_task(save()))
 
     def _later(self, task: asyncio.Task[None]) -> None:
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
     async def _apply(self, saved: Decoded, plan: Plan, event: str) -> None:
-        self.text, self.encoding, self.findings = saved.text, saved.encoding, []
+        self.text, self.encoding, self._refusals = saved.text, saved.encoding, []
         await self._node.apply(plan)
         _log.info("%s", event)
 

@@ -1,6 +1,7 @@
 """A running node: its outputs, reception and web server, started, changed and stopped together."""
 
 import asyncio
+import logging
 import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -21,6 +22,7 @@ from node.plan.strings import merged
 from node.reception.coverage import carried, holes
 from node.reception.frames import Reader
 from node.reception.receiver import Receiver
+from node.settings.encoding import Decoded
 from node.stage import Stage
 from node.state import State
 from node.takeover import Takeover
@@ -28,15 +30,16 @@ from node.xlights.uploads import Uploads
 from outputs.findings import Finding
 
 _IDENTIFY_S = 60
+_log = logging.getLogger("pixelnode")
 
 
 class Node:
-    def __init__(self, plan: Plan, text: str, path: Path | None, state: State) -> None:
+    def __init__(self, plan: Plan, saved: Decoded, path: Path, state: State) -> None:
         self.plan, self.state = plan, state
         self.started_s = time.monotonic()
-        self.editor = Editor(self, path, text)
+        self.editor = Editor(self, path, saved)
         self.controls = Controls(
-            plan, lambda channel: self.receiver.sources.carries(channel), lambda: self.stage.retrim()
+            plan, state, lambda channel: self.receiver.sources.carries(channel), lambda: self.stage.retrim()
         )
         self.stage: Stage = Stage(plan, self.controls.trim_of)
         self.takeover = Takeover()
@@ -70,7 +73,14 @@ class Node:
             stack.enter_context(self.stage.playing())
             stack.callback(self.takeover.stop)
             if self.state.is_new:
-                self.state.save()
+                self.state.write()
+            stack.push_async_callback(self.state.close)
+            if self.state.blackout:
+                _log.warning("Blackout is on, as it was left. Lift it in the web UI.")
+            if self.state.master_percent < 100:
+                _log.warning(
+                    "The master is at %d%%, as it was left. Raise it in the web UI.", self.state.master_percent
+                )
             self._review_later()
             stack.callback(lambda: self._next_review.cancel())
             yield
@@ -108,6 +118,11 @@ class Node:
         elif self.identifying and not on:
             self.takeover.stop()
 
+    def locate(self, on: bool) -> None:
+        """Identify for someone with no code, which gives way to whatever an operator has set."""
+        if not on or not (self.state.blackout or not self.state.master_percent or self.takeover.pattern):
+            self.identify(on)
+
     def findings(self) -> list[Finding]:
         return [*(fault for output in self.outputs for fault in output.faults()), *self._findings(sample=False)]
 
@@ -142,8 +157,8 @@ class Node:
         return Figures(
             outputs,
             sum(self.server.kernel_drops().values()),
-            controls.blackout,
-            controls.master_percent,
+            self.state.blackout,
+            self.state.master_percent,
             controls.dimmer,
             dimmer_is_sent=dimmer is not None and dimmer.start in controls.levels,
             pattern=self.takeover.pattern,

@@ -1,5 +1,6 @@
-"""What a node remembers besides its settings: its access code, and whether it is locked for a show."""
+"""What a node remembers besides its settings: its access code, and what an operator has set."""
 
+import asyncio
 import json
 import logging
 import os
@@ -13,6 +14,7 @@ from outputs.findings import Finding
 FORMAT = 1
 CODE_VARIABLE = "PIXELNODE_ACCESS_CODE"  # one code for a whole venue, in place of each node's own
 _LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another
+_REST_S = 1.0  # a slider is stored when it has rested this long, which spares the SD card
 _log = logging.getLogger("pixelnode")
 
 
@@ -33,6 +35,8 @@ class State:
     def __init__(self, folder: Path) -> None:
         self.path = folder / "state.json"
         self.findings: list[Finding] = []
+        self._turn = asyncio.Lock()
+        self._saving: asyncio.Task[None] | None = None
         self._stored = self._read()  # with any keys of a later release, which are kept
         self.is_new = not isinstance(self._stored.get("access_code"), str) or not self._stored["access_code"].strip()
         if self.is_new:
@@ -51,14 +55,54 @@ class State:
     def locked(self, locked: bool) -> None:
         self._stored["locked"] = locked
 
-    def save(self) -> None:
+    @property
+    def blackout(self) -> bool:
+        return self._stored.get("blackout") is True
+
+    @blackout.setter
+    def blackout(self, blackout: bool) -> None:
+        self._stored["blackout"] = blackout
+
+    @property
+    def master_percent(self) -> int:
+        stored = self._stored.get("master_percent")
+        return stored if type(stored) is int and 0 <= stored <= 100 else 100
+
+    @master_percent.setter
+    def master_percent(self, percent: int) -> None:
+        self._stored["master_percent"] = percent
+
+    async def save(self) -> None:
+        if self._saving:
+            self._saving.cancel()
+            self._saving = None
+        async with self._turn:
+            await asyncio.to_thread(self.write)
+
+    def save_at_rest(self) -> None:
+        async def save() -> None:
+            await asyncio.sleep(_REST_S)
+            self._saving = None
+            await self.save()
+
+        if self._saving:
+            self._saving.cancel()
+        self._saving = asyncio.create_task(save())
+
+    async def close(self) -> None:
+        if self._saving:
+            await self.save()
+
+    def write(self) -> None:
+        content = json.dumps(self._stored.copy(), indent=2).encode()
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            write_whole(self.path, json.dumps(self._stored, indent=2).encode(), mode=0o600)
+            write_whole(self.path, content, mode=0o600)
             self.findings = []
         except OSError as error:
             message = (
-                f"Cannot write {self.path}: {error.strerror}. The access code and the lock last only until a restart."
+                f"Cannot write {self.path}: {error.strerror}. "
+                "The access code, the lock, blackout and the master level last only until a restart."
             )
             self.findings = [Finding("state_not_saved", message, "Name a folder that the node may write with --state.")]
 

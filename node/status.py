@@ -34,7 +34,7 @@ def status(node: Node) -> dict[str, Any]:
             for supply in node.plan.supplies
         ],
         "locked": node.state.locked,
-        "master": {"level": node.controls.master_percent, "blackout": node.controls.blackout},
+        "master": {"level": node.state.master_percent, "blackout": node.state.blackout},
         "test": takeover.pattern
         and {
             "pattern": takeover.pattern,
@@ -43,7 +43,7 @@ def status(node: Node) -> dict[str, Any]:
         },
         "addresses": [str(each.ip) for interface in node.watch.current for each in interface.addresses],
         "settings": {
-            "file": str(node.editor.path) if node.editor.path else None,
+            "file": str(node.editor.path),
             "etag": node.editor.etag,
             "web_port": node.plan.settings.web.port,
         },
@@ -54,6 +54,7 @@ def status(node: Node) -> dict[str, Any]:
         "inputs": {
             rules.protocol: {
                 **asdict(getattr(node.plan.settings.inputs, rules.protocol)),
+                **({"merge": receiver.artnet.merge} if rules is receiver.artnet else {}),
                 "dropped": {
                     why: n for (protocol, why), n in receiver.drops.totals.items() if protocol == rules.protocol
                 },

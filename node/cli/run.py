@@ -16,7 +16,7 @@ import uvloop
 
 from node.cli.stderr import Stderr
 from node.errors import Refused, UserError
-from node.plan import Plan, compile_text
+from node.plan import compile_text
 from node.runtime import Node
 from node.settings import file, store
 from node.settings.encoding import Decoded
@@ -50,14 +50,8 @@ def run(arguments: argparse.Namespace) -> int:
         layout = f"{_CLEAR_LINE}%(message)s" if stderr.is_terminal else "%(asctime)s %(levelname)s %(message)s"
         logging.basicConfig(format=layout, datefmt="%Y-%m-%d %H:%M:%S", stream=stderr)
         _log.setLevel(logging.INFO)
-        uvloop.run(_run(partial(_node, plan, saved, path, State(folder)), stderr))
+        uvloop.run(_run(partial(Node, plan, saved, path, State(folder)), stderr))
     return 0
-
-
-def _node(plan: Plan, saved: Decoded, path: Path, state: State) -> Node:
-    node = Node(plan, saved.text, path, state)
-    node.editor.encoding = saved.encoding
-    return node
 
 
 def _kept(path: Path) -> Decoded:

@@ -9,9 +9,11 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from node import __version__
+from node.diagnosis.fixes import first_universe_fix
 from node.discovery.identity import Identity
 from node.plan import Plan
 from node.rates import Allowance
+from node.settings.problems import KeyPath
 from protocols.artnet import MAX_UNIVERSE
 from protocols.artnet_discovery import MAX_BIND_INDEX, MAX_PORTS, Address, Command, Poll, PollReply, Port, build_reply
 
@@ -69,14 +71,17 @@ class ArtNetFace:
         if request.bind_index > len(binds.groups):
             return range(0)
         if self._node.receiver.sources.allows(sender) and not self._node.state.locked:
-            before = self._settable()
-            universes = binds.groups[request.bind_index - 1]
+            plan, rules = self._node.plan, self._node.receiver.artnet
+            merge, universes = rules.merge, binds.groups[request.bind_index - 1]
             self._obey(request.command, universes, now)
+            changes: list[tuple[KeyPath, object]] = []
+            if rules.merge != merge and plan.settings.inputs.artnet.allow_readdress:
+                changes.append((("inputs", "artnet", "merge"), rules.merge))
             moved = self._readdress(request, universes, sender, now)
-            if changes := self._settable().items() - before.items():
-                self._node.editor.remember(
-                    [(("inputs", "artnet", key), value) for key, value in changes], f"ArtAddress from {sender}"
-                )
+            if moved and (fix := first_universe_fix(plan, "artnet", rules.first_universe)):
+                changes += [(each.path, each.value) for each in fix.changes]
+            if changes:
+                self._node.editor.remember(changes, f"ArtAddress from {sender}")
             if moved:
                 return self.binds.holding(None)
         return range(request.bind_index, request.bind_index + 1)
@@ -111,10 +116,6 @@ class ArtNetFace:
         current = self._node.receiver.artnet.first_universe
         return self._moved[0] if self._moved and self._moved[1] == current else current
 
-    def _settable(self) -> dict[str, object]:
-        rules = self._node.receiver.artnet
-        return {"first_universe": rules.first_universe, "merge": rules.merge}
-
     def _health(self, outputs: list[int]) -> str:
         if faulty := [self._node.plan.outputs[index].name for index in outputs if self._node.outputs[index].faults()]:
             return f"Fault on output {faulty[0]}"
@@ -137,7 +138,7 @@ class ArtNetFace:
         rules = self._node.receiver.artnet
         match command:
             case Command.LOCATE | Command.END_LOCATE:
-                self._node.identify(command is Command.LOCATE)
+                self._node.locate(command is Command.LOCATE)
             case Command.HTP | Command.LTP if self._readdressing.take(1, now):
                 rules.set_merge("htp" if command is Command.HTP else "ltp")
             case Command.CANCEL_MERGE:

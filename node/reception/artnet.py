@@ -13,14 +13,16 @@ class ArtNetRules(Rules):
     protocol, loss_s, sequence_at = "artnet", artnet.LOSS_S, artnet.SEQUENCE_AT
 
     def __init__(self, plan: Plan, parts: Parts) -> None:
+        self._settings = plan.settings.inputs
         super().__init__(plan, parts)
         # By universe, after a cancel-merge: the one address that may send, or None until its next packet.
         self._sole_senders: dict[int, str | None] = {}
 
     def replan(self, plan: Plan) -> None:
+        if (merge := plan.settings.inputs.artnet.merge) != self._settings.artnet.merge:  # else a console's choice stays
+            self.set_merge(merge)
         super().replan(plan)
         self.first_universe = self._settings.artnet.first_universe
-        self.set_merge(self._settings.artnet.merge)
 
     def mapping(self) -> object:
         return self._settings.artnet.enabled, self._size, self.first_universe  # a console may have moved it

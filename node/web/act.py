@@ -1,6 +1,5 @@
 """The routes that act on the pixels, and the show lock."""
 
-import asyncio
 import logging
 from dataclasses import dataclass
 
@@ -70,20 +69,26 @@ async def identify(call: Call) -> object:
     return status(call.node)
 
 
-@route("PUT", "/api/v1/master", takes=Table(Master), gives=answers.STATUS)
+@route("PUT", "/api/v1/master", access=Access.CODE, takes=Table(Master), gives=answers.STATUS)
 async def set_master(call: Call) -> object:
-    """Sets the master dimmer or the blackout, until the node restarts. Answers with the status."""
+    """Sets the master level or the blackout, which outlast a restart. The show lock refuses only a new level."""
     master: Master = await call.body(Table(Master))
-    controls = call.node.controls
-    if master.level is not None:
-        controls.master_percent = master.level
-    if master.blackout is not None:
-        controls.blackout = master.blackout
-        _log.info("Blackout %s by %s.", "set" if master.blackout else "lifted", call.sender)
-    if master.blackout:
-        call.node.takeover.stop()
-    call.node.stage.retrim()
-    return status(call.node)
+    node, state = call.node, call.node.state
+    if master.level is not None and master.level != state.master_percent:
+        if not master.blackout:
+            node.refuse_if_locked()
+        if not state.locked:
+            state.master_percent = master.level
+            state.save_at_rest()
+    if master.blackout or (master.level == 0 and node.identifying):
+        node.takeover.stop()
+    if is_switched := master.blackout not in (None, state.blackout):
+        state.blackout = not state.blackout
+        _log.info("Blackout %s by %s.", "set" if state.blackout else "lifted", call.sender)
+    node.stage.retrim()
+    if is_switched:
+        await state.save()
+    return status(node)
 
 
 @route("PUT", "/api/v1/lock", access=Access.CODE, takes=Table(Toggle), gives=answers.STATUS)
@@ -94,5 +99,5 @@ async def set_lock(call: Call) -> object:
     if state.locked:
         call.node.takeover.stop()
     _log.info("Show lock %s by %s.", "set" if state.locked else "lifted", call.sender)
-    await asyncio.to_thread(state.save)
+    await state.save()
     return status(call.node)

@@ -59,7 +59,7 @@ STATUS = _table(
     master=_table(level=WHOLE, blackout=SWITCH),
     test=_or_null(_table(pattern=TEXT, outputs=_many(TEXT), seconds_left=NUMBER)),
     addresses=_many(TEXT),
-    settings=_table(file=_or_null(TEXT), etag=TEXT, web_port=WHOLE),
+    settings=_table(file=TEXT, etag=TEXT, web_port=WHOLE),
     xlights=_table(allow_upload=SWITCH, window_seconds_left=NUMBER, uploads=_many(_UPLOAD)),
     dimmer_percent=NUMBER,
     sources=_many(_table(**_SENDER, synced=SWITCH)),

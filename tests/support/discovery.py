@@ -29,7 +29,7 @@ class Stage(Desk):
         self.remembered += changes
         self.plan = compile_text(with_changes(self._text, self.remembered))
 
-    def identify(self, on):
+    def locate(self, on):
         self.identifying = on
 
     def request(self, datagram, sender=MAIN, port=6454):

@@ -132,7 +132,7 @@ def test_a_link_a_mode_and_windows_line_endings_are_kept(tmp_path):
 def test_the_state_of_format_1_opens_and_keeps_keys_that_it_does_not_know(tmp_path):
     (tmp_path / "state.json").write_text('{"version": 1, "access_code": "ABCD-EFGH", "locked": true, "later": 1}')
     state = State(tmp_path)
-    state.save()
+    state.write()
     assert (state.access_code, state.locked, state.is_new) == ("ABCD-EFGH", True, False)
     assert '"later": 1' in state.path.read_text()
 
@@ -140,7 +140,7 @@ def test_the_state_of_format_1_opens_and_keeps_keys_that_it_does_not_know(tmp_pa
 def test_a_state_folder_that_cannot_be_written_is_a_finding(tmp_path):
     (tmp_path / "file").touch()
     state = State(tmp_path / "file" / "folder")
-    state.save()
+    state.write()
     assert [each.code for each in state.findings] == ["state_not_saved"]
 
 

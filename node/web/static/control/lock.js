@@ -10,7 +10,7 @@ export function lock() {
     element: card(
       "Show lock",
       hint(
-        "While locked, the node refuses tests, blackout, the master and new settings, also after a restart. Senders work as ever.",
+        "While locked, the node refuses tests, the master and new settings, also after a restart. Senders and Blackout work as ever.",
       ),
       toggle,
     ),

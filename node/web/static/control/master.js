@@ -17,7 +17,7 @@ export function master() {
     class: "large info",
   });
   const controls = h(
-    "fieldset",
+    "div",
     { class: "column" },
     h("div", { class: "fader" }, fader, level),
     desk,
@@ -46,7 +46,7 @@ export function master() {
     element: card("Master", controls),
     update(node) {
       status = node.status;
-      controls.disabled = status.locked;
+      fader.disabled = identify.disabled = status.locked;
       if (!sending && performance.now() - movedAt > SETTLE_MS) fader.value = status.master.level;
       showLevel();
       desk.hidden = status.dimmer_percent === 100;

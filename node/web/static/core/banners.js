@@ -30,6 +30,10 @@ function* banners({ status, reachable, heardAt, movedTo }) {
     const control = () => button("Lift blackout", () => act("master", { blackout: false }));
     yield { key: "blackout", tone: "warn", text: "Blackout is on.", control };
   }
+  if (master.level < 100) {
+    const control = () => !locked && button("Full", () => act("master", { level: 100 }));
+    yield { key: `master ${locked}`, tone: "warn", text: `The master is at ${master.level}%.`, control };
+  }
   if (xlights.window_seconds_left > 0 && !locked) {
     const control = () => button("Close", () => act("xlights/window", { on: false }));
     const timer = `${clock(xlights.window_seconds_left)} left`;
