@@ -1,6 +1,5 @@
 """An output at work: a thread for its main line, and another for any backup line."""
 
-import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -31,13 +30,12 @@ class LiveOutput:
         if before and replace(before, path=plan.path) == plan and shared == self._shared:
             return
         self._shared = shared
+        self._own_supply.set_chains([plan.chain])
         own = []
         if supply := own_supply(plan):
             self._own_supply.set_budget(supply.budget_ma)
             own = [(self._own_supply, 1.0)]
-        wiring = plan.driver.wiring
-        chain = zlib.crc32(f"{wiring.device or plan.name} {wiring.lane}".encode())  # the pixels, under any name
-        supplies = [(each, chain, share) for each, share in (*own, *shared)]
+        supplies = [(each, plan.chain, share) for each, share in (*own, *shared)]
         reads, players = [(each.start, each.stop) for each in plan.reads], []
         for name, driver in zip(line_names(plan.name), plan.drivers, strict=False):
             output = Output(plan.encoder(driver), reads, plan.chip.refresh_ms, supplies)

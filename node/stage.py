@@ -40,6 +40,7 @@ class Stage:
         self._supplies = list(_carried_over(self._supplies, plan.supplies))
         for each, supply in self._supplies:
             supply.set_budget(each.budget_ma)
+            supply.set_chains([output.chain for output in each.outputs])
             shared |= {output.name: [(supply, each.share(output))] for output in each.outputs}
         before, known = self.players, {output.plan.name: output for output in self.outputs}
         self.outputs = [known.get(each.name) or LiveOutput() for each in plan.outputs]

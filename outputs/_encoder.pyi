@@ -7,6 +7,8 @@ from outputs.pipeline import Framing, Layout, Trim
 class Encoder:
     """Turns a picture into a waveform."""
 
+    OWN_GAMMA: ClassVar[float]  # what a chip's own gamma is taken to be
+
     def __new__(cls, framing: Framing, trim: Trim, live: Layout, pattern: Layout) -> Encoder: ...
     def encode(self, channels: bytes, phase: int = 0) -> bytes:
         """`phase` is the frame's number, for dithering."""
@@ -20,6 +22,8 @@ class Supply:
 
     def __new__(cls, budget_ma: float) -> Supply: ...
     def set_budget(self, budget_ma: float) -> None: ...
+    def set_chains(self, chains: Sequence[int]) -> None:
+        """Names the chains that it feeds from now on. What a fault has left lit on any other is set aside no longer."""
 
 class Transport: ...
 
@@ -184,6 +188,7 @@ class BridgeLane(Transport):
         bridge: Bridge,
         index: int,
         idle_high: bool,
+        delay_bytes: int,
         timing: tuple[int, int, int, int],
         refresh_ms: int,
         lead_us: int,

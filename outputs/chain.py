@@ -74,17 +74,26 @@ def _check_header(chip: Chip, header: bytes) -> None:
 
 
 def shown(
-    chip: Chip, pixels: int, main: Latched | None, backup: Latched | None, dead: Container[int] = ()
+    chip: Chip,
+    pixels: int,
+    main: Latched | None,
+    backup: Latched | None,
+    dead: Container[int] = (),
+    backup_lead_bits: float = 0,
 ) -> list[bytes | None]:
     """What each chip of a chain shows, given the frames on the first one's two pins; None where it gets no data.
 
     A chip's backup pin is wired to the data entering the chip before it, so it discards one pixel's worth.
+    `backup_lead_bits` is how long before the main line's frame the backup line's began.
     """
     size = chip.pixel_bytes
+    if chip.backup_leads and main and backup and round(backup_lead_bits) != 8 * size:
+        raise OutOfSpec(f"a {chip.name}'s backup pin must lead by {8 * size} bits, not by {backup_lead_bits:g}")
     on_main, on_backup = main.rgb if main else None, backup.rgb if backup else None
     lit: list[bytes | None] = []
     for index in range(pixels):
-        heard = None if index in dead else on_main or (on_backup[size:] if on_backup and chip.backup_pin else None)
+        spare = on_backup[size:] if on_backup and chip.backup_pin else None
+        heard = None if index in dead else (spare or on_main) if chip.backup_leads else (on_main or spare)
         lit.append(heard[:size] if heard else None)
         on_main, on_backup = heard and heard[size:], on_main
     return lit

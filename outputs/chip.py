@@ -56,7 +56,7 @@ class Chip:
     period_ns: Window
     reset_ns: int
     supply_v: float
-    lit_ma: float  # a colour; the default where the current is commanded
+    lit_ma: float  # a colour, the hungriest where they differ; the default where the current is commanded
     idle_ma: float
     bits: int = 8  # a colour
     idle_high: bool = False
@@ -67,6 +67,8 @@ class Chip:
     longest_chain: int | None = None
     modes: Mapping[str, bytes] | None = None  # the first is the default
     current_command: CurrentCommand | None = None
+    lit_ma_by_colour: Sequence[float] | None = None  # where they differ: red, green, blue, white
+    backup_leads: bool = False  # it takes the pin that it hears first, and expects the backup one pixel early
 
     @property
     def colours(self) -> int:

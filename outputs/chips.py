@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from outputs.chip import Chip, CurrentCommand, Window
 
+# As the datasheets give them. NeoPixelBus has the TM1914's din and fdin the other way round.
 _MODES = {
     "normal": bytes.fromhex("FFFFFF 000000"),
     "din": bytes.fromhex("FFFFFA 000005"),
@@ -144,6 +145,7 @@ _CHIPS = (
         idle_ma=2,
         longest_chain=1024,
         backup_pin=True,
+        backup_leads=True,
     ),
     _GDS5908,
     # Between revisions a WS2812B's 1 is 580–1000, 650–950 or 750–1600 ns high: this window suits them all.

@@ -29,6 +29,7 @@ class Wiring:
     lane: int | None = None  # counted from 1
     options: Mapping[str, object] | None = None  # a plug-in's own settings
     neighbours: tuple[Wiring, ...] = field(default=(), repr=False)  # the other lines on the same device
+    delay_bytes: int = 0  # how long after its neighbours each frame should begin
 
 
 class Pulses(NamedTuple):
@@ -46,6 +47,7 @@ class Driver(ABC):
     keys: ClassVar[frozenset[str]] = frozenset()  # which of Wiring's optional settings it takes
     name = ""  # of its entry point, set by the node
     shares_device = False  # whether it may have neighbours
+    can_delay = False  # whether it obeys `delay_bytes`
     # With a waveform, the transport gets line bits. Without, it gets the chip's header and levels as plain bytes.
     waveform: Waveform | None = None
     colour_order: str | None = None  # what the device wants by default, if it reorders colours itself

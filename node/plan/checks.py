@@ -46,6 +46,8 @@ def _check_current(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:
             if getattr(settings, key):
                 yield Refusal(key, f"The {chip.name}'s current is fixed.", "Remove it, and dim with brightness.")
         return
+    if settings.lit_ma:
+        yield Refusal("lit_ma", f"The node sets the {chip.name}'s current, so it knows it.", "Use current_ma instead.")
     causes, remedies = [], []
     for colour, asked_ma, rated_ma in zip(_COLOURS, settings.current_ma or (), command.rated_ma, strict=False):
         highest_ma = min(rated_ma, command.highest_ma)

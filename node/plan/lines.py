@@ -15,6 +15,7 @@ from outputs.driver import Driver, Wiring
 from outputs.findings import Refusal
 
 _LONGEST_LOW_NS = 5000  # where a datasheet gives no bound: the shortest pause that resets a known chip
+_LIT_MA = (20.0,) * 4  # where the settings give none
 
 
 @dataclass(frozen=True)
@@ -44,12 +45,21 @@ def known_chips(settings: Settings, problems: Problems) -> dict[str, Chip]:
             problems.add(("chips", index, "one_high_ns"), "It overlaps zero_high_ns.", "A 1 is the longer pulse.")
             continue
         lows = [Window(*low or (1, _LONGEST_LOW_NS)) for low in (chip.zero_low_ns, chip.one_low_ns)]
+        lit_ma = chip.lit_ma or _LIT_MA
         own[name] = Chip(
             *(name, chip.order, Window(*chip.zero_high_ns), Window(*chip.one_high_ns), lows[0], lows[1]),
-            *(Window(*chip.period_ns), 1000 * chip.reset_us, chip.supply_v, chip.lit_ma, chip.idle_ma),
+            *(
+                Window(*chip.period_ns),
+                1000 * chip.reset_us,
+                chip.supply_v,
+                max(lit_ma[: len(chip.order)]),
+                chip.idle_ma,
+            ),
+            lit_ma_by_colour=lit_ma,
             bits=int(chip.bits),
             idle_high=chip.idle_high,
             backup_pin=chip.backup_pin,
+            backup_leads=chip.backup_leads,
             series_leds=chip.series_leds,
             own_gamma=chip.own_gamma,
             reacts_to_silence=chip.reacts_to_silence,
@@ -77,6 +87,8 @@ def lines_of(
         keys = keys if is_alike else dict.fromkeys(keys)
         keys |= {key: getattr(backup, key) for key in DRIVER_KEYS if getattr(backup, key) is not None}
         lines.append(Line((*path, "backup"), driver, replace(lines[0].wiring, pixels=pixels + 1, **keys)))
+        if chip.backup_leads and lines[0].place and lines[0].place == lines[1].place:
+            lines[0] = replace(lines[0], wiring=replace(lines[0].wiring, delay_bytes=chip.pixel_bytes))
     return lines
 
 

@@ -1,6 +1,7 @@
 """The plan of one output: its strings, its lines, and the encoder that they compile to."""
 
 import math
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -59,23 +60,42 @@ class OutputPlan:
         return 1 / max(driver.frame_s for driver in self.drivers)
 
     @property
+    def chain(self) -> int:
+        """A number for its pixels, which stays when the output is renamed."""
+        wiring = self.driver.wiring
+        return zlib.crc32(f"{wiring.device or self.name} {wiring.lane or 1}".encode())
+
+    @property
+    def supply_v(self) -> float:
+        return self.settings.supply_v or self.chip.supply_v
+
+    @property
     def currents_ma(self) -> Sequence[float]:
-        return self.settings.current_ma or [self.chip.lit_ma] * 4
+        """For the chip's red, green, blue and white pins. Any of them may drive the hungriest LED."""
+        return self.settings.current_ma or [max(self._lit_ma)] * 4
+
+    @property
+    def draws(self) -> list[float]:
+        """The share of that which each colour's LED draws, on whichever pin its string's colour order puts it."""
+        return [*(each / max(self._lit_ma) for each in self._lit_ma), 1.0][:4]
 
     @property
     def idle_ma(self) -> float:
-        return self.driver.wiring.pixels * self.chip.idle_ma
+        each_ma = self.chip.idle_ma if self.settings.idle_ma is None else self.settings.idle_ma
+        return self.driver.wiring.pixels * each_ma
 
     @cached_property
     def white_ma(self) -> float:
         """The most that its LEDs can draw, without the idle current and the power limit."""
         command = self.chip.current_command
         highest = self.trim(currents_ma=command.limits_ma if command and self.current_channels else None)
+        exponent = 1 / Encoder.OWN_GAMMA if self.chip.own_gamma else 1  # the estimate follows the levels
+        draws = [1.0] * 4 if self.chip.series_leds else self.draws
         total_ma = 0.0
         for string in self.strings:
             gains = self._gains(string)
-            places = zip(self.order(string), highest.gains, highest.lit_ma, strict=False)
-            each_ma = {colour: gains["RGBW".index(colour)] * gain * lit_ma for colour, gain, lit_ma in places}
+            places = zip(map("RGBW".index, self.order(string)), highest.gains, highest.lit_ma, strict=False)
+            each_ma = {"RGBW"[at]: (gains[at] * gain) ** exponent * draws[at] * lit_ma for at, gain, lit_ma in places}
             # RGB input lights a white LED only in place of the colours, and then never beside all three.
             white_ma = each_ma.pop("W", 0) if string.colours == 3 else 0
             together = 1 if self.chip.series_leds else 2 if string.settings.derive_white else 4
@@ -110,7 +130,8 @@ class OutputPlan:
             # The picture is the output's ranges, joined.
             at = sum(len(range(each.start, min(each.stop, string.start))) for each in self.reads)
             sources = string.with_nulls(at + pixel * string.pixel_channels for pixel in string.input_pixels())
-            run = Run(sources, string.gammas[: string.colours], self.order(string, driver), self._gains(string))
+            gammas = string.gammas[: string.colours]
+            run = Run(sources, gammas, self.order(string, driver), self._gains(string), self.draws)
             live.append(replace(run, wide=string.is_wide, derive_white=bool(settings.derive_white)))
             # A pattern counts the pixels as they are wired.
             sources = string.with_nulls(range(3 * lit, 3 * (lit := lit + settings.pixels), 3))
@@ -123,6 +144,12 @@ class OutputPlan:
         dither_bits = min(4, int(math.log2(self.max_fps / FLICKER_HZ))) if self.settings.dither else 0
         framing = Framing.of(self.chip, driver.waveform, dither_bits)
         return Encoder(framing, self.trim(), Layout(sum(map(len, self.reads)), live), Layout(3 * lit, patterns))
+
+    @cached_property
+    def _lit_ma(self) -> Sequence[float]:
+        """For each of the chip's colours, red first."""
+        chip = self.chip
+        return (self.settings.lit_ma or chip.lit_ma_by_colour or [chip.lit_ma] * 4)[: chip.colours]
 
     @cached_property
     def _brightest_string(self) -> float:
@@ -142,6 +169,13 @@ class OutputPlan:
         if chip.longest_chain and length > chip.longest_chain:
             message = f"The {chip.name}'s datasheet allows {chip.longest_chain} pixels in a chain."
             yield Finding("long_chain", message, "Split the chain over more outputs.")
+        if chip.backup_leads and settings.backup and not (self.driver.wiring.delay_bytes and self.driver.can_delay):
+            message = (
+                f"The {chip.name} needs its backup line to begin {8 * chip.pixel_bytes} bits before its main line. "
+                "These two lines cannot be timed like that, so pixels may flicker."
+            )
+            remedy = "Put both on one Pico bridge, or remove [outputs.backup] and join the first pixel's two data pins."
+            yield Finding("backup_timing", message, remedy)
         dark = [each.settings for each in self.strings if settings.brightness * each.settings.brightness <= 100]
         if dark:
             whose = "Its" if len(dark) == len(self.strings) else f"Its string {dark[0].name}'s"

@@ -36,6 +36,7 @@ def _worst_case_a(output: OutputPlan) -> float:
 def _output(output: OutputPlan) -> dict[str, Any]:
     chip, settings = output.chip, output.settings
     lit_ma = dict(zip(chip.order, output.trim().lit_ma, strict=False))
+    draws = zip("RGBW"[: chip.colours], output.draws, strict=False)
     return {
         "name": output.name,
         "driver": settings.driver,
@@ -43,8 +44,8 @@ def _output(output: OutputPlan) -> dict[str, Any]:
         "chip": chip.name,
         "pixels": output.pixels,
         "brightness": settings.brightness,
-        "current_ma": [round(lit_ma[colour], 2) for colour in "RGBW"[: chip.colours]],
-        "supply_v": chip.supply_v,
+        "current_ma": [round(lit_ma[colour] * draw, 2) for colour, draw in draws],
+        "supply_v": output.supply_v,
         "worst_case_a": round(_worst_case_a(output), 2),
         "max_current_a": settings.max_current_a,
         "max_fps": round(output.max_fps, 1),

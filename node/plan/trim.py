@@ -5,17 +5,14 @@ from collections.abc import Sequence
 from outputs.chip import Chip
 from outputs.pipeline import Trim
 
-_CHIP_GAMMA = 2.2  # the chips with a gamma of their own do not publish it
-
 
 def trim(chip: Chip, mode: str | None, currents_ma: Sequence[float], level: float, by_current: bool) -> Trim:
-    """`currents_ma` is red, green, blue, white. `level` runs from 0 to 1."""
+    """`currents_ma` is red, green, blue, white. `level` is a share of the light, from 0 to 1."""
     gains = [level] * 4
     if command := chip.current_command:
         if by_current:
             # Levels take over only below the lowest current.
-            exponent = 1 / _CHIP_GAMMA if chip.own_gamma else 1
-            gains = [min(1, level * each / command.lowest_ma) ** exponent for each in currents_ma]
+            gains = [min(1, level * each / command.lowest_ma) for each in currents_ma]
             currents_ma = [max(level * each, command.lowest_ma) for each in currents_ma]
         currents_ma = [command.current_ma(command.code(each)) for each in currents_ma]
     places = ["RGBW".index(colour) for colour in chip.order.ljust(4, "W")]

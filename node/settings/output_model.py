@@ -32,6 +32,17 @@ ORDERS = ["".join(order) for order in (*permutations("RGB"), *permutations("RGBW
 _NANOSECONDS = Span(Number(1, 1_000_000))
 
 
+class _LitCurrents(PerColour):
+    """With three figures, white is the highest, so that the estimate errs on the safe side."""
+
+    def convert(self, value: object) -> tuple[float, ...]:
+        figures = super().convert(value)
+        return (*figures[:3], max(figures)) if isinstance(value, list) and len(value) == 3 else figures
+
+
+_VOLTS, _LIT_MA, _IDLE_MA = Number(1, 60), _LitCurrents(Number(0.1, 5000)), Number(0, 100)
+
+
 @dataclass(frozen=True)
 class ChipSettings:
     name: str = setting(Text(32), "What outputs call it.")
@@ -45,13 +56,14 @@ class ChipSettings:
     bits: int = setting(Number(8, 16, whole=True, step=8), "For each colour: 8 or 16.", 8)
     idle_high: bool = setting(Switch(), "Whether the line rests high, and the pulses are low.", False)
     header: bytes | None = setting(Hex(32), "Bytes to send before every frame, in hex.", None)
-    supply_v: float = setting(Number(1, 60), "Its supply voltage.", 5)
-    lit_ma: float = setting(Number(0.1, 5000), "What one colour draws when fully lit.", 20)
-    idle_ma: float = setting(Number(0, 100), "What a dark pixel draws.", 1)
+    supply_v: float = setting(_VOLTS, "Its supply voltage.", 5)
+    lit_ma: tuple[float, ...] | None = setting(_LIT_MA, "What each colour draws when fully lit. Default: 20.", None)
+    idle_ma: float = setting(_IDLE_MA, "What a dark pixel draws.", 1)
     series_leds: bool = setting(Switch(), "Whether one colour draws as much as white.", False)
     own_gamma: bool = setting(Switch(), "Whether it applies gamma itself.", False)
     reacts_to_silence: bool = setting(Switch(), "Whether it needs a frame every 130 ms.", False)
     backup_pin: bool = setting(Switch(), "Whether it has a backup data pin.", False)
+    backup_leads: bool = setting(Switch(), "Whether that pin's data must begin one pixel early.", False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,12 +145,17 @@ class OutputSettings(Colour, Shape, Start, DriverSettings):
     driver: str = setting(Choice(installed), "How the waveform leaves the node.", stand_in="")
     chip: str = setting(Text(32, CHIPS), "The pixels' chip: `pixelnode chips` lists them.", stand_in="")
     pixels: int | None = setting(whole(1, MAX_PIXELS), "How many pixels light. Required, unless it has strings.", None)
-    brightness: int = setting(PERCENT, "In percent.", 100)
+    brightness: int = setting(PERCENT, "In percent of the light.", 100)
     dither: bool = setting(Switch(), "Whether to show levels between the chip's by alternating frames.", False)
     current_ma: tuple[float, ...] | None = setting(
         PerColour(Number(0, 1000)), "Each LED's current, for chips that take it by command. Default: the chip's.", None
     )
     dim_by_current: bool = setting(Switch(), "Whether dimming lowers that current before the levels.", False)
+    supply_v: float | None = setting(_VOLTS, "Its pixels' voltage. Default: the chip's.", None)
+    lit_ma: tuple[float, ...] | None = setting(
+        _LIT_MA, "What each colour of a pixel draws when fully lit, for the power estimate. Default: the chip's.", None
+    )
+    idle_ma: float | None = setting(_IDLE_MA, "What a dark pixel draws. Default: the chip's.", None)
     max_current_a: float | None = setting(AMPS, "The most that it may draw. Default: no limit.", None)
     supply: str | None = setting(Text(63), "The name of a supply that it shares.", None)
     mode: str | None = setting(Text(16), "The input mode, for chips that take one. Default: normal.", None)

@@ -4,7 +4,7 @@ import pytest
 
 from node.plan import compile_text
 from node.settings.problems import BadSettings
-from outputs.chain import latch, pulses, shown
+from outputs.chain import OutOfSpec, latch, pulses, shown
 from tests.support.console import Console
 from tests.support.process import Node, Ports
 from tests.support.strip import Strip, random_picture
@@ -30,7 +30,31 @@ def test_the_pixels_after_a_dead_chip_stay_right(chip, dead):
     output = planned(chip)
     main, backup = on_both_pins(output)
     assert (backup.header, backup.rgb) == (main.header, PIXELS[0] + PICTURE)
-    assert shown(output.chip, 6, main, backup, {dead}) == [*PIXELS[:dead], None, *PIXELS[dead + 1 :]]
+    lit = shown(output.chip, 6, main, backup, {dead}, backup_lead_bits=24 * (chip == "yx1903d"))
+    assert lit == [*PIXELS[:dead], None, *PIXELS[dead + 1 :]]
+
+
+@pytest.mark.parametrize("lead_bits", [0, -24, 48])
+def test_a_yx1903d_needs_its_backup_line_to_lead_by_one_pixel(lead_bits):
+    output = planned("yx1903d")
+    with pytest.raises(OutOfSpec, match="must lead by 24 bits"):
+        shown(output.chip, 6, *on_both_pins(output), backup_lead_bits=lead_bits)
+
+
+@pytest.mark.parametrize(
+    ("chip", "backup", "delays", "warns"),
+    [
+        ("yx1903d", "lane = 2", [3, 0], False),
+        ("yx1903d", 'device = "/dev/ttyACM1"', [0, 0], True),
+        ("gs8208", "lane = 2", [0, 0], False),
+        ("gs8208", 'device = "/dev/ttyACM1"', [0, 0], False),
+    ],
+)
+def test_the_main_line_is_delayed_for_the_chip_that_needs_it_or_else_a_warning_says_so(chip, backup, delays, warns):
+    text = '[[outputs]]\nname = "a"\ndriver = "serial"\nprotocol = "pixelnode"\ndevice = "/dev/ttyACM0"\n'
+    [output] = compile_text(f'{text}chip = "{chip}"\npixels = 6\n[outputs.backup]\n{backup}').outputs
+    assert ("backup_timing" in [each.code for each in output.warnings]) == warns
+    assert [each.wiring.delay_bytes for each in output.drivers] == delays
 
 
 def test_the_backup_line_carries_the_chain_when_the_main_line_is_cut():

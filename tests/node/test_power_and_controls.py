@@ -96,11 +96,11 @@ def test_a_console_sets_the_dimmer_and_the_currents_once_their_channels_come(tmp
     with running(tmp_path, strip.settings() + bindings):
         send(5, [0, 0])
         send(1, [200, 100, 0])
-        shows("212121", [100, 50, 0])
+        shows("212121", [146, 73, 0])  # half of the light, after the chip's gamma
         send(5, [0, 0, 255])
         shows("212121", [200, 100, 0])
         send(5, [0, 0, 51, 255, 255, 0])
-        shows("7f6300", [40, 20, 0])
+        shows("7f6300", [96, 48, 0])
 
 
 @pytest.mark.parametrize(

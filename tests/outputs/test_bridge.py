@@ -265,3 +265,15 @@ class TestLinktest:
         for device, words in [(board.path, "version 2"), (board.path.with_name("none"), "does not exist")]:
             assert main(["linktest", str(device)]) == 1
             assert words in capsys.readouterr().err
+
+
+def test_firmware_that_cannot_delay_a_lane_is_named_as_too_old(board):
+    board.knows_delays = False
+    [lane] = map(Lane, drivers(board.path, {1: ("yx1903d", 4)}, delay_bytes=3))
+    lane.start()
+    try:
+        wait_for(lambda: lane.fault, "the fault")
+        assert (lane.fault.code, "too old" in lane.fault.message) == ("firmware_version", True)
+    finally:
+        lane.stop()
+        lane.join(30)

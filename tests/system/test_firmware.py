@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 from node.cli import linktest, main
+from node.plan import compile_text
+from outputs.chain import shown
 from outputs.chip import Window
 from outputs.chips import CHIPS
 from outputs.drivers.serial import bridge_link
@@ -31,7 +33,10 @@ class Rig:
 
     def start(self, chains, **keys):
         """Returns when every lane's opening black has left."""
-        lanes = [Lane(driver) for driver in drivers(self.path, chains, **keys)]
+        return self.start_drivers(drivers(self.path, chains, **keys))
+
+    def start_drivers(self, lines):
+        lanes = [Lane(driver) for driver in lines]
         self.lanes += lanes
         for lane in lanes:
             lane.start()
@@ -100,6 +105,18 @@ def test_the_next_frame_arrives_while_this_one_plays_so_the_wire_alone_sets_the_
     first_ns, second_ns = rig.starts_ns(lane)[-2:]
     assert (second_ns - first_ns) / 1e9 == pytest.approx(lane.driver.frame_s, abs=50e-6)
     assert second_ns - first_ns < 1e9 / 30
+
+
+def test_a_yx1903ds_backup_lane_leads_its_main_lane_by_24_bits(rig):
+    text = f'[[outputs]]\nname = "a"\ndriver = "serial"\nprotocol = "pixelnode"\ndevice = "{rig.path}"\n'
+    [output] = compile_text(f'{text}chip = "yx1903d"\npixels = 4\nlane = 1\n[outputs.backup]\nlane = 2').outputs
+    main, backup = rig.start_drivers(output.drivers)
+    _, picture = rig.show(1, main, backup)
+    lead_bits = (rig.starts_ns(main)[-1] - rig.starts_ns(backup)[-1]) / output.driver.pulses.period_ns
+    assert lead_bits == 24
+    # Each lane has a picture of its own here, which tells the pin that the first chip takes.
+    frames = [rig.pico.frames(lane.number, lane.chip)[-1] for lane in (main, backup)]
+    assert shown(output.chip, 4, *frames, backup_lead_bits=lead_bits)[0] == picture[3:6]
 
 
 def test_eight_lanes_of_different_chips_and_lengths_play_at_once_and_end_black(rig):

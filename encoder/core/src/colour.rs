@@ -15,6 +15,36 @@ pub fn curve(gamma: f64, wide: bool) -> Curve {
     (0..=top).map(|level| ((f64::from(level) / f64::from(top)).powf(gamma) * 65535.0).round() as u16).collect()
 }
 
+/// How a chip's light follows its levels.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum ChipGamma {
+    #[default]
+    Linear,
+    Own,
+}
+
+impl ChipGamma {
+    /// Assumed, as no chip's curve is published.
+    pub const OWN_EXPONENT: f64 = 2.2;
+
+    /// The share of a level that gives this share of its light.
+    pub fn level(self, light: f64) -> f64 {
+        if self == Self::Own { light.powf(Self::OWN_EXPONENT.recip()) } else { light }
+    }
+
+    pub fn light(self, level: f64) -> f64 {
+        if self == Self::Own { level.powf(Self::OWN_EXPONENT) } else { level }
+    }
+
+    /// The level whose light is that of `level` less that of `part`, which is no greater.
+    pub fn less(self, level: u16, part: u16) -> u16 {
+        if self == Self::Linear {
+            return level - part;
+        }
+        self.level(self.light(level.into()) - self.light(part.into())).round() as u16
+    }
+}
+
 pub struct Run {
     /// For each pixel in wiring order, where its channels start in the picture.
     pub sources: Vec<u32>,
@@ -24,8 +54,10 @@ pub struct Run {
     pub wide: bool,
     /// Whether the light that red, green and blue have in common goes to the white LED instead.
     pub derive_white: bool,
-    /// For each colour, 0 to 1.
+    /// For each colour, its share of the light: 0 to 1.
     pub gains: [f64; 4],
+    /// For each colour, the share of the trim's `lit_ma` that its LED draws.
+    pub draws: [f64; 4],
     /// For each place on the wire, its colour.
     pub order: Vec<usize>,
 }
@@ -36,7 +68,7 @@ impl Run {
         matches!(self.curves.len(), 3 | 4)
             && self.curves.iter().all(|curve| curve.len() == if self.wide { 65536 } else { 256 })
             && self.sources.len() <= 1 << 16
-            && self.gains.iter().all(|gain| (0.0..=1.0).contains(gain))
+            && self.gains.iter().chain(&self.draws).all(|share| (0.0..=1.0).contains(share))
             && matches!(self.order.len(), 3 | 4)
             && self.order.iter().all(|&colour| colour < self.order.len())
             && self.sources.iter().all(|&source| source == NULL_PIXEL || source as usize + pixel <= channels)

@@ -1,7 +1,7 @@
 //! A picture to a waveform in one pass: mapping, curve, gain, power scale, colour order, header and symbols.
 
 use crate::Invalid;
-use crate::colour::{Run, WHITE};
+use crate::colour::{ChipGamma, Run, WHITE};
 use crate::levels::{self, Exposure, Sink, Sums};
 use crate::symbols::{MAX_WIDTH, Symbols};
 
@@ -14,6 +14,7 @@ pub struct Framing {
     pub wide: bool,
     /// Whether one colour draws as much as white.
     pub series_leds: bool,
+    pub chip_gamma: ChipGamma,
     /// How many bits below the last level are shown over successive frames: 0 to 4.
     pub dither_bits: u32,
 }
@@ -68,7 +69,7 @@ pub struct Shot {
     pub kind: Picture,
     pub picture: Vec<u8>,
     pub trim: Trim,
-    /// The power limit's factor. Below 1, levels round down, so that the current is sure to fall in proportion.
+    /// The power limit's share of the light. Below 1, levels round down, so that the current is sure to fall.
     pub scale: f64,
     /// Counts frames, for dithering.
     pub phase: usize,
@@ -147,14 +148,14 @@ impl Encoder {
     fn pass(&self, shot: &Shot, sink: &mut impl Sink) -> Draw {
         let top = if self.framing.wide { u16::MAX } else { 255 };
         let biases = if shot.scale < 1.0 { [0; 16] } else { thresholds(self.framing.dither_bits, shot.phase) };
-        let exposure =
-            Exposure { top, gains: shot.trim.gains, series_leds: self.framing.series_leds, scale: shot.scale, biases };
+        let Framing { series_leds, chip_gamma, .. } = self.framing;
+        let exposure = Exposure { top, chip_gamma, gains: shot.trim.gains, series_leds, scale: shot.scale, biases };
         let mut sums = Sums::default();
         for run in &self.layouts[shot.kind as usize].runs {
             levels::pass(run, &shot.picture, &exposure, &mut sums, sink);
         }
         let lit_ma = shot.trim.lit_ma;
-        let lit_ma = if self.framing.series_leds { [lit_ma.into_iter().fold(0.0, f64::max); 4] } else { lit_ma };
+        let lit_ma = if series_leds { [lit_ma.into_iter().fold(0.0, f64::max); 4] } else { lit_ma };
         let current_ma = |sums: [f64; 4]| (0..4).map(|place| sums[place] * lit_ma[place]).sum::<f64>() / f64::from(top);
         Draw { asked_ma: current_ma(sums.asked).max(current_ma(sums.sent)), sent_ma: current_ma(sums.sent) }
     }

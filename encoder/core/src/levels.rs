@@ -1,11 +1,13 @@
 //! The pass over a run's pixels: from channels to the levels on the wire, adding up their current on the way.
 
-use crate::colour::{NULL_PIXEL, Run, WHITE};
+use crate::colour::{ChipGamma, NULL_PIXEL, Run, WHITE};
 
 /// What a run's levels depend on besides its picture. Arrays go by place on the wire.
 pub struct Exposure {
     /// The highest level: 255 or 65535.
     pub top: u16,
+    pub chip_gamma: ChipGamma,
+    /// Shares of the light, as `scale` is.
     pub gains: [f64; 4],
     pub series_leds: bool,
     /// The power limit's factor.
@@ -14,7 +16,8 @@ pub struct Exposure {
     pub biases: [u16; 16],
 }
 
-/// Sums of levels for each place on the wire. With LEDs in series, the first has each pixel's brightest instead.
+/// Sums of levels for each place on the wire, weighted by their LEDs' draws. With LEDs in series, the first has each
+/// pixel's brightest instead. A chip's own gamma only lowers the current, by a curve that is not known, so it is left out.
 #[derive(Default)]
 pub struct Sums {
     /// Before the power limit and the rounding.
@@ -64,7 +67,7 @@ fn choose_reader<const PLACES: usize, const SERIES: bool>(
         }
         if run.derive_white {
             light[WHITE] = light[0].min(light[1]).min(light[2]);
-            (0..WHITE).for_each(|colour| light[colour] -= light[WHITE]);
+            (0..WHITE).for_each(|colour| light[colour] = exposure.chip_gamma.less(light[colour], light[WHITE]));
         }
         std::array::from_fn(|place| light[order[place]].into())
     };
@@ -82,9 +85,11 @@ fn expose<const PLACES: usize, const SERIES: bool>(
     const ONE: f64 = (1u64 << 32) as f64;
     // Levels for one unit of light: 0 to 1.
     let gains: [f64; PLACES] = std::array::from_fn(|place| {
-        run.gains[run.order[place]] * exposure.gains[place] * f64::from(exposure.top) / 65535.0
+        exposure.chip_gamma.level(run.gains[run.order[place]] * exposure.gains[place]) * f64::from(exposure.top)
+            / 65535.0
     });
-    let factors = gains.map(|gain| (gain * exposure.scale * ONE) as u64);
+    let scale = exposure.chip_gamma.level(exposure.scale);
+    let factors = gains.map(|gain| (gain * scale * ONE) as u64);
     let unscaled = gains.map(|gain| (gain * ONE).ceil() as u64);
     let biases = exposure.biases.map(|bias| u64::from(bias) << 16);
     // Light in the upper half and levels in the lower, to spare registers. A run's 2^16 pixels overflow neither.
@@ -107,8 +112,9 @@ fn expose<const PLACES: usize, const SERIES: bool>(
         sums.asked[0] += totals[1] as f64 / ONE;
     } else {
         for place in 0..PLACES {
-            sums.sent[place] += f64::from(totals[place] as u32);
-            sums.asked[place] += (totals[place] >> 32) as f64 * gains[place];
+            let draw = run.draws[run.order[place]];
+            sums.sent[place] += f64::from(totals[place] as u32) * draw;
+            sums.asked[place] += (totals[place] >> 32) as f64 * gains[place] * draw;
         }
     }
 }

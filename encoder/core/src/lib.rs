@@ -4,6 +4,7 @@ pub mod bridge;
 pub mod cadence;
 pub mod colour;
 pub mod datagrams;
+mod demand;
 pub mod encoder;
 pub mod levels;
 pub mod merge;

@@ -178,6 +178,7 @@ impl Output {
             }
             mailbox = self.wait(&sent);
         }
+        self.limiter.ended();
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Keeps the chains on a supply within its current, by one scale for all of them.
+//! Keeps the chains on a supply within its current, by one scale for all of them: a share of the light.
 //!
 //! A chain draws its old frame's current until the new one is latched, so it holds the greater of the two
 //! meanwhile, and is granted only what the others do not hold. That keeps the sum under the budget at every moment.
@@ -7,6 +7,9 @@ use std::collections::BTreeMap;
 use std::mem::take;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
+
+use crate::colour::ChipGamma;
+use crate::demand::Demand;
 
 /// After a peak the scale stays down for a second, or past the next peak of a slower beat, so that nothing pumps.
 const HOLD: Duration = Duration::from_secs(1);
@@ -19,6 +22,7 @@ const SLOWEST_WIRE: Duration = Duration::from_millis(100);
 #[derive(Clone, Copy, Default)]
 struct Load {
     chain: u64,
+    chip_gamma: ChipGamma,
     asked_ma: f64,
     held_ma: f64,
     latched_ma: f64,
@@ -26,9 +30,21 @@ struct Load {
     earlier: Option<(f64, Instant)>,
     /// Its pixels may stay lit, but it asks for no more until it has sent a frame again.
     has_failed: bool,
+    /// It has sent its last frame.
+    has_ended: bool,
+    /// Its chain is on this supply no more, so it holds current only while it can still darken its pixels.
+    is_removed: bool,
 }
 
 impl Load {
+    fn cleared(self) -> Self {
+        Self { asked_ma: 0.0, held_ma: 0.0, latched_ma: 0.0, earlier: None, ..self }
+    }
+
+    fn settled(self) -> Self {
+        if self.is_removed && (self.has_failed || self.has_ended) { self.cleared() } else { self }
+    }
+
     fn is_working(&self) -> bool {
         self.earlier.is_some() && !self.has_failed
     }
@@ -43,7 +59,7 @@ impl Load {
 struct Fall {
     at: Instant,
     from_scale: f64,
-    asked_ma: f64,
+    asked: Demand,
 }
 
 struct State {
@@ -58,32 +74,35 @@ struct State {
 
 impl State {
     /// Lines of one chain (a main and its backup) light the same pixels, so the greater counts.
+    fn chains_ma(&self, of: impl Fn(&Load) -> f64) -> impl Iterator<Item = (ChipGamma, f64)> {
+        self.loads.iter().filter_map(move |(id, load)| {
+            let is_greater =
+                |(other_id, other): (&u64, &Load)| other.chain == load.chain && (of(other), other_id) > (of(load), id);
+            (!self.loads.iter().any(is_greater)).then(|| (load.chip_gamma, of(load)))
+        })
+    }
+
     fn total_ma(&self, of: impl Fn(&Load) -> f64) -> f64 {
-        let is_greatest = |id: &u64, load: &Load| {
-            !self
-                .loads
-                .iter()
-                .any(|(other_id, other)| other.chain == load.chain && (of(other), other_id) > (of(load), id))
-        };
-        self.loads.iter().filter(|(id, load)| is_greatest(id, load)).map(|(_, load)| of(load)).sum()
+        self.chains_ma(of).map(|(_, ma)| ma).sum()
     }
 
-    fn asked_ma(&self) -> f64 {
-        self.total_ma(|load| if load.has_failed { 0.0 } else { load.asked_ma })
+    fn asked(&self) -> Demand {
+        let chains_ma = self.chains_ma(|load| if load.has_failed { 0.0 } else { load.asked_ma });
+        chains_ma.fold(Demand::default(), |sum, (chip_gamma, ma)| sum + Demand::new(chip_gamma, ma))
     }
 
-    /// The scale at which `asked_ma` fits beside the chains that no line reaches any more.
-    fn fits(&self, asked_ma: f64) -> f64 {
+    /// The scale at which `asked` fits beside the chains that no line reaches any more.
+    fn fits(&self, asked: Demand) -> f64 {
         let is_reached = |chain| self.loads.values().any(|load| load.chain == chain && load.is_working());
         let stuck_ma =
             self.total_ma(|load| if load.has_failed && !is_reached(load.chain) { load.held_ma } else { 0.0 });
-        within(self.budget_ma - stuck_ma, asked_ma)
+        asked.within(self.budget_ma - stuck_ma)
     }
 
     /// Brings the scale up to `now`: down at once to what fits, and up slowly.
     fn advance(&mut self, now: Instant) -> f64 {
-        let asked_ma = self.asked_ma();
-        let fits = self.fits(asked_ma);
+        let asked = self.asked();
+        let fits = self.fits(asked);
         if fits < 1.0 && fits < 1.02 * self.scale {
             let beat = self.peak_at.replace(now).map(|before| now - before).filter(|&beat| beat < SLOWEST_BEAT);
             self.hold = beat.map_or(HOLD, |beat| self.hold.max(beat.mul_f64(1.25)));
@@ -91,7 +110,7 @@ impl State {
         if fits < self.scale {
             let (at, from_scale) = (self.fall.filter(|fall| now - fall.at < SLOWEST_WIRE))
                 .map_or((now, self.scale), |fall| (fall.at, fall.from_scale));
-            self.fall = Some(Fall { at, from_scale, asked_ma });
+            self.fall = Some(Fall { at, from_scale, asked });
         }
         let rises_from = self.peak_at.map_or(self.scaled_at, |at| self.scaled_at.max(at + self.hold));
         let rising = now.saturating_duration_since(rises_from);
@@ -99,18 +118,13 @@ impl State {
         self.scale
     }
 
-    /// A chain has asked for `less_ma` since `came`. A fall that counted its old picture is taken back by as much.
-    fn correct(&mut self, less_ma: f64, came: Instant) {
-        if let Some(mut fall) = self.fall.filter(|fall| less_ma > 0.0 && came < fall.at + ONE_PICTURE) {
-            fall.asked_ma -= less_ma;
-            (self.scale, self.fall) = (self.scale.max(fall.from_scale.min(self.fits(fall.asked_ma))), Some(fall));
+    /// A chain has asked for `less` since `came`. A fall that counted its old picture is taken back by as much.
+    fn correct(&mut self, less: Demand, came: Instant) {
+        if let Some(mut fall) = self.fall.filter(|fall| less.at(1.0) > 0.0 && came < fall.at + ONE_PICTURE) {
+            fall.asked = fall.asked - less;
+            (self.scale, self.fall) = (self.scale.max(fall.from_scale.min(self.fits(fall.asked))), Some(fall));
         }
     }
-}
-
-/// The scale that brings `asked_ma` within `free_ma`.
-fn within(free_ma: f64, asked_ma: f64) -> f64 {
-    if asked_ma > free_ma.max(0.0) { free_ma.max(0.0) / asked_ma } else { 1.0 }
 }
 
 pub struct Supply(Mutex<State>);
@@ -134,12 +148,19 @@ impl Supply {
         self.0.lock().unwrap().budget_ma = budget_ma;
     }
 
+    /// Names the chains that it feeds from now on. What a fault has left lit on any other is set aside no longer.
+    pub fn set_chains(&self, chains: &[u64]) {
+        for load in self.0.lock().unwrap().loads.values_mut() {
+            *load = Load { is_removed: !chains.contains(&load.chain), ..*load }.settled();
+        }
+    }
+
     /// `share` is the chain's part of the supply if all were white.
-    pub fn tap(self: &Arc<Self>, chain: u64, share: f64) -> Tap {
+    pub fn tap(self: &Arc<Self>, chain: u64, share: f64, chip_gamma: ChipGamma) -> Tap {
         let loads = &mut self.0.lock().unwrap().loads;
         let id = loads.keys().next_back().map_or(0, |last| last + 1);
-        loads.insert(id, Load { chain, ..Load::default() });
-        Tap { supply: self.clone(), id, share }
+        loads.insert(id, Load { chain, chip_gamma, ..Load::default() });
+        Tap { supply: self.clone(), id, share, chip_gamma }
     }
 }
 
@@ -148,6 +169,7 @@ pub struct Tap {
     supply: Arc<Supply>,
     id: u64,
     share: f64,
+    chip_gamma: ChipGamma,
 }
 
 impl Tap {
@@ -155,7 +177,7 @@ impl Tap {
         let state = &mut *self.supply.0.lock().unwrap();
         let mut load = state.loads[&self.id];
         let result = change(state, &mut load);
-        state.loads.insert(self.id, load);
+        state.loads.insert(self.id, load.settled());
         result
     }
 
@@ -168,10 +190,10 @@ impl Tap {
     /// before the grant.
     pub fn ask(&self, asked_ma: f64, came: Instant) -> bool {
         self.with(|state, load| {
-            let (usual_ma, before_ma) = ((1.1 * load.asked_ma).max(self.share * state.budget_ma), state.asked_ma());
+            let (usual_ma, before) = ((1.1 * load.asked_ma).max(self.share * state.budget_ma), state.asked());
             load.asked_ma = asked_ma;
             state.loads.insert(self.id, *load);
-            state.correct(before_ma - state.asked_ma(), came);
+            state.correct(before - state.asked(), came);
             self.share < 1.0 && asked_ma > usual_ma
         })
     }
@@ -183,8 +205,9 @@ impl Tap {
                 |own| state.total_ma(|each| if (each.chain == load.chain) == own { each.held_at(now) } else { 0.0 });
             let free_ma =
                 (state.budget_ma - held_ma(false)).min(if load.has_failed { held_ma(true) } else { f64::MAX });
-            let scale = state.advance(now).min(within(free_ma, load.asked_ma));
-            load.held_ma = load.held_ma.max(scale * load.asked_ma);
+            let asked = Demand::new(load.chip_gamma, load.asked_ma);
+            let scale = state.advance(now).min(asked.within(free_ma));
+            load.held_ma = load.held_ma.max(asked.at(scale));
             scale
         })
     }
@@ -229,7 +252,7 @@ impl Limiter {
 
     pub fn grant(&self, asked_ma: f64, came: Instant) -> f64 {
         self.0.iter().fold(1.0, |scale, tap| {
-            if tap.ask(scale * asked_ma, came) {
+            if tap.ask(tap.chip_gamma.level(scale) * asked_ma, came) {
                 std::thread::sleep(Self::GATHER);
             }
             scale * tap.grant(Instant::now())
@@ -244,8 +267,12 @@ impl Limiter {
         self.0.iter().for_each(|tap| tap.failed(may_have_latched));
     }
 
+    pub fn ended(&self) {
+        self.0.iter().for_each(|tap| tap.with(|_, load| load.has_ended = true));
+    }
+
     /// The line is dark, or another has taken over its pixels.
     pub fn leave(&self) {
-        self.0.iter().for_each(|tap| tap.with(|_, load| *load = Load { chain: load.chain, ..Load::default() }));
+        self.0.iter().for_each(|tap| tap.with(|_, load| *load = load.cleared()));
     }
 }

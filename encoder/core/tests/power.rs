@@ -1,7 +1,8 @@
 use std::time::{Duration, Instant};
 
 use pixelnode_core::cadence::Cadence;
-use pixelnode_core::power::{Supply, Tap};
+use pixelnode_core::colour::ChipGamma::{Linear, Own};
+use pixelnode_core::power::{Limiter, Supply, Tap};
 
 const MS: Duration = Duration::from_millis(1);
 
@@ -15,7 +16,7 @@ fn frame(tap: &Tap, asked_ma: f64, now: Instant) -> f64 {
 
 #[test]
 fn a_strobe_does_not_pump_and_recovery_is_smooth() {
-    let (tap, start) = (Supply::new(1000.0).tap(0, 1.0), Instant::now());
+    let (tap, start) = (Supply::new(1000.0).tap(0, 1.0, Linear), Instant::now());
     let at = |frame: u32| start + 25 * MS * frame;
     for number in 0..200 {
         assert_eq!(frame(&tap, if number % 20 == 0 { 4000.0 } else { 100.0 }, at(number)), 0.25);
@@ -27,7 +28,7 @@ fn a_strobe_does_not_pump_and_recovery_is_smooth() {
 
 #[test]
 fn a_slow_beat_does_not_pump_after_its_second_hit() {
-    let (tap, start) = (Supply::new(1000.0).tap(0, 1.0), Instant::now());
+    let (tap, start) = (Supply::new(1000.0).tap(0, 1.0, Linear), Instant::now());
     let scale = |number: u32| frame(&tap, if number % 120 < 4 { 4000.0 } else { 100.0 }, start + 25 * MS * number);
     assert_eq!((0..1000).map(scale).skip(120).fold(0.0, f64::max), 0.25);
 }
@@ -35,7 +36,7 @@ fn a_slow_beat_does_not_pump_after_its_second_hit() {
 #[test]
 fn in_any_order_of_events_the_chains_never_draw_more_than_the_budget() {
     let (supply, mut random, mut now) = (Supply::new(1000.0), fastrand::Rng::with_seed(2), Instant::now());
-    let taps: Vec<Tap> = (0..4).map(|chain| supply.tap(chain, 0.25)).collect();
+    let taps: Vec<Tap> = (0..4).map(|chain| supply.tap(chain, 0.25, Linear)).collect();
     let (mut lit_ma, mut on_the_way_ma, mut most_ma) = ([0.0; 4], [None; 4], 0f64);
     for _ in 0..20_000 {
         let chain = random.usize(..4);
@@ -63,14 +64,14 @@ fn in_any_order_of_events_the_chains_never_draw_more_than_the_budget() {
 #[test]
 fn chains_get_one_scale_and_a_backup_line_counts_once() {
     let (supply, now) = (Supply::new(1000.0), Instant::now());
-    let taps = [supply.tap(0, 0.5), supply.tap(0, 0.5), supply.tap(1, 0.5)];
+    let taps = [supply.tap(0, 0.5, Linear), supply.tap(0, 0.5, Linear), supply.tap(1, 0.5, Linear)];
     let leaps = [taps[0].ask(1600.0, now), taps[1].ask(1600.0, now), taps[2].ask(400.0, now)];
     assert_eq!((leaps, taps.map(|tap| (tap.grant(now), tap)).map(|each| each.0)), ([true, true, false], [0.5; 3]));
 }
 
 fn pair(chains: [u64; 2]) -> ([Tap; 2], Instant) {
     let supply = Supply::new(1000.0);
-    (chains.map(|chain| supply.tap(chain, 0.5)), Instant::now())
+    (chains.map(|chain| supply.tap(chain, 0.5, Linear)), Instant::now())
 }
 
 #[test]
@@ -107,7 +108,7 @@ fn a_line_that_fails_keeps_only_what_its_pixels_may_still_draw() {
 #[test]
 fn a_line_that_has_sent_nothing_yet_frees_nothing_of_its_chain() {
     let (supply, now) = (Supply::new(1000.0), Instant::now());
-    let [failed, _successor, other] = [0, 0, 1].map(|chain| supply.tap(chain, 0.5));
+    let [failed, _successor, other] = [0, 0, 1].map(|chain| supply.tap(chain, 0.5, Linear));
     frame(&failed, 500.0, now);
     failed.failed(false);
     other.ask(1000.0, now);
@@ -141,4 +142,27 @@ fn an_extra_frame_goes_between_a_streams_frames_or_after_its_end() {
     (0..4).for_each(|frame| cadence.note(start + 40 * MS * frame));
     let free_from = |ms: u32| (cadence.free_from(start + ms * MS, 5 * MS) - start).as_millis();
     assert_eq!([125, 153, 154, 165, 200].map(free_from), [125, 153, 172, 172, 200]);
+}
+
+#[test]
+fn chips_with_and_without_their_own_gamma_get_the_same_share_of_light() {
+    let (supply, now) = (Supply::new(1000.0), Instant::now());
+    let taps = [supply.tap(0, 0.5, Linear), supply.tap(1, 0.5, Own)];
+    taps.iter().for_each(|tap| _ = tap.ask(1000.0, now));
+    let [linear, own] = taps.each_ref().map(|tap| tap.grant(now));
+    assert!((linear - own).abs() < 1e-6);
+    assert!((0.9999..=1.0).contains(&(linear + own.powf(1.0 / 2.2))));
+}
+
+#[test]
+fn a_removed_chain_holds_its_current_until_it_has_failed_or_ended() {
+    for end in [|line: &Limiter| line.failed(true), Limiter::ended] {
+        let (supply, now) = (Supply::new(1000.0), Instant::now());
+        let (removed, other) = (Limiter(vec![supply.tap(0, 0.5, Linear)]), supply.tap(1, 0.5, Linear));
+        frame(&removed.0[0], 1000.0, now);
+        supply.set_chains(&[1]);
+        assert_eq!(frame(&other, 1000.0, now), 0.0);
+        end(&removed);
+        assert_eq!(frame(&other, 1000.0, now + 9000 * MS), 1.0);
+    }
 }

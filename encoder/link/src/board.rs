@@ -138,13 +138,14 @@ impl<'a> Board<'a> {
             },
         };
         let mut next = Frame { timing, lanes: 0, idle_high: 0, bytes: 0, words: 0 };
-        let mut frames: [&[u8]; LANES] = [&[]; LANES];
+        let mut frames: [(usize, &[u8]); LANES] = [(0, &[]); LANES];
         for lane in lanes_in(self.in_use).filter(|&lane| self.held[lane].lane.timing == timing) {
             let held = &self.held[lane];
-            frames[lane] = &held.message[LANE_HEAD_BYTES..][..held.bytes];
+            let delay_bytes = usize::from(held.lane.delay_bytes);
+            frames[lane] = (delay_bytes, &held.message[LANE_HEAD_BYTES..][..held.bytes]);
             next.lanes |= 1 << lane;
             next.idle_high |= u8::from(held.lane.idle_high) << lane;
-            next.bytes = next.bytes.max(held.bytes);
+            next.bytes = next.bytes.max(delay_bytes + held.bytes);
         }
         next.words = slots::transpose(frames, self.next_words);
         self.queued |= (self.fresh | self.due) & next.lanes;

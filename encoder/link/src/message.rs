@@ -39,6 +39,8 @@ impl Timing {
 pub struct Lane {
     pub index: u8,
     pub idle_high: bool,
+    /// It stays idle for the time of this many bytes after the other lanes have begun: 0 to 127.
+    pub delay_bytes: u8,
     pub timing: Timing,
     /// The board repeats a frame this long after it last began.
     pub refresh_ms: u16,
@@ -48,6 +50,7 @@ impl Lane {
     pub fn is_valid(&self) -> bool {
         let Timing { zero_high, one_high, period, .. } = self.timing;
         usize::from(self.index) < LANES
+            && self.delay_bytes < 128
             && self.refresh_ms > 0
             && (1..one_high).contains(&zero_high)
             && (one_high.saturating_add(MIN_LOW_TICKS)..=MAX_PERIOD_TICKS).contains(&period)
@@ -70,11 +73,13 @@ impl<'a> Request<'a> {
         let request = match *message {
             [QUERY, _, _, ref filler @ ..] => Self::Query { filler },
             [SHOW, _, _, in_use] => Self::Show { in_use },
-            [LANE, _, _, index, idle_high @ 0..=1, ..] if message.len() > LANE_HEAD_BYTES => {
+            [LANE, _, _, index, start, ..] if message.len() > LANE_HEAD_BYTES => {
                 let [zero_high, one_high, period, reset_us, refresh_ms] = words(&message[5..]);
                 let timing = Timing { zero_high, one_high, period, reset_us };
-                let lane = Lane { index, idle_high: idle_high == 1, timing, refresh_ms };
-                lane.is_valid().then_some(Self::Lane(lane, &message[LANE_HEAD_BYTES..]))?
+                let lane = Lane { index, idle_high: start & 1 == 1, delay_bytes: start >> 1, timing, refresh_ms };
+                let frame = &message[LANE_HEAD_BYTES..];
+                let fits = usize::from(lane.delay_bytes) + frame.len() <= MAX_LANE_BYTES;
+                (lane.is_valid() && fits).then_some(Self::Lane(lane, frame))?
             }
             _ => return None,
         };
@@ -86,10 +91,11 @@ impl<'a> Request<'a> {
         match *self {
             Self::Query { filler } => framing::encode(&[&[QUERY], tag, filler], stream),
             Self::Show { in_use } => framing::encode(&[&[SHOW], tag, &[in_use]], stream),
-            Self::Lane(Lane { index, idle_high, timing, refresh_ms }, frame) => {
+            Self::Lane(Lane { index, idle_high, delay_bytes, timing, refresh_ms }, frame) => {
+                let start = delay_bytes << 1 | u8::from(idle_high);
                 let times = [timing.zero_high, timing.one_high, timing.period, timing.reset_us, refresh_ms];
                 let times = times.map(u16::to_le_bytes);
-                framing::encode(&[&[LANE], tag, &[index, idle_high.into()], times.as_flattened(), frame], stream)
+                framing::encode(&[&[LANE], tag, &[index, start], times.as_flattened(), frame], stream)
             }
         }
     }

@@ -1,22 +1,26 @@
 //! What the PIO plays: a slot is one bit time of all lanes, as a byte with a bit for each.
 //!
 //! Slots come in stretches, each led by a word that holds the lanes that pulse (low byte) and its slots less one.
-//! A stretch ends where a lane does, so a short lane falls silent while the long ones go on.
+//! A stretch ends where a lane begins or ends, so a late or short lane is silent while the others go on.
 
 use crate::message::Timing;
 use crate::{LANES, MAX_LANE_BYTES};
 
-pub const MAX_WORDS: usize = 2 * MAX_LANE_BYTES + LANES;
+pub const MAX_WORDS: usize = 2 * MAX_LANE_BYTES + 2 * LANES;
 
-/// Writes the stretches of `frames`, where an unused lane's is empty, and returns how many words they take.
-pub fn transpose(frames: [&[u8]; LANES], words: &mut [u32]) -> usize {
+/// Writes the stretches of `frames`, and returns how many words they take. Each frame comes after its delay in bytes,
+/// and an unused lane's is empty.
+pub fn transpose(frames: [(usize, &[u8]); LANES], words: &mut [u32]) -> usize {
+    let edges = frames.map(|(delay, frame)| [delay, delay + frame.len()]);
+    let Some((_, longest)) = frames.into_iter().max_by_key(|(_, frame)| frame.len()) else { return 0 };
     let (mut start, mut at) = (0, 0);
-    while let Some(shortest) = frames.iter().filter(|frame| frame.len() > start).min_by_key(|frame| frame.len()) {
-        let end = shortest.len();
-        let pulsing = frames.iter().rev().fold(0, |mask, frame| mask << 1 | u32::from(frame.len() > start));
+    while let Some(edge) = edges.as_flattened().iter().copied().filter(|&edge| edge > start).min() {
+        // A silent lane reads the longest's bytes and is masked out, which keeps branches out of the loop.
+        let end = edge.min(start + longest.len());
+        let rows = frames.map(|(delay, frame)| frame.get(start.checked_sub(delay)?..end - delay));
+        let pulsing = rows.iter().rev().fold(0, |mask, row| mask << 1 | u32::from(row.is_some()));
         words[at] = ((8 * (end - start) - 1) as u32) << 8 | pulsing;
-        // A silent lane reads another's bytes and is masked out, which keeps branches out of the loop.
-        let rows = frames.map(|frame| frame.get(start..end).unwrap_or(&shortest[start..end]));
+        let rows = rows.map(|row| row.unwrap_or(longest));
         let slots = &mut words[at + 1..][..2 * (end - start)];
         fill(rows, pulsing * 0x0101_0101, slots);
         (start, at) = (end, at + 1 + slots.len());

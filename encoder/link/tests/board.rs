@@ -15,7 +15,11 @@ fn encoded(request: Request) -> Vec<u8> {
 }
 
 fn timed(index: u8, timing: Timing, frame: &[u8]) -> Vec<u8> {
-    encoded(Request::Lane(Lane { index, idle_high: false, timing, refresh_ms: 145 }, frame))
+    encoded(Request::Lane(Lane { index, timing, refresh_ms: 145, ..Lane::default() }, frame))
+}
+
+fn delayed(index: u8, delay_bytes: u8, frame: &[u8]) -> Vec<u8> {
+    encoded(Request::Lane(Lane { index, idle_high: false, delay_bytes, timing: TIMING, refresh_ms: 145 }, frame))
 }
 
 fn shown(index: u8, frame: &[u8]) -> Vec<u8> {
@@ -58,6 +62,29 @@ fn lanes_of_any_lengths_leave_as_they_came_however_usb_divides_them() {
 }
 
 #[test]
+fn a_delayed_lane_begins_that_many_bytes_late_and_loses_none() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for longest in [1, 5, 200, MAX_LANE_BYTES - 127].repeat(10) {
+        let mut board = board();
+        let delays: [u8; LANES] = std::array::from_fn(|_| random.u8(..128));
+        let frames =
+            delays.map(|_| (0..random.usize(longest / 2..longest) + 1).map(|_| random.u8(..)).collect::<Vec<_>>());
+        (0..LANES).for_each(|lane| board.receive(&delayed(lane as u8, delays[lane], &frames[lane]), 0));
+        board.receive(&encoded(Request::Show { in_use: 0xFF }), 0);
+        assert_eq!(played(&mut board, 0), Some(frames));
+
+        board.prepare(1_000_000);
+        let (mut words, mut slot, mut began) = (board.begin(1_000_000).unwrap().1, 0, [None; LANES]);
+        while let Some(&head) = words.first() {
+            lanes_in(head as u8).for_each(|lane| _ = began[lane].get_or_insert(slot));
+            let slots = (head as usize >> 8) + 1;
+            (words, slot) = (&words[1 + slots / 4..], slot + slots);
+        }
+        assert_eq!(began, delays.map(|bytes| Some(8 * usize::from(bytes))));
+    }
+}
+
+#[test]
 fn a_cut_anywhere_costs_only_the_message_that_it_hits() {
     let (mut board, lost) = (board(), timed(0, TIMING, &[9, 0, 9].repeat(100)));
     for cut in 2..lost.len() - 1 {
@@ -91,6 +118,7 @@ fn noise_and_impossible_requests_are_counted_and_play_nothing() {
     for stream in [
         timed(8, TIMING, &[1]),
         timed(0, TIMING, &[]),
+        delayed(0, 1, &[1; MAX_LANE_BYTES]),
         timed(0, Timing { zero_high: 0, ..TIMING }, &[1]),
         timed(0, Timing { zero_high: 60, ..TIMING }, &[1]),
         timed(0, Timing { period: 63, ..TIMING }, &[1]),
@@ -100,7 +128,7 @@ fn noise_and_impossible_requests_are_counted_and_play_nothing() {
     ] {
         board.receive(&stream, 0);
     }
-    assert_eq!(board.status().refused, 8);
+    assert_eq!(board.status().refused, 9);
     assert_eq!(played(&mut board, u64::MAX), None);
 }
 

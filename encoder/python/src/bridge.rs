@@ -67,12 +67,13 @@ impl BridgeLane {
         bridge: &Bridge,
         index: u8,
         idle_high: bool,
+        delay_bytes: u8,
         timing: (u16, u16, u16, u16),
         refresh_ms: u16,
         lead_us: u64,
     ) -> PyResult<PyClassInitializer<Self>> {
         let timing = Timing { zero_high: timing.0, one_high: timing.1, period: timing.2, reset_us: timing.3 };
-        let lane = Lane { index, idle_high, timing, refresh_ms };
+        let lane = Lane { index, idle_high, delay_bytes, timing, refresh_ms };
         let lane = bridge::BridgeLane::join(bridge.0.clone(), lane, Duration::from_micros(lead_us));
         let lane = Arc::new(lane.map_err(PyValueError::new_err)?);
         Ok(PyClassInitializer::from(Transport(lane.clone())).add_subclass(Self(lane)))

@@ -2,7 +2,7 @@ use std::collections::HashMap;
 use std::hint::black_box;
 use std::time::Instant;
 
-use pixelnode_core::colour::{self, Curve, NULL_PIXEL};
+use pixelnode_core::colour::{self, ChipGamma, Curve, NULL_PIXEL};
 use pixelnode_core::encoder::{self, Picture::Live};
 use pixelnode_core::power::{Limiter, Supply};
 use pixelnode_core::symbols::Symbols;
@@ -18,6 +18,7 @@ struct Run {
     wide: bool,
     derive_white: bool,
     gains: [f64; 4],
+    draws: [f64; 4],
     order: String,
 }
 
@@ -40,6 +41,7 @@ impl Layout {
             wide: run.wide,
             derive_white: run.derive_white,
             gains: run.gains,
+            draws: run.draws,
             order: run.order.chars().map(|colour| "RGBW".find(colour).unwrap_or(usize::MAX)).collect(),
         });
         encoder::Layout { channels: self.channels, runs: runs.collect() }
@@ -54,6 +56,7 @@ struct Framing {
     idle_bytes: usize,
     wide: bool,
     series_leds: bool,
+    own_gamma: bool,
     dither_bits: u32,
 }
 
@@ -92,13 +95,24 @@ impl Encoder {
 
 #[pymethods]
 impl Encoder {
+    #[classattr]
+    const OWN_GAMMA: f64 = ChipGamma::OWN_EXPONENT;
+
     #[new]
     fn new(framing: Framing, trim: Trim, live: Layout, pattern: Layout) -> PyResult<Self> {
-        let Framing { symbols: (width, zero_high, one_high), idle_high, idle_bytes, wide, series_leds, dither_bits } =
-            framing;
+        let Framing {
+            symbols: (width, zero_high, one_high),
+            idle_high,
+            idle_bytes,
+            wide,
+            series_leds,
+            dither_bits,
+            ..
+        } = framing;
+        let chip_gamma = if framing.own_gamma { ChipGamma::Own } else { ChipGamma::Linear };
         let (trim, curves) = (trim.compile()?, &mut HashMap::new());
         Symbols::new(width, zero_high, one_high, idle_high)
-            .map(|symbols| encoder::Framing { symbols, idle_bytes, wide, series_leds, dither_bits })
+            .map(|symbols| encoder::Framing { symbols, idle_bytes, wide, series_leds, chip_gamma, dither_bits })
             .and_then(|framing| encoder::Encoder::new(framing, trim, live.compile(curves), pattern.compile(curves)))
             .map(|encoder| Self(Some(encoder)))
             .map_err(PyValueError::new_err)
@@ -115,7 +129,8 @@ impl Encoder {
     #[pyo3(signature = (channels, repeats, budget_ma = None))]
     fn time_ns(&self, channels: &[u8], repeats: u32, budget_ma: Option<f64>) -> PyResult<f64> {
         let (encoder, mut shot) = self.shoot(channels, 1.0, 0)?;
-        let limiter = Limiter(budget_ma.iter().map(|&budget_ma| Supply::new(budget_ma).tap(0, 1.0)).collect());
+        let tap = |budget_ma| Supply::new(budget_ma).tap(0, 1.0, encoder.framing.chip_gamma);
+        let limiter = Limiter(budget_ma.into_iter().map(tap).collect());
         let mut line = encoder.new_line();
         let began = Instant::now();
         for _ in 0..repeats {

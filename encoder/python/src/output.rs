@@ -36,6 +36,10 @@ impl Supply {
     fn set_budget(&self, budget_ma: f64) {
         self.0.set_budget(budget_ma);
     }
+
+    fn set_chains(&self, chains: Vec<u64>) {
+        self.0.set_chains(&chains);
+    }
 }
 
 #[pyclass(frozen)]
@@ -61,8 +65,9 @@ impl Output {
         {
             return Err(PyValueError::new_err("the ranges must be in order, and add up to the encoder's picture"));
         }
-        let limiter =
-            power::Limiter(supplies.iter().map(|(supply, chain, share)| supply.0.tap(*chain, *share)).collect());
+        let taps =
+            supplies.iter().map(|(supply, chain, share)| supply.0.tap(*chain, *share, encoder.framing.chip_gamma));
+        let limiter = power::Limiter(taps.collect());
         Ok(Self { output: output::Output::new(encoder, limiter, Duration::from_millis(refresh_ms)), reads })
     }
 

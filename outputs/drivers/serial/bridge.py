@@ -28,6 +28,7 @@ def link_s(lane_bytes: list[int], bytes_per_s: float = PLANNED_BYTES_PER_S) -> f
 class BridgeDriver(Driver):
     keys = frozenset({"device", "protocol", "lane"})
     shares_device = True
+    can_delay = True
 
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
@@ -102,14 +103,16 @@ class BridgeDriver(Driver):
 
     @contextmanager
     def open(self) -> Iterator[Transport]:
-        chip = self.wiring.chip
+        chip, delay_bytes = self.wiring.chip, self.wiring.delay_bytes
         # Twice the plan, so that a slower link or a late thread does not leave the wire idle.
         lead_us = round(2e6 * link_s(self._lane_bytes))
         refresh_ms = chip.refresh_ms + _REFRESH_GRACE_MS
         with bridge_link.connect(self._path) as link:
             self._link = link
             try:
-                lane = BridgeLane(link.bridge, self._lane - 1, chip.idle_high, self.timing, refresh_ms, lead_us)
+                lane = BridgeLane(
+                    link.bridge, self._lane - 1, chip.idle_high, delay_bytes, self.timing, refresh_ms, lead_us
+                )
             except ValueError as error:
                 cause = f"Another output has lane {self._lane} of {self._path}."
                 raise Fault("device_busy", cause, "Give each its own lane.") from error

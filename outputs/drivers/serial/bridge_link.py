@@ -65,6 +65,9 @@ def connect(path: str) -> Iterator[Link]:
         link.errors_before = link.errors_before or link.bridge.errors
         yield link
     except OSError as error:
+        if error.errno in (errno.EBADMSG, errno.ETIMEDOUT) and link.errors[1]:
+            cause = f"The firmware on {path} refuses this node's frames, so it is too old for these settings."
+            raise Fault("firmware_version", cause, _FLASH) from error
         if (version := link.bridge.other_version) is None:
             raise
         cause = f"The firmware on {path} speaks version {version} of the link, and this node version {Bridge.VERSION}."

@@ -47,6 +47,11 @@ def test_each_chips_framing(chip, header, data):
     assert (frame.header.hex(), frame.data.hex()) == (header, data)
 
 
+@pytest.mark.parametrize(("mode", "header"), [("din", "fffffa000005"), ("fdin", "fffff500000a")])
+def test_the_tm1914s_modes_are_its_datasheets(mode, header):
+    assert latched(planned("tm1914", f'mode = "{mode}"\n[outputs.backup]'), bytes(3)).header.hex() == header
+
+
 def test_the_tm1814_takes_white_first_and_each_current_again_as_its_complement():
     assert latched(planned("tm1814", "current_ma = [6.5, 7, 22.5, 38]"), bytes(4)).header.hex() == "3f000120c0fffedf"
 

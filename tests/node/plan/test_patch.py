@@ -47,6 +47,7 @@ def model(chip, brightness, strings, space):
                 light = [each - white for each in light[:3]] + [white]
             for colour in map("RGBW".index, string["colour_order"]):
                 gain = brightness * string["brightness"] * string["white_balance"][colour] / 100**3
+                gain **= 1 / 2.2 if chip.own_gamma else 1
                 levels.append(light[colour] / 65535 * gain * (2**chip.bits - 1))
         levels += [0] * string["trailing_nulls"] * chip.colours
     return levels

@@ -34,6 +34,7 @@ class Board(PtyBoard):
         self.path, self.version = path, version
         self.plays, self.lanes_received, self.damaged, self.bytes_received = [], [], 0, 0
         self.spoil = self.spoil_answer = lambda data: data
+        self.knows_delays, self.refused = True, 0  # the first release's firmware did not
         self.wire_held = False  # while it is, no frame begins
         self._plugged = False
         self.plug()
@@ -64,7 +65,10 @@ class Board(PtyBoard):
             return
         kind, tag = struct.unpack_from("<BH", message)
         if kind == 2:
-            lane, _, _, _, period, reset_us, _ = struct.unpack_from("<BB5H", message, 3)
+            lane, start, _, _, period, reset_us, _ = struct.unpack_from("<BB5H", message, 3)
+            if start > 1 and not self.knows_delays:
+                self.refused += 1
+                return
             self._frames[lane] = message[15:], 64e-9 * period * len(message[15:]) + reset_us / 1e6
             self._tags[lane] = tag
             self._fresh.add(lane)
@@ -85,7 +89,8 @@ class Board(PtyBoard):
 
     def _answer(self):
         waiting = sum(1 << lane for lane in self._fresh | self._due)
-        status = struct.pack("<BHBB8HII", 0x81, self._answered, self.version, waiting, *self._tags, self.damaged, 0)
+        counts = self.damaged, self.refused
+        status = struct.pack("<BHBB8HII", 0x81, self._answered, self.version, waiting, *self._tags, *counts)
         os.write(self.master, self.spoil_answer(_wrap(status)))
 
 

@@ -1,4 +1,4 @@
-use pixelnode_core::colour::{Run, curve};
+use pixelnode_core::colour::{ChipGamma, Run, curve};
 use pixelnode_core::encoder::{Encoder, Framing, Layout, Trim};
 use pixelnode_core::symbols::Symbols;
 
@@ -11,10 +11,12 @@ pub fn plain(symbols: Symbols, idle_bytes: usize, header: &[u8], pixels: u32, or
             wide: false,
             derive_white: false,
             gains: [1.0; 4],
+            draws: [1.0; 4],
             order: order.to_vec(),
         };
         Layout { channels: 3 * pixels as usize, runs: vec![run] }
     };
-    let framing = Framing { symbols, idle_bytes, wide: false, series_leds: false, dither_bits: 0 };
+    let framing =
+        Framing { symbols, idle_bytes, wide: false, series_leds: false, chip_gamma: ChipGamma::Linear, dither_bits: 0 };
     Encoder::new(framing, Trim::new(header, [1.0; 4], [20.0; 4]).unwrap(), layout(), layout()).unwrap()
 }
