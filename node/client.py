@@ -51,19 +51,21 @@ class Client:
     def request(self, method: str, path: str, body: object = None) -> Any:
         """The node's JSON answer. Raises Refused for one that says no, and UserError if there is none."""
         try:
-            return json.loads(self.text(method, path, None if body is None else json.dumps(body)))
+            return json.loads(self.content(method, path, None if body is None else json.dumps(body).encode()))
         except (ValueError, RecursionError):
             raise self.stranger() from None
 
-    def text(self, method: str, path: str, body: str | None = None, headers: dict[str, str] | None = None) -> str:
+    def content(
+        self, method: str, path: str, body: bytes | None = None, headers: dict[str, str] | None = None
+    ) -> bytes:
         """As `request`, for bodies and answers of any kind."""
         headers = ({"Content-Type": "application/json"} if body is not None else {}) | (headers or {})
         if self.access_code:  # a header can carry nothing else
             headers["Authorization"] = f"Bearer {re.sub('[^ -~]', '?', self.access_code)}"
         try:
-            status, text = self._exchange(method, path, None if body is None else body.encode(), headers)
+            status, content = self._exchange(method, path, body, headers)
             if status != 200:
-                answer = json.loads(text)
+                answer = json.loads(content)
                 raise Refused(*(printable(str(answer[key]))[:2000] for key in ("code", "message", "remedy")))
         except (OSError, UnicodeError) as error:
             cause = getattr(error, "strerror", None) or error
@@ -71,7 +73,7 @@ class Client:
             raise UserError(f"No node answers at {self}: {cause}. {remedy}") from None
         except (http.client.HTTPException, ValueError, LookupError, TypeError, RecursionError):
             raise self.stranger() from None
-        return text
+        return content
 
     def stranger(self) -> UserError:
         return UserError(f"What answers at {self} is no pixelnode. Check the address and web.port.")
@@ -81,7 +83,7 @@ class Client:
             return isinstance(self.request("GET", "/api/v1/status")["findings"], list)
         return False
 
-    def _exchange(self, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> tuple[int, str]:
+    def _exchange(self, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> tuple[int, bytes]:
         deadline_s, answer = time.monotonic() + 2 * self.timeout_s, bytearray()
         with closing(http.client.HTTPConnection(self.host, self.port, timeout=self.timeout_s)) as connection:
             connection.connect()
@@ -95,4 +97,4 @@ class Client:
                         raise UserError(f"The answer from {self} is over {self.most_mib} MiB. Check the address.")
                     if time.monotonic() > deadline_s:
                         raise TimeoutError("timed out")
-                return response.status, answer.decode(errors="replace")
+                return response.status, bytes(answer)

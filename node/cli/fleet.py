@@ -115,11 +115,12 @@ def _backup(arguments: argparse.Namespace) -> None:
 
 
 def _restore(arguments: argparse.Namespace) -> None:
-    text = file.read_text(arguments.file)
+    saved = file.read_with_warning(arguments.file)
+    text = saved.text
     file.parse(text, str(arguments.file))
     client = with_code(_chosen(arguments), ["restore", str(arguments.file)])
     before = client.request("GET", "/api/v1/status")["settings"]
-    client.text("PUT", CONFIG, text, {"Content-Type": "application/toml", "If-Match": "*"})
+    client.content("PUT", CONFIG, text.encode(saved.encoding), {"Content-Type": "application/toml", "If-Match": "*"})
     print(f"The node at {client.host} now runs {arguments.file}.")
     kept = f"Its own file is kept there as {before['file']}.previous."
     print(printable(kept) if before["file"] else "It has no file, so this lasts until it stops.")

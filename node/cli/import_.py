@@ -11,6 +11,7 @@ from node.errors import UserError
 from node.files import file_stems
 from node.plan import compile_text
 from node.settings import file, store
+from node.settings.encoding import UTF_8
 from node.settings.problems import BadSettings, quoted
 from node.wording import printable
 from node.xlights.show.folder import Show, read_show
@@ -36,13 +37,13 @@ def run(arguments: argparse.Namespace) -> int:
     paths = _paths(list(show.wirings), arguments.to)
     if arguments.onto or _is_file_name(arguments.to):
         controllers = [_only(show, controllers)]
-    base = None
+    base, encoding = None, UTF_8
     if arguments.onto:
-        text = file.read_text(arguments.onto)
-        base = Base(text, compile_text(text, str(arguments.onto)))
+        saved = file.read_with_warning(arguments.onto)
+        base, encoding = Base(saved.text, compile_text(saved.text, str(arguments.onto))), saved.encoding
     results = {each: _import(show, each, base) for each in controllers}
     texts = {paths[each]: result.text for each, result in results.items() if result.text}
-    _write(texts, arguments.force)
+    _write(texts, encoding, arguments.force)
     for controller, result in results.items():
         _report(controller, result, paths[controller])
     homeless = [each for each in show.homeless if each.is_fault or not arguments.controller]
@@ -98,14 +99,14 @@ def _paths(controllers: Sequence[Controller], to: Path) -> dict[Controller, Path
     }
 
 
-def _write(texts: dict[Path, str], force: bool) -> None:
+def _write(texts: dict[Path, str], encoding: str, force: bool) -> None:
     try:
         if not force and (there := [str(path) for path in texts if path.exists() or path.is_symlink()]):
             remedy = "Name another place with --to, or add --force; --onto FILE keeps a file's hardware settings."
             raise UserError(f"Nothing was written, as it would replace {', '.join(there)}. {remedy}")
         for path, text in texts.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            store.save(path, text, None)
+            store.save(path, text, None, encoding)
     except OSError as error:
         raise UserError(f"Cannot write {error.filename}: {error.strerror}. Name a folder of yours with --to.") from None
 

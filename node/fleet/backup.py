@@ -47,7 +47,7 @@ def _stems(members: Sequence[Member], earlier: set[str]) -> list[str]:
 def _owner(path: Path) -> str | None:
     """The name of the node whose file it is, or None for another program's."""
     with suppress(UserError, LookupError, TypeError):  # it is damaged, or names no node
-        document = document_of(file.read_text(path))
+        document = document_of(file.read(path).text)
         return str(document["node"]["name"]) if "outputs" in document else None
     return path.stem
 
@@ -55,8 +55,9 @@ def _owner(path: Path) -> str | None:
 def _copy(member: Member, path: Path) -> Path:
     if not member.summary:
         raise UserError("It does not answer. Check its power, its cable and its address.")
-    text = Client(member.listing.address, member.listing.port, most_mib=1).text("GET", CONFIG)
-    file.parse(text, member.listing.place)  # whatever else it sends must not replace a good copy
-    if not path.exists() or file.read_text(path) != text:
-        store.save(path, text, None)
+    content = Client(member.listing.address, member.listing.port, most_mib=1).content("GET", CONFIG)
+    saved = file.decoded(content, member.listing.place)
+    file.parse(saved.text, member.listing.place)  # whatever else it sends must not replace a good copy
+    if not path.exists() or file.read(path) != saved:
+        store.save(path, saved.text, None, saved.encoding)
     return path

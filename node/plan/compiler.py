@@ -19,7 +19,7 @@ from protocols import artnet, sacn
 
 def load(path: Path | None) -> Plan:
     """The plan of a settings file, or of the default node."""
-    return compile_text(file.read_text(path), str(path)) if path else compile_text(file.DEFAULT, "the default")
+    return compile_text(file.read_with_warning(path).text if path else file.DEFAULT, str(path or "the default"))
 
 
 def compile_text(text: str, file_name: str = "settings", running: Plan | None = None) -> Plan:

@@ -26,12 +26,12 @@ def _refuse(file: object, cause: str, remedy: str) -> BadSettings:
     return BadSettings(str(file), [Problem((), cause, remedy)])
 
 
-def read_text(file: Path) -> str:
+def read_with_warning(file: Path) -> Decoded:
     """For a command that has no findings to show: a guess at the encoding is a warning."""
     saved = read(file)
     for finding in saved.findings(file):
         _log.warning("%s", finding)
-    return saved.text
+    return saved
 
 
 def read(file: Path) -> Decoded:

@@ -74,7 +74,9 @@ class InputSettings:
 @dataclass(frozen=True)
 class WebSettings:
     port: int = setting(_PORT, "The TCP port of the web server. xLights uploads only to 80.", 8080)
-    hosts: tuple[str, ...] = setting(Many(Text(253), 16), "DNS names by which the console may make changes.", ())
+    hosts: tuple[str, ...] = setting(
+        Many(Text(253), 16), "DNS names by which a browser may read and change the node.", ()
+    )
 
 
 @dataclass(frozen=True)

@@ -89,9 +89,10 @@ async def get_schema(call: Call) -> object:
 
 @route("GET", "/api/v1/config.toml", gives=TOML)
 async def download(call: Call) -> object:
-    """The running settings as a file."""
-    headers = {"ETag": call.node.editor.etag, "Content-Disposition": 'attachment; filename="pixelnode.toml"'}
-    return web.Response(text=call.node.editor.text, content_type=TOML, headers=headers)
+    """The running settings as a file, in the encoding of the node's own."""
+    editor = call.node.editor
+    headers = {"ETag": editor.etag, "Content-Disposition": 'attachment; filename="pixelnode.toml"'}
+    return web.Response(text=editor.text, charset=editor.encoding.lower(), content_type=TOML, headers=headers)
 
 
 @route("PUT", "/api/v1/config.toml", takes=TOML)

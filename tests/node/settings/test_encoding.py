@@ -1,8 +1,13 @@
 import json
+import os
+from unittest.mock import patch
 
 import pytest
 
 from node.cli import main
+from node.fleet.backup import back_up
+from node.fleet.listing import Listing
+from node.fleet.roll import call_roll
 from node.plan import load
 from node.settings.problems import BadSettings
 from tests.support.process import Node, Ports
@@ -57,3 +62,16 @@ def test_a_stray_byte_is_a_finding_and_no_save_garbles_a_name(tmp_path):
             node.file.write_bytes(content)
             assert node.request("POST", "/api/v1/config/reload")[0] == 200
             assert ("not_unicode" in node.findings()) == is_found
+
+
+def test_a_backup_and_a_restore_garble_no_name(tmp_path):
+    ports = Ports.free()
+    content, place = ports.loopback_settings().encode() + STRAY, f"127.0.0.1:{ports.web}"
+    with Node(ports.loopback_settings() + OUTPUT.format("a"), tmp_path) as node:
+        node.request("PUT", "/api/v1/config.toml", content)
+        [(_, copy)] = back_up(call_roll([Listing("a", "127.0.0.1", ports.web)]), tmp_path / "saved")
+        assert copy.read_bytes() == content
+        node.request("PUT", "/api/v1/config.toml", ports.loopback_settings() + OUTPUT.format("a"))
+        with patch.dict(os.environ, PIXELNODE_ACCESS_CODE=node.access_code):
+            assert main(["fleet", "restore", str(copy), place, "--interface", "lo", "--seconds", "0.1"]) == 0
+        assert node.file.read_bytes() == content

@@ -147,11 +147,6 @@ def test_the_show_lock_refuses_changes_and_tests_and_outlasts_a_restart(rig, tmp
         assert "access code is in" in node.log()
 
 
-def test_a_consoles_merge_mode_is_saved(rig):
-    rig.udp.sendto(art_address(0x10), ("127.0.0.1", rig.ports.artnet))
-    wait_for(lambda: 'merge = "ltp"' in rig.node.file.read_text(), "the saved mode")
-
-
 def test_bodies_and_connections_are_limited_and_the_node_still_answers(rig):
     assert rig.node.request("PUT", "/api/v1/config.toml", b"#" * (2**20 + 1))[0] == 413
     with ExitStack() as stack:

@@ -6,7 +6,7 @@ import { refresh } from "./node.js";
 import { memory } from "./memory.js";
 
 const kept = memory("sessionStorage");
-let asking = null;
+const asking = new Map(); // by owner, so that no dialog's code goes to another
 
 const OWN = { key: "code", title: "Changes need the access code", test: (code) => request("POST", "access", { code }) };
 
@@ -16,7 +16,11 @@ const OWN = { key: "code", title: "Changes need the access code", test: (code) =
  */
 export async function change(method, path, options = {}, owner = OWN) {
   for (;;) {
-    const code = kept.get(owner.key) ?? (await (asking ??= ask(owner).finally(() => (asking = null))));
+    if (!kept.get(owner.key) && !asking.has(owner.key)) {
+      const answer = ask(owner).finally(() => asking.delete(owner.key));
+      asking.set(owner.key, answer);
+    }
+    const code = kept.get(owner.key) ?? (await asking.get(owner.key));
     try {
       const answer = await request(method, path, { ...options, code });
       refresh();
