@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-MODULE := outputs/_encoder.abi3.so
+MODULE := outputs/_native.abi3.so
 RUST_SOURCES := $(shell find encoder -name target -prune -o \( -name '*.rs' -o -name Cargo.toml \) -print)
 
 AARCH64 := aarch64-unknown-linux-gnu
@@ -51,7 +51,7 @@ test-aarch64: wheels  ## the encoder's tests for that wheel's processor; needs q
 	cd encoder && cargo test --quiet --release --target $(AARCH64)
 
 fuzz: .venv/.dev build  ## the parsers and the arbitration, on new inputs each time
-	$(BIN)/pytest -q --hypothesis-profile fuzz tests/node/reception/test_fuzz.py tests/protocols
+	$(BIN)/pytest -q --hypothesis-profile fuzz tests/node/sources/network/test_fuzz.py tests/protocols
 
 lint: .venv/.dev build
 	$(BIN)/ruff check

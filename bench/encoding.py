@@ -4,7 +4,7 @@ import statistics
 import timeit
 from unittest import mock
 
-from node.plan import compile_text
+from node.settings.plan import compile_text
 from outputs.chips import CHIPS
 from outputs.drivers.spi import clocks_hz
 from outputs.solver import solve

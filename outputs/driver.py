@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
-from outputs._encoder import Transport
+from outputs._native import Transport
 from outputs.chip import Chip
 from outputs.findings import Finding
 from outputs.solver import Waveform

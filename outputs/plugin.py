@@ -1,6 +1,6 @@
 """All that a plug-in driver may import. Later releases keep it working: see docs/plugins.md."""
 
-from outputs._encoder import Callback, Transport
+from outputs._native import Callback, Transport
 from outputs.chip import Chip
 from outputs.driver import Driver, Wiring
 from outputs.findings import Fault, Finding, Refusal

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from node.plan import load
+from node.settings.plan import load
 from scripts.reference import ROOT, generated
 
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from keyword import iskeyword
 
 from node import __version__
-from node.errors import UserError
+from node.base.errors import UserError
 
 _COMMANDS = {
     "run": "run the node",

@@ -8,14 +8,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from node.base.errors import UserError
+from node.base.wording import span
 from node.cli.text import table
-from node.errors import UserError
-from node.plan import Plan, compile_text
-from node.plan.report import report
-from node.plan.sheet import write_csv
 from node.settings import file
+from node.settings.plan import Plan, compile_text
+from node.settings.plan.report import report
+from node.settings.plan.sheet import write_csv
 from node.settings.problems import BadSettings
-from node.wording import span
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,13 +6,13 @@ import json
 import sys
 from collections.abc import Iterator
 
+from node.base.errors import UserError
+from node.base.interfaces import named_interfaces
+from node.base.wording import TITLES, printable, spans
 from node.cli.options import ranged
 from node.cli.text import table
-from node.discovery.survey import MAX_NODES, MAX_UNIVERSES, Found, Survey, Targets, broadcasts
-from node.errors import UserError
-from node.network.interfaces import named_interfaces
-from node.send.hosts import resolve
-from node.wording import TITLES, printable, spans
+from node.tools.send.hosts import resolve
+from node.tools.survey import MAX_NODES, MAX_UNIVERSES, Found, Survey, Targets, broadcasts
 
 _MAX_ADDRESSES = 256
 

@@ -5,11 +5,11 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
+from node.base.errors import UserError
+from node.base.wording import counted, printable
 from node.cli.text import table
-from node.doctor import examine
-from node.doctor.visit import Visit
-from node.errors import UserError
-from node.wording import counted, printable
+from node.tools.doctor import examine
+from node.tools.doctor.visit import Visit
 
 _LABELS = {"ok": "ok", "note": "note", "problem": "PROBLEM"}
 

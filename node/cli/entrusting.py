@@ -6,10 +6,10 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from node.client import Client
-from node.errors import UserError
-from node.state import CODE_VARIABLE, shared_code
-from node.wording import printable
+from node.app.state import CODE_VARIABLE, shared_code
+from node.base.errors import UserError
+from node.base.wording import printable
+from node.tools.client import Client
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ import argparse
 from ipaddress import IPv4Address
 from pathlib import Path
 
+from node.base.errors import UserError
+from node.base.files import write_whole
+from node.base.interfaces import interfaces
+from node.base.wording import printable
 from node.cli.options import word
-from node.errors import UserError
-from node.files import write_whole
-from node.network.interfaces import interfaces
-from node.plan import load
-from node.qlcplus.link import PROTOCOLS, Link
-from node.qlcplus.workspace import OLDEST, VERSIONS, workspace
-from node.wording import printable
+from node.settings.plan import load
+from node.tools.qlcplus.link import PROTOCOLS, Link
+from node.tools.qlcplus.workspace import OLDEST, VERSIONS, workspace
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

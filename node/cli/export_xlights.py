@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from node import xlights
-from node.errors import UserError
-from node.files import write_whole
-from node.wording import printable
+from node.base.errors import UserError
+from node.base.files import write_whole
+from node.base.wording import printable
+from node.tools import xlights
 
 DEFINITION = Path(xlights.__file__).with_name("pixelnode.xcontroller")
 _WHERE = """\

@@ -12,22 +12,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from node.base.errors import UserError
+from node.base.interfaces import named_interfaces
+from node.base.wording import TITLES, printable
 from node.cli.entrusting import Target, with_code
 from node.cli.options import ranged
 from node.cli.text import table
-from node.client import Client
-from node.errors import UserError
-from node.fleet.backup import CONFIG, back_up
-from node.fleet.directory import Directory
-from node.fleet.listing import MAX_NODES, Listing
-from node.fleet.roll import Member, call_roll, report, warnings_about
-from node.network.interfaces import named_interfaces
 from node.settings import file
 from node.settings.document import document_of
 from node.settings.kinds import Table
 from node.settings.model import WebSettings
 from node.settings.problems import Problems
-from node.wording import TITLES, printable
+from node.tools.client import Client
+from node.tools.fleet.backup import CONFIG, back_up
+from node.tools.fleet.directory import Directory
+from node.tools.fleet.listing import MAX_NODES, Listing
+from node.tools.fleet.roll import Member, call_roll, report, warnings_about
 
 _NODE = "its name, or HOST[:PORT]"
 _IP_ADDRESS = re.compile(r"(?:http://)?(?:\d+(?:\.\d+){3}|\[.+\]|localhost)(?::\d+)?/?", re.IGNORECASE)

@@ -6,18 +6,18 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from node.base.errors import UserError
+from node.base.files import file_stems
+from node.base.wording import printable
 from node.cli.text import table
-from node.errors import UserError
-from node.files import file_stems
-from node.plan import compile_text
 from node.settings import file, store
 from node.settings.encoding import UTF_8
+from node.settings.plan import compile_text
 from node.settings.problems import BadSettings, quoted
-from node.wording import printable
-from node.xlights.show.folder import Show, read_show
-from node.xlights.show.networks import Controller
-from node.xlights.show.ports import LeftOut
-from node.xlights.show.settings import Base, Imported, settings_for
+from node.tools.xlights.show.folder import Show, read_show
+from node.tools.xlights.show.networks import Controller
+from node.tools.xlights.show.ports import LeftOut
+from node.tools.xlights.show.settings import Base, Imported, settings_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from node.errors import UserError
-from outputs._encoder import Bridge
+from node.base.errors import UserError
+from outputs._native import Bridge
 from outputs.drivers.serial import bridge_link
 from outputs.drivers.serial.bridge import PLANNED_BYTES_PER_S, link_s
 from outputs.findings import Fault

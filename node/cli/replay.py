@@ -6,12 +6,12 @@ import signal
 from collections import Counter
 from pathlib import Path
 
+from node.base.errors import UserError
+from node.base.wording import TITLES
 from node.cli.options import ranged, word
-from node.errors import UserError
-from node.replay.capture import Capture
-from node.replay.player import Player, paced
-from node.replay.show import Show
-from node.wording import TITLES
+from node.tools.replay.capture import Capture
+from node.tools.replay.pacing import Player, paced
+from node.tools.replay.traffic import Show
 from protocols import PORTS
 
 MAX_FILE_BYTES = 2 << 30

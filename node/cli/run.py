@@ -14,16 +14,16 @@ from pathlib import Path
 
 import uvloop
 
+from node.app.node import Node
+from node.app.state import CODE_VARIABLE, State, default_folder, shared_code
+from node.app.status import status
+from node.base.errors import Refused, UserError
+from node.base.wording import TITLES, numbered, printable
 from node.cli.stderr import Stderr
-from node.errors import Refused, UserError
-from node.plan import compile_text
-from node.runtime import Node
+from node.services.watchdog import watched
 from node.settings import file, store
 from node.settings.encoding import Decoded
-from node.state import CODE_VARIABLE, State, default_folder, shared_code
-from node.status import status
-from node.watchdog import watched
-from node.wording import TITLES, numbered, printable
+from node.settings.plan import compile_text
 
 _KEPT_FILE = "node.toml"
 _CLEAR_LINE = "\r\x1b[K"

@@ -8,12 +8,12 @@ import signal
 from collections.abc import Coroutine
 from functools import partial
 
+from node.base.errors import UserError
+from node.base.wording import TITLES, counted
 from node.cli.options import ranged, word
-from node.errors import UserError
-from node.patterns import PATTERNS, dimmed
-from node.send.sender import Sender
-from node.send.streams import ArtnetStream, DdpStream, SacnStream, Stream
-from node.wording import TITLES, counted
+from node.engine.patterns import PATTERNS, dimmed
+from node.tools.send.sender import Sender
+from node.tools.send.streams import ArtnetStream, DdpStream, SacnStream, Stream
 from protocols import PORTS, UNIVERSES
 
 _MAX_UNIVERSES = 1024

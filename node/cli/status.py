@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
+from node.base.wording import TITLES, printable
 from node.cli.text import table
-from node.client import Client
-from node.wording import TITLES, printable
+from node.tools.client import Client
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,13 +8,13 @@ import socket
 from contextlib import suppress
 from pathlib import Path
 
+from node.base.errors import UserError
 from node.cli.options import ranged, word
-from node.errors import UserError
-from node.live_output import LiveOutput
-from node.plan import Plan, load
+from node.engine.live_output import LiveOutput
+from node.engine.outputs import Outputs
+from node.engine.test_pattern import NAMES, TestPattern
+from node.settings.plan import Plan, load
 from node.settings.problems import unknown
-from node.stage import Stage
-from node.takeover import NAMES, Takeover
 
 _TOUR = {
     "number": "as many pixels as the output's number",
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     _refuse_beside_a_node(plan)
     logging.basicConfig(format="%(message)s", level=logging.INFO)
     wanted = [name.casefold() for name in arguments.output or names]
-    stage = Stage(plan)
+    stage = Outputs(plan)
     chosen = {number: each for number, each in enumerate(stage.outputs, 1) if each.plan.name.casefold() in wanted}
     # The others play black, since a chip that hears nothing may light by itself.
     with stage.playing():
@@ -65,14 +65,14 @@ def _refuse_beside_a_node(plan: Plan) -> None:
 
 
 async def _show(outputs: dict[int, LiveOutput], arguments: argparse.Namespace) -> None:
-    stop, takeover = asyncio.Event(), Takeover()
+    stop, test_pattern = asyncio.Event(), TestPattern()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
     seconds = arguments.seconds or (10 if arguments.pattern else 3)
     for pattern in [arguments.pattern] if arguments.pattern else _TOUR:
         print(f"{pattern}: {_TOUR[pattern]}" if pattern in _TOUR else pattern, flush=True)
-        takeover.start(pattern, outputs, seconds + 1, arguments.level)
+        test_pattern.start(pattern, outputs, seconds + 1, arguments.level)
         with suppress(TimeoutError):
             await asyncio.wait_for(stop.wait(), seconds)
             break
-    takeover.stop()
+    test_pattern.stop()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from node.wording import printable
+from node.base.wording import printable
 
 
 def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from node.errors import UserError
+from node.base.errors import UserError
 
 KeyPath = tuple[str | int, ...]
 _MOST_SHOWN = 50

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from node.plan import Plan
+from node.settings.plan import Plan
 from node.settings.problems import KeyPath, Problem, quoted
 from outputs import drivers
 

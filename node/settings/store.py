@@ -6,8 +6,8 @@ import hashlib
 import os
 from pathlib import Path
 
-from node.errors import Refused
-from node.files import write_whole
+from node.base.errors import Refused
+from node.base.files import write_whole
 from node.settings import file
 from node.settings.encoding import UTF_8
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from outputs._encoder import Callback, Transport
+from outputs._native import Callback, Transport
 from outputs.driver import Driver, Wiring
 from outputs.drivers.access import UDEV_RULE
 from outputs.drivers.ftdi_usb import MODELS, Address, UsbDevice, channels, is_plugged_in

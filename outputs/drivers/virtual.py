@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager, nullcontext
 
-from outputs._encoder import Transport, Virtual
+from outputs._native import Transport, Virtual
 from outputs.chain import Latched, latch, pulses
 from outputs.driver import Driver, Wiring
 from outputs.drivers.spi import clocks_hz

@@ -10,15 +10,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyftdi.usbtools import UsbTools
 
-from node.doctor.devices import unassigned
-from node.doctor.visit import Visit
-from outputs._encoder import Output
+from node.tools.doctor.devices import unassigned
+from node.tools.doctor.visit import Visit
+from outputs._native import Output
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers import ftdi_usb
 from outputs.drivers.ftdi import FtdiDriver
 from outputs.findings import Refusal
-from outputs.player import Player
+from outputs.thread import OutputThread
 from tests.support import usb_bus
 from tests.support.encoders import build_encoder
 from tests.support.waiting import wait_for
@@ -38,7 +38,7 @@ def driver_for(device, chip=CHIPS["gs8208"], pixels=10):
     return FtdiDriver(Wiring(chip, pixels, device=device))
 
 
-class Strip(Player):
+class Strip(OutputThread):
     def __init__(self, device, chip=CHIPS["gs8208"], pixels=10):
         driver = driver_for(device, chip, pixels)
         self.chip, self._channels = chip, chip.colours * pixels

@@ -3,9 +3,9 @@ from importlib.metadata import EntryPoint
 
 import pytest
 
-from node.plan import compile_text
+from node.engine.outputs import Outputs
+from node.settings.plan import compile_text
 from node.settings.problems import BadSettings
-from node.stage import Stage
 from outputs import drivers
 from outputs.plugin import Callback, Driver, Fault
 from tests.support.waiting import wait_for
@@ -45,10 +45,10 @@ def test_a_broken_plug_in_is_a_settings_error(monkeypatch, target, words):
 @pytest.mark.parametrize(("error", "code"), [("fault", "cold"), ("os", "device_failed"), ("bug", "driver_failed")])
 def test_whatever_a_plug_in_raises_becomes_its_outputs_fault(monkeypatch, error, code):
     install(monkeypatch, f"{__name__}:Failing")
-    player = Stage(compile_text(SETTINGS + f'options = {{ error = "{error}" }}')).players[0]
-    player.start()
+    thread = Outputs(compile_text(SETTINGS + f'options = {{ error = "{error}" }}')).threads[0]
+    thread.start()
     try:
-        assert wait_for(lambda: player.fault, "the fault").code == code
+        assert wait_for(lambda: thread.fault, "the fault").code == code
     finally:
-        player.stop()
-        player.join(20)
+        thread.stop()
+        thread.join(20)

@@ -12,12 +12,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from node.plan import compile_text
+from node.settings.plan import compile_text
 from node.settings.problems import BadSettings
-from outputs._encoder import Output
+from outputs._native import Output
 from outputs.drivers.serial import SerialDriver, links, port
 from outputs.findings import Fault
-from outputs.player import Player
+from outputs.thread import OutputThread
 from tests.support.devices.serial import Board
 from tests.support.waiting import wait_for
 
@@ -41,40 +41,40 @@ def in_order(picture, order):
 
 class Bench:
     def __init__(self, path):
-        self.path, self.board, self.players = path, None, []
+        self.path, self.board, self.threads = path, None, []
 
     def plug(self, protocol, order="GRB"):
         self.board = Board(self.path, protocol, order)
         return self.board
 
     def start(self, *outputs):
-        players = []
+        threads = []
         for each in plan(*({"device": str(self.path)} | keys for keys in outputs)):
             output = Output(each.encoder(each.driver), [(0, sum(map(len, each.reads)))], each.chip.refresh_ms)
-            players.append(Player(each.name, each.driver, output))
-            players[-1].start()
-        self.players += players
-        return players
+            threads.append(OutputThread(each.name, each.driver, output))
+            threads[-1].start()
+        self.threads += threads
+        return threads
 
-    def show(self, player, seed=0):
-        wiring = player.driver.wiring
+    def show(self, thread, seed=0):
+        wiring = thread.driver.wiring
         picture = bytearray(random.Random(seed).randbytes(wiring.chip.colours * wiring.pixels))
-        player.output.show(picture)
+        thread.output.show(picture)
         expected, channel = in_order(picture, wiring.chip.order), (wiring.lane or 1) - 1
-        wait_for(lambda: self.board.wire(channel)[-1:] == [expected], f"the picture on {player.name}")
+        wait_for(lambda: self.board.wire(channel)[-1:] == [expected], f"the picture on {thread.name}")
 
-    def stop(self, *players):
-        for player in players:
-            player.stop()
-        for player in players:
-            player.join(30)
+    def stop(self, *threads):
+        for thread in threads:
+            thread.stop()
+        for thread in threads:
+            thread.join(30)
 
 
 @pytest.fixture
 def bench(tmp_path):
     bench = Bench(tmp_path / "ttyLED")
     yield bench
-    bench.stop(*bench.players)
+    bench.stop(*bench.threads)
     bench.board.unplug()
 
 
@@ -94,9 +94,9 @@ def bench(tmp_path):
 def test_colours_reach_the_pin_in_the_chips_own_order(bench, protocol, chip, pixels):
     keys = {"protocol": protocol, "chip": chip, "pixels": pixels, "baud": 2_000_000}
     bench.plug(protocol, plan(keys)[0].chip.order)
-    [player] = bench.start(keys)
+    [thread] = bench.start(keys)
     for seed in range(3):
-        bench.show(player, seed)
+        bench.show(thread, seed)
 
 
 def test_lanes_join_and_leave_an_open_port_under_any_of_its_names_and_the_last_frees_it(bench):
@@ -115,44 +115,44 @@ def test_lanes_join_and_leave_an_open_port_under_any_of_its_names_and_the_last_f
 
 def test_every_lane_faults_when_unplugged_and_comes_back(bench):
     board = bench.plug("pixelblaze")
-    players = bench.start(lane(1), lane(2), lane(9))
-    for player in players:
-        bench.show(player)
+    threads = bench.start(lane(1), lane(2), lane(9))
+    for thread in threads:
+        bench.show(thread)
     board.unplug()
-    wait_for(lambda: all(each.fault and each.fault.code == "device_missing" for each in players), "faults")
+    wait_for(lambda: all(each.fault and each.fault.code == "device_missing" for each in threads), "faults")
     board.plug()
-    for player in players:
-        bench.show(player, 1)
-    wait_for(lambda: not any(each.fault for each in players), "recovery")
+    for thread in threads:
+        bench.show(thread, 1)
+    wait_for(lambda: not any(each.fault for each in threads), "recovery")
 
 
 def test_a_frame_cut_by_a_stall_does_not_swallow_the_next(bench):
     board = bench.plug("adalight")
     board.reading = False
-    [player] = bench.start({"protocol": "adalight", "pixels": 3001, "baud": 4_000_000})
-    wait_for(lambda: player.output.show(bytearray(9003)) or player.fault, "the pty to fill")
-    assert player.fault.code == "device_stalled"
+    [thread] = bench.start({"protocol": "adalight", "pixels": 3001, "baud": 4_000_000})
+    wait_for(lambda: thread.output.show(bytearray(9003)) or thread.fault, "the pty to fill")
+    assert thread.fault.code == "device_stalled"
     board.reading = True
-    bench.show(player)
+    bench.show(thread)
     assert board.zeros
 
 
 def test_a_talkative_board_is_never_blocked(bench):
     board = bench.plug("awa")
-    [player] = bench.start({"protocol": "awa"})
-    bench.show(player)
+    [thread] = bench.start({"protocol": "awa"})
+    bench.show(thread)
     for _ in range(100):  # more than a pty holds
-        wait_for(lambda: player.output.show(bytearray(300)) or select.select([], [board.master], [], 0)[1], "room")
+        wait_for(lambda: thread.output.show(bytearray(300)) or select.select([], [board.master], [], 0)[1], "room")
         os.write(board.master, b"statistics\r\n" * 80)
-    bench.show(player, 1)
+    bench.show(thread, 1)
 
 
 def test_a_port_that_another_program_holds_is_named_and_taken_once_free(bench):
     bench.plug("tpm2")
     with port.open_port(str(bench.path), 9600, dtr=False, rts=False):
-        [player] = bench.start({"protocol": "tpm2"})
-        assert wait_for(lambda: player.fault, "a fault").code == "device_busy"
-    bench.show(player)
+        [thread] = bench.start({"protocol": "tpm2"})
+        assert wait_for(lambda: thread.fault, "a fault").code == "device_busy"
+    bench.show(thread)
 
 
 def fake_ioctls(monkeypatch, answers):
@@ -176,13 +176,13 @@ def test_a_board_that_resets_on_opening_gets_nothing_before_its_greeting(bench, 
     asked = fake_ioctls(monkeypatch, MODEM)
     monkeypatch.setattr(links, "_BOOT_S", 60)
     board = bench.plug("adalight")
-    [player] = bench.start({"protocol": "adalight"})
+    [thread] = bench.start({"protocol": "adalight"})
     wait_for(lambda: (termios.TIOCMGET, 0) in asked, "the port to open")
     os.write(board.master, b"booting Ad")
     time.sleep(0.2)
     assert board.wire() == []
     os.write(board.master, b"a\r\n")
-    bench.show(player)
+    bench.show(thread)
     assert (termios.TIOCMBIS, termios.TIOCM_DTR) in asked
 
 

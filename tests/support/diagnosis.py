@@ -1,6 +1,6 @@
 """A Desk whose node is diagnosed, and can take a finding's fix."""
 
-from node.diagnosis import SAMPLE_S, Diagnosis, Figures
+from node.app.diagnosis import SAMPLE_S, Diagnosis, Figures
 from node.settings.document import with_changes
 from tests.support.reception import Desk, settings
 

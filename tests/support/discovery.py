@@ -4,14 +4,14 @@ import math
 from ipaddress import IPv4Interface
 from types import SimpleNamespace
 
-from node.discovery.responder import Responder
-from node.network.interfaces import Interface
-from node.plan import compile_text
+from node.base.interfaces import Interface
+from node.services.discovery.responder import Responder
 from node.settings.document import with_changes
+from node.settings.plan import compile_text
 from tests.support.reception import MAIN, Desk, settings
 
 
-class Stage(Desk):
+class Answerer(Desk):
     """The real receiver and responder. It stands in for the node around them."""
 
     def __init__(self, *pixels, keys=""):

@@ -1,6 +1,6 @@
 """An encoder for a waveform alone, with no settings."""
 
-from outputs._encoder import Encoder
+from outputs._native import Encoder
 from outputs.pipeline import Framing, Layout, Run, Trim
 
 

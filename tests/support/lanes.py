@@ -3,12 +3,12 @@
 import random
 from dataclasses import replace
 
-from outputs._encoder import Encoder, Output
+from outputs._native import Encoder, Output
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers.serial import SerialDriver
 from outputs.pipeline import Framing, Layout, Run, Trim
-from outputs.player import Player
+from outputs.thread import OutputThread
 
 NO_REPEATS_MS = 3_600_000
 
@@ -28,7 +28,7 @@ def drivers(path, chains, **keys):
     ]
 
 
-class Lane(Player):
+class Lane(OutputThread):
     def __init__(self, driver, refresh_ms=NO_REPEATS_MS):
         self.chip, self.number = driver.wiring.chip, driver.wiring.lane
         self.channels = self.chip.colours * driver.wiring.pixels

@@ -3,9 +3,9 @@
 import random
 from collections import Counter
 
-from node.plan import compile_text
-from node.reception.frames import Reader
-from node.reception.receiver import Receiver
+from node.engine.frames import Reader
+from node.settings.plan import compile_text
+from node.sources.network.receiver import Receiver
 from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_sync
 
 MAIN, BACKUP, THIRD = "10.0.0.1", "10.0.0.2", "10.0.0.3"

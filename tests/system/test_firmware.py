@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from node.cli import linktest, main
-from node.plan import compile_text
+from node.settings.plan import compile_text
 from outputs.chain import shown
 from outputs.chip import Window
 from outputs.chips import CHIPS

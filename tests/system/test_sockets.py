@@ -5,11 +5,11 @@ from contextlib import closing
 
 import uvloop
 
-from node.network.interfaces import interfaces
-from node.network.multicast import Memberships
-from node.network.server import Server
-from node.plan import load
-from node.reception.receiver import Receiver
+from node.base.interfaces import interfaces
+from node.settings.plan import load
+from node.sources.network.multicast import Memberships
+from node.sources.network.receiver import Receiver
+from node.sources.network.server import Server
 
 
 def with_server(host, use):

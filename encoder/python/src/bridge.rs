@@ -2,8 +2,8 @@ use std::os::fd::RawFd;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pixelnode_core::bridge::link::message::{Lane, MAX_PERIOD_TICKS, MIN_LOW_TICKS, TICKS_PER_US, Timing};
-use pixelnode_core::bridge::{self, link};
+use pixelnode_pixels::bridge::link::message::{Lane, MAX_PERIOD_TICKS, MIN_LOW_TICKS, TICKS_PER_US, Timing};
+use pixelnode_pixels::bridge::{self, link};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -1,7 +1,7 @@
 use std::os::fd::RawFd;
 use std::time::Duration;
 
-use pixelnode_core::datagrams::{self, Peer};
+use pixelnode_udp::datagrams::{self, Peer};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyTuple};
 

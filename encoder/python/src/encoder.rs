@@ -2,10 +2,10 @@ use std::collections::HashMap;
 use std::hint::black_box;
 use std::time::Instant;
 
-use pixelnode_core::colour::{self, ChipGamma, Curve, NULL_PIXEL};
-use pixelnode_core::encoder::{self, Picture::Live};
-use pixelnode_core::power::{Limiter, Supply};
-use pixelnode_core::symbols::Symbols;
+use pixelnode_pixels::colour::{self, ChipGamma, Curve, NULL_PIXEL};
+use pixelnode_pixels::encoder::{self, Picture::Live};
+use pixelnode_pixels::power::{Limiter, Supply};
+use pixelnode_pixels::symbols::Symbols;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;

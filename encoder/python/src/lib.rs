@@ -1,4 +1,4 @@
-//! `outputs._encoder`: the thin binding. Its types are in outputs/_encoder.pyi.
+//! `outputs._native`: the thin binding. Its types are in outputs/_native.pyi.
 
 mod bridge;
 mod datagrams;
@@ -20,7 +20,7 @@ fn os_error(error: std::io::Error) -> pyo3::PyErr {
 }
 
 #[pyo3::pymodule]
-mod _encoder {
+mod _native {
     #[pymodule_export]
     use crate::{
         bridge::{Bridge, BridgeLane},

@@ -1,4 +1,4 @@
-use pixelnode_core::merge::{self as core, Claim, Rival, Tie};
+use pixelnode_pixels::merge::{self as core, Claim, Rival, Tie};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 

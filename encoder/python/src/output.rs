@@ -2,9 +2,9 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pixelnode_core::encoder::Picture;
-use pixelnode_core::output::{self, Ending};
-use pixelnode_core::{power, tally};
+use pixelnode_pixels::encoder::Picture;
+use pixelnode_pixels::output::{self, Ending};
+use pixelnode_pixels::{power, tally};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};

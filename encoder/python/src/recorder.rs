@@ -1,7 +1,7 @@
 use std::net::{IpAddr, SocketAddr};
 use std::time::{Instant, SystemTime};
 
-use pixelnode_core::recorder;
+use pixelnode_udp::recorder;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 

@@ -1,7 +1,7 @@
 use std::mem::take;
 use std::net::IpAddr;
 
-use pixelnode_core::routine::{self, Progress, Stream};
+use pixelnode_pixels::routine::{self, Progress, Stream};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;

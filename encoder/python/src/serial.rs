@@ -2,9 +2,9 @@ use std::os::fd::RawFd;
 use std::sync::Arc;
 use std::time::Duration;
 
-use pixelnode_core::serial::{Chain, Port};
-use pixelnode_core::serial_expander::{Expander, Lane};
-use pixelnode_core::serial_framing::Protocol;
+use pixelnode_pixels::serial::{Chain, Port};
+use pixelnode_pixels::serial_expander::{Expander, Lane};
+use pixelnode_pixels::serial_framing::Protocol;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

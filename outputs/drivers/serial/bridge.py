@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import combinations
 
-from outputs._encoder import Bridge, BridgeLane, Transport
+from outputs._native import Bridge, BridgeLane, Transport
 from outputs.driver import Driver, Pulses, Wiring
 from outputs.drivers.serial import bridge_link, port
 from outputs.drivers.serial.bridge_timing import Timing, shared_timing

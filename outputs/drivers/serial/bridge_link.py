@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from outputs._encoder import Bridge
+from outputs._native import Bridge
 from outputs.drivers.serial import port
 from outputs.findings import Fault, Finding
 

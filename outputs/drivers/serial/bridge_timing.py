@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from outputs._encoder import Bridge
+from outputs._native import Bridge
 from outputs.chip import Chip, Window
 from outputs.solver import BUDGET_PIXELS, longest_frame_s
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from outputs._encoder import SerialLink, Transport
+from outputs._native import SerialLink, Transport
 from outputs.driver import Driver, Pulses, Wiring
 from outputs.drivers.serial import links, port
 from outputs.drivers.serial.firmwares import BIT_NS, FIRMWARES, LATCH_NS, judge

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from outputs._encoder import SerialLink
+from outputs._native import SerialLink
 from outputs.drivers.serial.port import open_port
 from outputs.findings import Fault
 

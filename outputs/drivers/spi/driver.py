@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
-from outputs._encoder import Spidev, Transport
+from outputs._native import Spidev, Transport
 from outputs.driver import Driver, Wiring
 from outputs.drivers.access import denied
 from outputs.drivers.spi import advice, machine

@@ -5,11 +5,11 @@ from unittest.mock import patch
 import pytest
 
 from node.cli import main
-from node.fleet.backup import back_up
-from node.fleet.listing import Listing
-from node.fleet.roll import call_roll
-from node.plan import load
+from node.settings.plan import load
 from node.settings.problems import BadSettings
+from node.tools.fleet.backup import back_up
+from node.tools.fleet.listing import Listing
+from node.tools.fleet.roll import call_roll
 from tests.support.process import Node, Ports
 
 OUTPUT = '[[outputs]]\nname = "{}"\ndriver = "virtual"\nchip = "ws2811"\npixels = 10\n'

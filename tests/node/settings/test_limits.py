@@ -1,8 +1,8 @@
 import pytest
 
-from node.plan import compile_text
 from node.settings import file, kinds
 from node.settings.document import with_changes
+from node.settings.plan import compile_text
 from node.settings.problems import BadSettings
 from tests.support.process import Node, Ports
 

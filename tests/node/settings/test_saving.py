@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from node.app.state import State
 from node.settings import store
 from node.settings.document import document_of, with_changes, with_document
-from node.state import State
 
 TEXT = """# The venue
 [inputs]

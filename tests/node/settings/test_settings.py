@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from node.plan import compile_text, load
 from node.settings.model import SETTINGS
+from node.settings.plan import compile_text, load
 from node.settings.problems import BadSettings
 
 OUTPUT = '[[outputs]]\nname = "Bühne"\ndriver = "virtual"\nchip = "{chip}"\npixels = {pixels}\n'

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from node.plan import load
+from node.settings.plan import load
 from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers.spi import SpiDriver

@@ -1,0 +1,5 @@
+//! Reads UDP datagrams in batches, and keeps the latest for a packet capture. Nothing here knows Python.
+
+pub mod datagrams;
+pub mod pcap;
+pub mod recorder;

@@ -1,0 +1,49 @@
+"""The changes of settings that findings offer. None is one that the settings would refuse as out of range."""
+
+from collections.abc import Iterator
+
+from node.app.diagnosis.symptom import Change, Fix
+from node.base.wording import TITLES
+from node.settings.model import MAX_ALLOWED_SENDERS
+from node.settings.output_model import Start
+from node.settings.plan import Plan
+from node.settings.problems import KeyPath
+from protocols import UNIVERSES
+
+
+def size_fix(size: int) -> Fix | None:
+    change = Change(("inputs", "channels_per_universe"), size)
+    return Fix(f"Use {size} channels a universe", (change,)) if size >= 3 else None
+
+
+def first_channel_fix(first: int) -> Fix | None:
+    change = Change(("inputs", "ddp", "first_channel"), first)
+    return Fix(f"Start DDP at channel {first}", (change,)) if first >= 1 else None
+
+
+def first_universe_fix(plan: Plan, protocol: str, first: int) -> Fix | None:
+    """Whatever names its own universe moves too, and so keeps its channels."""
+    if first not in UNIVERSES[protocol] or first + plan.universes[-1] not in UNIVERSES[protocol]:
+        return None
+    key, shift = f"{protocol}_universe", first - getattr(plan.settings.inputs, protocol).first_universe
+    changes = [Change(("inputs", protocol, "first_universe"), first)]
+    changes += [
+        Change((*path, key), n + shift) for path, each in _starts(plan) if (n := getattr(each, key)) is not None
+    ]
+    return Fix(f"Start {TITLES[protocol]} at universe {first + plan.universes[0]}", tuple(changes))
+
+
+def allow_fix(plan: Plan, address: str) -> Fix | None:
+    allowed = [*map(str, plan.settings.inputs.allowed_senders), address]
+    change = Change(("inputs", "allowed_senders"), allowed)
+    return Fix(f"Allow {address}", (change,)) if len(allowed) <= MAX_ALLOWED_SENDERS else None
+
+
+def _starts(plan: Plan) -> Iterator[tuple[KeyPath, Start]]:
+    yield ("dimmer",), plan.settings.dimmer
+    for output in plan.outputs:
+        yield output.path, output.settings
+        if output.settings.current_channels:
+            yield (*output.path, "current_channels"), output.settings.current_channels
+        for index, string in enumerate(output.settings.strings):
+            yield (*output.path, "strings", index), string

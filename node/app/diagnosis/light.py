@@ -1,0 +1,58 @@
+"""Checks on what becomes of a frame between the channels and the wire."""
+
+from collections.abc import Iterator
+
+from node.app.diagnosis.snapshot import Snapshot
+from node.app.diagnosis.symptom import Change, Fix, Symptom
+
+_LEAST_SKIPPED = 0.05
+_FULL = 0.995  # a scale that rounds to 100%
+
+
+def hidden(snapshot: Snapshot) -> Iterator[Symptom]:
+    figures = snapshot.figures
+    if figures.blackout:
+        yield Symptom("blackout", "Blackout is on, so every output is dark.", "Turn it off in the node's console.")
+    if not figures.master_percent:
+        yield Symptom("master_zero", "The master is at 0, so every output is dark.", "Raise it in the node's console.")
+    if not figures.dimmer and figures.dimmer_is_sent and (channels := snapshot.plan.dimmer_channels):
+        message = f"The sender has the dimmer, channel {channels.start + 1}, at 0, so every output is dark."
+        yield Symptom("dimmer_zero", message, "Raise that channel, or take it out of the [dimmer] settings.")
+    elif not figures.dimmer:
+        fix = Fix("Set the dimmer to 100%", (Change(("dimmer", "level"), 100),))
+        yield Symptom("dimmer_zero", "dimmer.level is 0, so every output is dark.", "Raise it.", fix=fix)
+    if figures.pattern and snapshot.live:
+        message = f"The {figures.pattern} test pattern is hiding the show."
+        yield Symptom("test_pattern", message, "Stop it in the node's console, or wait for it to end.")
+
+
+def too_fast(snapshot: Snapshot) -> Iterator[Symptom]:
+    """Skipping must last: frames that the network has bunched up are skipped at any rate."""
+    for output, seconds, _ in snapshot.figures.outputs:
+        if len(seconds) > 1 and all(skipped > _LEAST_SKIPPED * sent for sent, skipped, _ in seconds):
+            fps = sum(sent + skipped for sent, skipped, _ in seconds) / len(seconds)
+            if fps > output.max_fps:
+                yield Symptom(
+                    "sender_too_fast",
+                    f"Output {output.name} gets {fps:.0f} frames a second, and its wire carries {output.max_fps:.1f}. "
+                    "The rest are skipped, so motion may be uneven.",
+                    f"Send at {max(1, int(output.max_fps))} fps or less, or split the chain over more outputs.",
+                    output.name,
+                )
+
+
+def power_limited(snapshot: Snapshot) -> Iterator[Symptom]:
+    """It offers no fix: only someone who has seen the supply and its wiring may raise a limit."""
+    working = {output.name for output, _, _ in snapshot.figures.outputs}
+    for output, _, scale in snapshot.figures.outputs:
+        if scale < _FULL:
+            own_a = output.settings.max_current_a
+            supplies = [each for each in snapshot.plan.supplies if any(fed is output for fed in each.outputs)]
+            limits = [f"its limit of {own_a:g} A"] if own_a else []
+            limits += [f"the {each.max_current_a:g} A of supply {each.name}" for each in supplies]
+            message = f"Output {output.name} is dimmed to {scale:.0%} to stay within {' and '.join(limits)}."
+            remedy = "Lower the brightness, or raise max_current_a if the supply and its wiring can take more."
+            if faulty := [fed.name for each in supplies for fed in each.outputs if fed.name not in working]:
+                message += f" Output {faulty[0]} is in fault and may still be lit, so what it last drew is set aside."
+                remedy = f"Mend output {faulty[0]} first."
+            yield Symptom("power_limited", message, remedy, output.name)

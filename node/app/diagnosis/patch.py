@@ -1,0 +1,155 @@
+"""Checks that what is sent lies over the channels that the outputs read."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from node.app.diagnosis.fixes import first_channel_fix, first_universe_fix, size_fix
+from node.app.diagnosis.snapshot import Snapshot
+from node.app.diagnosis.symptom import Symptom, named, sender, universes
+from node.base.wording import TITLES, span
+from node.engine.coverage import carried, gaps
+from node.engine.streams import Source
+
+
+def universe_size(snapshot: Snapshot) -> Iterator[Symptom]:
+    size = snapshot.memory.size
+    for source in snapshot.live:
+        if source.protocol != "ddp" and (packed := _longer(snapshot, source) or _shorter(snapshot, source)):
+            yield Symptom(
+                "universe_size",
+                f"{named(source)} seems to pack {packed} channels into a universe, where this node expects {size}. "
+                "Pixels after the first universe are shifted.",
+                f"Set inputs.channels_per_universe to {packed}, or the sender to {size}.",
+                sender(source.protocol, source.address),
+                size_fix(packed),
+            )
+
+
+def _longer(snapshot: Snapshot, source: Source) -> int | None:
+    spill = snapshot.memory.spills.get(source)
+    if not spill or (length := len(spill.stream.slots)) < spill.last_slot:
+        return None
+    return length if spill.last_slot > 510 else min(length, 510)
+
+
+def _shorter(snapshot: Snapshot, source: Source) -> int | None:
+    """Every universe but the last stops short at the same place, inside a run of pixels."""
+    size, streams = snapshot.memory.size, source.streams.values()
+    short = [stream for stream in streams if len(stream.slots) < size]
+    if len(streams) < 2 or len(short) < len(streams) - 1:
+        return None
+    pairs = list(pairwise(sorted(streams, key=lambda stream: stream.start)))
+    lengths = {len(stream.slots) for stream, _ in pairs}
+    runs_on = all(one.stop == two.start and one.start // size in snapshot.memory.run_on for one, two in pairs)
+    return length if runs_on and len(lengths) == 1 and (length := lengths.pop()) < size else None
+
+
+def coverage(snapshot: Snapshot) -> Iterator[Symptom]:
+    """A wrong start is why universes are missing, so it is told alone. A flood's universes mean nothing."""
+    found = [] if snapshot.is_flooded else [*_misplaced_universes(snapshot), *_misplaced_ddp(snapshot)]
+    yield from found
+    if not any(each.fix for each in found):
+        yield from _unfed_outputs(snapshot)
+
+
+def _misplaced_universes(snapshot: Snapshot) -> Iterator[Symptom]:
+    # Art-Net is broadcast, so other nodes' universes are no concern while ours are all fed.
+    strays = (
+        snapshot.dropped("unpatched", "sacn", "artnet") if snapshot.unfed else snapshot.dropped("unpatched", "sacn")
+    )
+    fed: dict[tuple[str, str], set[int]] = {}
+    for source in snapshot.live if snapshot.unfed else ():
+        if source.protocol != "ddp" and snapshot.is_settled(source):
+            fed.setdefault((source.protocol, source.address), set()).update(s.number for s in source.streams.values())
+    starting = {(source.protocol, source.address) for source in snapshot.live if not snapshot.is_settled(source)}
+    for protocol, address in sorted((strays.keys() | fed.keys()) - starting):
+        first, who = snapshot.first_universe(protocol), sender(protocol, address)
+        ours = {first + each for each in snapshot.plan.universes}
+        stray = strays.get((protocol, address), {}).keys() - ours
+        sent = stray | fed.get((protocol, address), set())
+        shift = _shift(sent, ours) if snapshot.unfed and sent else 0
+        fix = first_universe_fix(snapshot.plan, protocol, first + shift) if shift else None
+        if fix and protocol == "artnet" and abs(shift) == 1 and (stray or (min(ours) == 0 and max(sent) < max(ours))):
+            message = (
+                f"{who} starts at universe {min(sent)}, and this node at {min(ours)}: "
+                "some programs count Art-Net universes from 0 and others from 1."
+            ) + (f" No output reads {universes(stray)}." if stray else "")
+            remedy = f"Set inputs.artnet.first_universe to {first + shift}, or start the sender at {min(ours)}."
+            yield Symptom("artnet_off_by_one", message, remedy, who, fix)
+        elif stray:
+            message = f"{who} sends {universes(stray)}, which no output reads. This node reads {universes(ours)}."
+            here = f"set inputs.{protocol}.first_universe to {first + shift}" if fix else "change the outputs to match"
+            yield Symptom("unpatched_universes", message, f"Correct the sender's universes, or {here}.", who, fix)
+
+
+def _shift(sent: set[int], ours: set[int]) -> int:
+    """How far to move our universes so that they fit the sender's; 0 if that would be a guess."""
+    shift = min(sent) - min(ours)
+    hits = [each + shift in sent for each in sorted(ours)]
+    is_better = hits == sorted(hits, reverse=True) and sum(hits) >= len(sent & ours)
+    # A sender of more universes than ours feeds other nodes too, and its first need not be meant for us.
+    return shift if is_better and (abs(shift) == 1 or sum(hits) == len(sent)) else 0
+
+
+def _misplaced_ddp(snapshot: Snapshot) -> Iterator[Symptom]:
+    blocks = {address: strays for (_, address), strays in snapshot.dropped("unpatched", "ddp").items()}
+    base = snapshot.plan.settings.inputs.ddp.first_channel - 1
+    for source in snapshot.live:
+        if source.protocol == "ddp" and snapshot.is_settled(source):
+            known = {each.number: len(each.slots) for each in source.streams.values()}
+            blocks[source.address] = known | blocks.get(source.address, {})
+        elif source.protocol == "ddp" and any(each.shares for each in source.streams.values()):
+            blocks.pop(source.address, None)
+    for address, lengths in blocks.items():
+        ours, who = snapshot.plan.channels, sender("ddp", address)
+        start, stop = base + ours.start, base + ours.stop
+        lowest, end = min(lengths), max(offset + length for offset, length in lengths.items())
+        carries = snapshot.receiver.sources.carries
+        # One that ends where we do, or fits later outputs, has the right offsets and leaves something out.
+        fits = end == stop or (end < stop and any(base + each.start == lowest for each in snapshot.plan.reads))
+        is_late = lowest > start and not fits and not carries(ours.start)
+        if is_late or (lowest < start and not carries(ours.stop - 1)):
+            fix = first_channel_fix(lowest - ours.start + 1)
+            here = f"Set inputs.ddp.first_channel to {lowest - ours.start + 1}, or start" if fix else "Start"
+            message = f"{who} starts at channel {lowest + 1}, but this node reads channels {span(start + 1, stop)}."
+            yield Symptom("ddp_offset", message, f"{here} the sender at channel {start + 1}.", who, fix)
+        elif lowest == start and end > stop:
+            message = f"{who} sends up to channel {end}, but this node's outputs end at {stop}."
+            yield Symptom("ddp_offset", message, "Give the outputs more pixels, or the sender fewer.", who)
+
+
+def _unfed_outputs(snapshot: Snapshot) -> Iterator[Symptom]:
+    feeding = [source for source in snapshot.live if any(each.shares for each in source.streams.values())]
+    if not any(map(snapshot.is_settled, feeding)):
+        return
+    protocol = "ddp" if any(source.protocol == "ddp" for source in feeding) else feeding[0].protocol
+    sent = carried(snapshot.receiver.sources, snapshot.now)
+    for output in snapshot.plan.outputs:
+        if not (missing := list(gaps(output.reads, sent))):
+            continue
+        if not (what := _in_senders_terms(snapshot, protocol, missing, feeding)):
+            continue
+        if missing == output.reads:
+            message = f"Output {output.name} gets no signal, though the node does. It reads {what}."
+            yield Symptom("no_signal", message, "Add that to the sender, or correct the output's start.", output.name)
+        else:
+            message = f"Every frame for output {output.name} lacks {what}, so part of it does not change."
+            remedy = "Have the sender send that too, even when it is unchanged, or give the output fewer pixels."
+            yield Symptom("universe_missing", message, remedy, output.name)
+
+
+def _in_senders_terms(snapshot: Snapshot, protocol: str, missing: list[range], feeding: list[Source]) -> str | None:
+    """None if a wrong size of universe explains it."""
+    if protocol == "ddp":
+        first = snapshot.plan.settings.inputs.ddp.first_channel
+        return "DDP channels " + ", ".join(span(first + each.start, first + each.stop - 1) for each in missing[:4])
+    first, size = snapshot.first_universe(protocol), snapshot.memory.size
+    if unfed := snapshot.unfed.intersection(snapshot.plan.universes_of(missing)):
+        return f"{TITLES[protocol]} {universes({first + each for each in unfed})}"
+    if any(_longer(snapshot, source) or _shorter(snapshot, source) for source in feeding):
+        return None
+    universe, address = divmod(missing[0].start, size)
+    addresses = span(address + 1, min(size, address + len(missing[0])))
+    is_released = any(each.is_released(snapshot.now) for each in snapshot.receiver.sources.in_universe(universe))
+    why = " (which its sender leaves to others, by a per-address priority of 0)" if is_released else ""
+    return f"channels {addresses} of {TITLES[protocol]} universe {first + universe}{why}"

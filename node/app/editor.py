@@ -1,0 +1,149 @@
+"""Changes a running node's settings: check, save, then apply, so that a bad change leaves file and node alone."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import socket
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from node.base.errors import Refused, UserError
+from node.base.interfaces import interfaces
+from node.base.sockets import bound
+from node.base.wording import TITLES
+from node.settings import file, store
+from node.settings.document import with_changes
+from node.settings.encoding import Decoded
+from node.settings.plan import Plan, compile_text
+from node.settings.problems import BadSettings, KeyPath, Problem
+from node.settings.remote import remote_problems
+from outputs.findings import Finding
+
+if TYPE_CHECKING:
+    from node.app.node import Node
+
+_log = logging.getLogger("pixelnode")
+
+
+class Editor:
+    def __init__(self, node: Node, path: Path, saved: Decoded) -> None:
+        self._node, self.path = node, path
+        self.text, self.encoding = saved.text, saved.encoding
+        self._stored = saved.text  # what the file has, which lacks a console's change that could not be saved
+        self._turn = asyncio.Lock()
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._refusals: list[Finding] = []
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [*self._refusals, *Decoded(self.text, self.encoding).findings(self.path)]
+
+    @property
+    def etag(self) -> str:
+        return store.etag(self.text)
+
+    async def check(self, edit: Callable[[str], str]) -> tuple[str, Plan]:
+        """The edited text and its plan, as from the network."""
+
+        def prepare() -> tuple[str, Plan]:
+            text = edit(self.text)
+            if any("\ud800" <= each <= "\udfff" for each in set(text)):
+                raise BadSettings("settings", [Problem((), "They hold half a Unicode character.", "Remove it.")])
+            return text, compile_text(text, running=self._node.plan)
+
+        text, plan = await asyncio.to_thread(prepare)
+        problems = [*remote_problems(plan, self._node.plan), *self._port_problems(plan)]
+        interface = plan.settings.node.interface
+        if interface != self._node.plan.settings.node.interface and not interfaces(interface):
+            remedy = f"Choose from {', '.join(each.name for each in interfaces())}."
+            problems.append(
+                Problem(("node", "interface"), "The node has no such interface, and would be cut off.", remedy)
+            )
+        if problems:
+            raise BadSettings("settings", problems)
+        return text, plan
+
+    async def change(
+        self, edit: Callable[[str], str], by: str, if_match: str | None = None, encoding: str | None = None
+    ) -> None:
+        """`if_match` is the ETag that the change was made against; "*" replaces even a file that was edited.
+
+        A whole new file brings its own `encoding`.
+        """
+        async with self._turn:
+            self._node.refuse_if_locked()
+            if if_match not in (None, "*", self.etag, self.etag.strip('"')):
+                remedy = "Load them again, then make your change again."
+                raise Refused("stale", "Someone else has changed the settings since you loaded them.", remedy)
+            text, plan = await self.check(edit)
+            encoding = encoding or self.encoding
+            if (text, encoding) == (self.text, self.encoding) and text == self._stored and if_match != "*":
+                return
+            await asyncio.to_thread(store.save, self.path, text, None if if_match == "*" else self._stored, encoding)
+            self._stored = text
+            await self._apply(Decoded(text, encoding), plan, f"Settings changed by {by}.")
+
+    async def reload(self) -> None:
+        async with self._turn:
+            self._node.refuse_if_locked()
+            saved = await asyncio.to_thread(file.read, self.path)
+            plan = await asyncio.to_thread(compile_text, saved.text, str(self.path), self._node.plan)
+            if problems := list(self._port_problems(plan)):
+                raise BadSettings(str(self.path), problems)
+            self._stored = saved.text
+            await self._apply(saved, plan, f"Settings read again from {self.path}.")
+
+    def reload_soon(self) -> None:
+        """For SIGHUP, which has no one to answer to but the log and the findings."""
+
+        async def reload() -> None:
+            try:
+                await self.reload()
+            except UserError as error:
+                message = f"The file was not read again, and the node runs on as it was. {error}"
+                self._refusals = [Finding("reload_refused", message, "Then reload it.")]
+
+        self._later(asyncio.create_task(reload()))
+
+    def remember(self, changes: Iterable[tuple[KeyPath, object]], by: str) -> None:
+        """Applies what a console has set through its protocol, also if the file cannot take it."""
+
+        async def save() -> None:
+            async with self._turn:
+                try:
+                    text, plan = await self.check(lambda text: with_changes(text, changes))
+                    await self._apply(Decoded(text, self.encoding), plan, f"Settings changed by {by}.")
+                    await asyncio.to_thread(store.save, self.path, text, self._stored, self.encoding)
+                    self._stored = text
+                except UserError as error:
+                    cause = str(error).replace(" Nothing has changed.", "")
+                    self._refusals = [Finding("not_saved", f"A change by {by} lasts only until a restart.", cause)]
+
+        self._later(asyncio.create_task(save()))
+
+    def _later(self, task: asyncio.Task[None]) -> None:
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _apply(self, saved: Decoded, plan: Plan, event: str) -> None:
+        self.text, self.encoding, self._refusals = saved.text, saved.encoding, []
+        await self._node.apply(plan)
+        _log.info("%s", event)
+
+    def _port_problems(self, plan: Plan) -> Iterator[Problem]:
+        """Tries each port that the node does not have yet."""
+        old, new = self._node.plan.settings, plan.settings
+        wanted: list[tuple[KeyPath, socket.SocketKind, int, str]] = []
+        if new.web.port != old.web.port:
+            wanted.append((("web", "port"), socket.SOCK_STREAM, new.web.port, "the web server"))
+        for protocol, title in TITLES.items():
+            before, after = getattr(old.inputs, protocol), getattr(new.inputs, protocol)
+            if after.enabled and (before.enabled, before.port) != (True, after.port):
+                wanted.append((("inputs", protocol, "port"), socket.SOCK_DGRAM, after.port, title))
+        for path, kind, port, purpose in wanted:
+            try:
+                bound(kind, port, new.node.interface if interfaces(new.node.interface) else "lo", purpose).close()
+            except UserError as error:
+                yield Problem(path, str(error), "Nothing has changed.")

@@ -1,0 +1,120 @@
+"""What a node remembers besides its settings: its access code, and what an operator has set."""
+
+import asyncio
+import json
+import logging
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+
+from node.base.files import write_whole
+from outputs.findings import Finding
+
+FORMAT = 1
+CODE_VARIABLE = "PIXELNODE_ACCESS_CODE"  # one code for a whole venue, in place of each node's own
+_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another
+_REST_S = 1.0  # a slider is stored when it has rested this long, which spares the SD card
+_log = logging.getLogger("pixelnode")
+
+
+def default_folder() -> Path:
+    if given := os.environ.get("STATE_DIRECTORY"):  # as systemd sets it
+        return Path(given.partition(":")[0])
+    return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"), "pixelnode")  # noqa: PTH111
+
+
+def shared_code() -> str | None:
+    code = os.environ.get(CODE_VARIABLE, "")
+    return code.strip() if code.strip(" -\t\r\n") else None
+
+
+class State:
+    """A folder that cannot be written is a finding, and never stops the node."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / "state.json"
+        self.findings: list[Finding] = []
+        self._turn = asyncio.Lock()
+        self._saving: asyncio.Task[None] | None = None
+        self._stored = self._read()  # with any keys of a later release, which are kept
+        self.is_new = not isinstance(self._stored.get("access_code"), str) or not self._stored["access_code"].strip()
+        if self.is_new:
+            code = "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(2))
+            self._stored = {"version": FORMAT, **self._stored, "access_code": code}
+
+    @property
+    def access_code(self) -> str:
+        return shared_code() or str(self._stored["access_code"])
+
+    @property
+    def locked(self) -> bool:
+        return self._stored.get("locked") is True
+
+    @locked.setter
+    def locked(self, locked: bool) -> None:
+        self._stored["locked"] = locked
+
+    @property
+    def blackout(self) -> bool:
+        return self._stored.get("blackout") is True
+
+    @blackout.setter
+    def blackout(self, blackout: bool) -> None:
+        self._stored["blackout"] = blackout
+
+    @property
+    def master_percent(self) -> int:
+        stored = self._stored.get("master_percent")
+        return stored if type(stored) is int and 0 <= stored <= 100 else 100
+
+    @master_percent.setter
+    def master_percent(self, percent: int) -> None:
+        self._stored["master_percent"] = percent
+
+    async def save(self) -> None:
+        if self._saving:
+            self._saving.cancel()
+            self._saving = None
+        async with self._turn:
+            await asyncio.to_thread(self.write)
+
+    def save_at_rest(self) -> None:
+        async def save() -> None:
+            await asyncio.sleep(_REST_S)
+            self._saving = None
+            await self.save()
+
+        if self._saving:
+            self._saving.cancel()
+        self._saving = asyncio.create_task(save())
+
+    async def close(self) -> None:
+        if self._saving:
+            await self.save()
+
+    def write(self) -> None:
+        content = json.dumps(self._stored.copy(), indent=2).encode()
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(self.path, content, mode=0o600)
+            self.findings = []
+        except OSError as error:
+            message = (
+                f"Cannot write {self.path}: {error.strerror}. "
+                "The access code, the lock, blackout and the master level last only until a restart."
+            )
+            self.findings = [Finding("state_not_saved", message, "Name a folder that the node may write with --state.")]
+
+    def _read(self) -> dict[str, Any]:
+        try:
+            with self.path.open("rb") as file:
+                stored = json.loads(file.read(65_536))
+            if isinstance(stored, dict):
+                return stored
+        except (FileNotFoundError, NotADirectoryError):
+            return {}
+        except (OSError, ValueError, RecursionError):
+            pass
+        _log.warning("%s cannot be read, so the node has a new access code.", self.path)
+        return {}

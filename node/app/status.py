@@ -1,0 +1,130 @@
+"""What the node is doing, as the JSON of GET /api/v1/status."""
+
+import time
+from dataclasses import asdict
+from typing import Any
+
+from node import __version__
+from node.app.diagnosis import Symptom
+from node.app.node import Node
+from node.engine.coverage import carried, gaps
+from node.engine.live_output import LiveOutput
+from node.engine.streams import Source, Stream
+from outputs.findings import Finding
+
+_RECENT_S = 10.0
+
+
+def status(node: Node) -> dict[str, Any]:
+    node.server.catch_up()
+    now, receiver, test_pattern = time.monotonic(), node.receiver, node.test_pattern
+    kernel_drops, sent = node.server.kernel_drops(), carried(receiver.sources, now)
+    return {
+        "name": node.plan.name,
+        "version": __version__,
+        "uptime_s": round(now - node.started_s, 1),
+        "outputs": [_output(output, sent) for output in node.outputs],
+        "supplies": [
+            {
+                "name": supply.name,
+                "outputs": (names := [output.name for output in supply.outputs]),
+                "current_a": round(sum(each.current_a for each in node.outputs if each.plan.name in names), 3),
+                "max_current_a": supply.max_current_a,
+            }
+            for supply in node.plan.supplies
+        ],
+        "locked": node.state.locked,
+        "master": {"level": node.state.master_percent, "blackout": node.state.blackout},
+        "test": test_pattern.pattern
+        and {
+            "pattern": test_pattern.pattern,
+            "outputs": [output.plan.name for output in test_pattern.outputs],
+            "seconds_left": round(test_pattern.ends_s - now, 1),
+        },
+        "addresses": [str(each.ip) for interface in node.watch.current for each in interface.addresses],
+        "settings": {
+            "file": str(node.editor.path),
+            "etag": node.editor.etag,
+            "web_port": node.plan.settings.web.port,
+        },
+        "xlights": {"allow_upload": node.plan.settings.xlights.allow_upload, **node.uploads.report(now)},
+        "dimmer_percent": round(100 * node.controls.dimmer, 1),
+        "sources": [_source(source, now) for source in receiver.sources.by_key.values() if source.streams],
+        "universes": [_universe(node, universe, now) for universe in node.plan.universes],
+        "inputs": {
+            rules.protocol: {
+                **asdict(getattr(node.plan.settings.inputs, rules.protocol)),
+                **({"merge": receiver.artnet.merge} if rules is receiver.artnet else {}),
+                "dropped": {
+                    why: n for (protocol, why), n in receiver.drops.totals.items() if protocol == rules.protocol
+                },
+                "kernel_drops": kernel_drops.get(rules.protocol, 0),
+            }
+            for rules in receiver.inputs
+        },
+        "recent_drops": [
+            {**drop._asdict(), "packets": tally.packets}
+            for drop, tally in receiver.drops.since(now - _RECENT_S).items()
+        ],
+        "findings": [_finding(finding) for finding in node.findings()],
+    }
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    fix = asdict(finding.fix) if isinstance(finding, Symptom) and finding.fix else None
+    return {"code": finding.code, "message": finding.message, "remedy": finding.remedy, "fix": fix}
+
+
+def _output(output: LiveOutput, sent: list[range]) -> dict[str, Any]:
+    counts, missing = output.main.output.counts(), list(gaps(output.plan.reads, sent))
+    return {
+        "name": output.plan.name,
+        "state": "fault" if output.faults() else "ok",
+        "signal": "none" if missing == output.plan.reads else "part" if missing else "whole",
+        "fps": counts.fps,
+        "frames_sent": counts.sent,
+        "frames_skipped": counts.skipped,
+        "max_fps": round(output.plan.max_fps, 1),
+        "pixels": output.plan.pixels,
+        "current_a": round(output.current_a, 3),
+        "max_current_a": output.plan.settings.max_current_a,
+        "power_scale": round(counts.scale, 3),
+        "limiting": counts.scale < 1,
+    }
+
+
+def _source(source: Source, now: float) -> dict[str, Any]:
+    streams = source.streams.values()
+    return {
+        **_identity(source),
+        "priority": max(stream.priority for stream in streams),
+        "rate_hz": round(max(stream.rate_hz(now) for stream in streams), 1),
+        "packets": sum(stream.packets for stream in streams),
+        "gaps": sum(stream.gaps for stream in streams),
+        "in_control": any(stream.in_control for stream in streams),
+        "synced": any(gate.synced for gate in source.gates.values()),
+    }
+
+
+def _universe(node: Node, universe: int, now: float) -> dict[str, Any]:
+    return {
+        "sacn": node.plan.settings.inputs.sacn.first_universe + universe,
+        "artnet": node.receiver.artnet.first_universe + universe,
+        "streams": [_stream(stream, now) for stream in node.receiver.sources.in_universe(universe)[:16]],
+    }
+
+
+def _stream(stream: Stream, now: float) -> dict[str, Any]:
+    return {
+        **_identity(stream.source),
+        "priority": stream.priority,
+        "rate_hz": round(stream.rate_hz(now), 1),
+        "packets": stream.packets,
+        "gaps": stream.gaps,
+        "in_control": stream.in_control,
+        "merging": stream.merging,
+    }
+
+
+def _identity(source: Source) -> dict[str, Any]:
+    return {"protocol": source.protocol, "address": source.address, "name": source.name}

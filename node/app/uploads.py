@@ -1,0 +1,84 @@
+"""Who may upload, and what became of each upload. xLights says "done" whatever we answer, so this is the only word."""
+
+import logging
+import math
+import time
+from dataclasses import asdict, dataclass, replace
+
+from node.base.errors import Refused
+from node.base.rates import Allowance, Ration
+from node.base.wording import printable
+from outputs.findings import Finding, Logged
+
+WINDOW_S = FINDING_S = 600.0
+MAX_KEPT, MAX_NOTES, MAX_CHARACTERS = 10, 8, 600
+CHANGES_AT_ONCE, CHANGES_PER_S = 30, 0.2  # each is a write to the memory card
+_log = logging.getLogger("pixelnode")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    address: str
+    accepted: bool
+    message: str
+    notes: tuple[str, ...]  # of a refusal, its remedy
+    time: float = 0.0  # in Unix seconds, of the latest
+    count: int = 1  # of the same in a row
+
+
+class Uploads:
+    def __init__(self) -> None:
+        self._closes_s = self._latest_s = -math.inf
+        self._outcomes: list[Outcome] = []  # the newest first
+        # Anyone can be refused, and that must not hide an upload that changed the settings.
+        self._accepted_lines, self._refused_lines = Ration("Uploads"), Ration("Refused uploads")
+        self._changes = Allowance(CHANGES_AT_ONCE, CHANGES_PER_S)
+
+    def set_window(self, is_open: bool, now: float) -> None:
+        self._closes_s = now + WINDOW_S if is_open else -math.inf
+
+    def admit(self, allow_upload: bool, is_allowed_sender: bool, now: float) -> None:
+        if now < self._closes_s or (allow_upload and is_allowed_sender):
+            return
+        remedy = 'Press "Allow uploads" in the web UI, {}. Then upload again.'
+        if allow_upload:
+            cause = "That address is not in inputs.allowed_senders."
+            raise Refused("not_allowed", cause, remedy.format("or add it there"))
+        raise Refused("not_allowed", "Uploads are not allowed now.", remedy.format("or set xlights.allow_upload"))
+
+    def count_change(self, now: float) -> None:
+        if not self._changes.take(1, now):
+            raise Refused("too_many_tries", "Uploads are changing the settings too often.", "Try again in 5 s.")
+
+    def note(self, address: str, accepted: bool, message: str, notes: list[str], now: float) -> None:
+        more = [f"And {len(notes) - MAX_NOTES} more."] * (len(notes) > MAX_NOTES)
+        outcome = Outcome(address, accepted, _shown(message), tuple(map(_shown, notes[:MAX_NOTES] + more)))
+        repeats = self._outcomes and replace(self._outcomes[0], time=0.0, count=1) == outcome
+        count = self._outcomes.pop(0).count + 1 if repeats else 1
+        self._outcomes.insert(0, replace(outcome, time=round(time.time(), 3), count=count))
+        if len(self._outcomes) > MAX_KEPT:
+            is_last_accepted = self._outcomes[-1].accepted and sum(each.accepted for each in self._outcomes) == 1
+            del self._outcomes[-2 if is_last_accepted else -1]
+        self._latest_s = now
+        if (self._accepted_lines if accepted else self._refused_lines).take(now):
+            level = logging.INFO if accepted else logging.WARNING
+            _log.log(level, "%s", " ".join((_headline(outcome), *outcome.notes)))
+
+    def findings(self, now: float) -> list[Finding]:
+        if now - self._latest_s >= FINDING_S or (latest := self._outcomes[0]).accepted:
+            return []
+        return [Logged("upload_refused", _headline(latest), " ".join(latest.notes))]
+
+    def report(self, now: float) -> dict[str, object]:
+        window_s = round(max(0.0, self._closes_s - now), 1)
+        return {"window_seconds_left": window_s, "uploads": [asdict(each) for each in self._outcomes]}
+
+
+def _headline(outcome: Outcome) -> str:
+    return (
+        f"xLights' upload from {outcome.address} was {'accepted' if outcome.accepted else 'refused'}. {outcome.message}"
+    )
+
+
+def _shown(text: str) -> str:
+    return printable(text if len(text) <= MAX_CHARACTERS else f"{text[: MAX_CHARACTERS - 1]}…")

@@ -1,0 +1,1 @@
+"""From sources' levels to whole frames on the outputs."""

@@ -1,0 +1,86 @@
+"""An output at work: a thread for its main line, and another for any backup line."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from node.engine.frames import Reader
+from node.settings.plan import OutputPlan
+from node.settings.plan.output import line_names
+from node.settings.plan.power import own_supply
+from outputs._native import Output, Supply
+from outputs.findings import Finding
+from outputs.pipeline import Trim
+from outputs.thread import OutputThread
+
+
+class LiveOutput:
+    """The lines are independent, so that the backup goes on when the main line's device fails."""
+
+    plan: OutputPlan
+
+    def __init__(self) -> None:
+        self.threads: list[OutputThread] = []
+        self._own_supply = Supply(0)
+        self._shared: Sequence[tuple[Supply, float]] = ()
+
+    def follow(self, plan: OutputPlan, shared: Sequence[tuple[Supply, float]], space: bytearray, trim: Trim) -> None:
+        """`shared` is any supply that it shares, with its share of it. Starts and stops no thread."""
+        before = self.plan if self.threads else None
+        self.plan = plan
+        if before and replace(before, path=plan.path) == plan and shared == self._shared:
+            return
+        self._shared = shared
+        self._own_supply.set_chains([plan.chain])
+        own = []
+        if supply := own_supply(plan):
+            self._own_supply.set_budget(supply.budget_ma)
+            own = [(self._own_supply, 1.0)]
+        supplies = [(each, plan.chain, share) for each, share in (*own, *shared)]
+        reads, threads = [(each.start, each.stop) for each in plan.reads], []
+        for name, driver in zip(line_names(plan.name), plan.drivers, strict=False):
+            output = Output(plan.encoder(driver), reads, plan.chip.refresh_ms, supplies)
+            output.show(space)
+            if self.threads:
+                output.continue_from(self.main.output)
+            output.set_trim(trim)
+            kept = next((thread for thread in self.threads if thread.driver is driver), None)
+            if kept:
+                kept.swap(output)
+            threads.append(kept or OutputThread(name, driver, output))
+        self.threads = threads
+
+    @property
+    def main(self) -> OutputThread:
+        return self.threads[0]
+
+    @property
+    def current_a(self) -> float:
+        """An estimate for the last frame."""
+        threads = [thread for thread in self.threads if not thread.fault] or self.threads
+        return (self.plan.idle_ma + max(thread.output.counts().lit_ma for thread in threads)) / 1000
+
+    def reader(self) -> Reader:
+        settings = self.plan.settings
+        show: Callable[[bytearray], None] = self._show if self.threads[1:] else self.main.output.show
+        on_loss = None if settings.on_loss == "hold" else self._go_dark
+        return Reader(self.plan.reads, show, on_loss, settings.loss_delay_s, self.plan.name)
+
+    def set_trim(self, trim: Trim) -> None:
+        for thread in self.threads:
+            thread.output.set_trim(trim)
+
+    def take_over(self, picture: bytes | None) -> None:
+        for thread in self.threads:
+            thread.output.take_over(picture)
+
+    def faults(self) -> list[Finding]:
+        return [fault.about(f"Output {thread.name}") for thread in self.threads if (fault := thread.fault)]
+
+    def _show(self, space: bytearray) -> None:
+        for thread in self.threads:
+            thread.output.show(space)
+
+    def _go_dark(self) -> None:
+        settings = self.plan.settings
+        for thread in self.threads:
+            thread.output.fade_out(round(1000 * settings.fade_s) if settings.on_loss == "fade" else 0)

@@ -1,0 +1,89 @@
+"""All outputs at work, and how they follow a new plan without a break."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from node.engine.live_output import LiveOutput
+from node.settings.plan import OutputPlan, Plan
+from node.settings.plan.power import SupplyPlan
+from outputs._native import Supply
+from outputs.pipeline import Trim
+from outputs.thread import OutputThread
+
+_STOP_S = 2.0  # for the last frames to leave
+
+
+class Outputs:
+    def __init__(self, plan: Plan, trim_of: Callable[[OutputPlan], Trim] = OutputPlan.trim) -> None:
+        self._trim_of = trim_of
+        self.outputs: list[LiveOutput] = []
+        self._supplies: list[tuple[SupplyPlan, Supply]] = []
+        self._leaving: list[OutputThread] = []
+        self._playing = False
+        self.replan(plan, bytearray(plan.channels.stop))
+
+    @property
+    def threads(self) -> list[OutputThread]:
+        return [thread for output in self.outputs for thread in output.threads]
+
+    def health(self) -> tuple[str, list[str]]:
+        """With the outputs that it is about. A device in fault is only "degraded", as no restart mends it."""
+        if stuck := [thread.name for thread in self.threads if not thread.is_alive]:
+            return "stuck", stuck
+        faulty = [thread.name for thread in self.threads if thread.fault]
+        return "degraded" if faulty else "ok", faulty
+
+    def replan(self, plan: Plan, space: bytearray) -> None:
+        """An output that is unchanged is not touched. One whose driver is unchanged keeps its thread and its device."""
+        shared: dict[str, list[tuple[Supply, float]]] = {}
+        self._supplies = list(_carried_over(self._supplies, plan.supplies))
+        for each, supply in self._supplies:
+            supply.set_budget(each.budget_ma)
+            supply.set_chains([output.chain for output in each.outputs])
+            shared |= {output.name: [(supply, each.share(output))] for output in each.outputs}
+        before, known = self.threads, {output.plan.name: output for output in self.outputs}
+        self.outputs = [known.get(each.name) or LiveOutput() for each in plan.outputs]
+        for output, planned in zip(self.outputs, plan.outputs, strict=True):
+            output.follow(planned, shared.get(planned.name, []), space, self._trim_of(planned))
+        self.retrim()
+        after = self.threads
+        new = [thread for thread in after if thread not in before]
+        self._leaving = [thread for thread in self._leaving if thread.is_running]
+        for thread in before:
+            if thread not in after:
+                thread.stop(black=not any(each.covers(thread) for each in new))
+                self._leaving.append(thread)
+        for thread in new if self._playing else ():
+            thread.start(after=self._leaving)
+
+    def retrim(self) -> None:
+        for output in self.outputs:
+            output.set_trim(self._trim_of(output.plan))
+
+    @contextmanager
+    def playing(self) -> Iterator[None]:
+        """From black to black."""
+        self._playing = True
+        for thread in self.threads:
+            thread.start()
+        try:
+            yield
+        finally:
+            for thread in self.threads:
+                thread.stop()
+            deadline_s = time.monotonic() + _STOP_S
+            for thread in (*self.threads, *self._leaving):
+                thread.join(max(0, deadline_s - time.monotonic()))
+
+
+def _carried_over(
+    before: Sequence[tuple[SupplyPlan, Supply]], plans: Sequence[SupplyPlan]
+) -> Iterator[tuple[SupplyPlan, Supply]]:
+    """A supply knows what its pixels still draw, so it outlives a plan. A renamed one is known by its outputs."""
+    unclaimed = {each.name: supply for each, supply in before}
+    same_name = {each.name: unclaimed.pop(each.name, None) for each in plans}
+    fed_by = {output.name: each.name for each, _ in before for output in each.outputs}
+    for each in plans:
+        renamed = (unclaimed.pop(name) for output in each.outputs if (name := fed_by.get(output.name)) in unclaimed)
+        yield each, same_name[each.name] or next(renamed, None) or Supply(each.budget_ma)

@@ -1,1 +1,0 @@
-"""The sockets and timers around reception, on a network whose links come and go."""

@@ -1,1 +1,0 @@
-"""From datagrams to whole frames. Everything here takes the time as an argument and owns no socket."""

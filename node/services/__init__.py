@@ -1,0 +1,1 @@
+"""What others ask a running node, or are told by it."""

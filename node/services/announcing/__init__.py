@@ -1,0 +1,1 @@
+"""Announces the node by mDNS, and keeps its view of the others."""

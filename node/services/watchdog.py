@@ -1,0 +1,49 @@
+"""Tells whatever supervises the node that it is alive: systemd by its socket, and Docker by a file's time."""
+
+import asyncio
+import logging
+import os
+import socket
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+
+from node.engine.outputs import Outputs
+
+_PERIOD_S = 2.0
+_log = logging.getLogger("pixelnode")
+
+
+@asynccontextmanager
+async def watched(stage: Outputs) -> AsyncIterator[None]:
+    _notify(b"READY=1")
+    feeding = asyncio.create_task(_feed(stage, os.environ.get("PIXELNODE_HEARTBEAT")))
+    try:
+        yield
+    finally:
+        feeding.cancel()
+        _notify(b"STOPPING=1")
+
+
+async def _feed(stage: Outputs, heartbeat: str | None) -> None:
+    """On the event loop, so that a loop that hangs starves the watchdog too."""
+    told: list[str] = []
+    while heartbeat or "NOTIFY_SOCKET" in os.environ:
+        health, outputs = stage.health()
+        if health != "stuck":
+            told = []
+            _notify(b"WATCHDOG=1")
+            if heartbeat:
+                with suppress(OSError):  # the health check then fails, which says it
+                    Path(heartbeat).touch()
+        elif outputs != told:
+            told = outputs
+            _log.error("Output %s is stuck, so the watchdog is not fed. Restart the node.", ", ".join(outputs))
+        await asyncio.sleep(_PERIOD_S)
+
+
+def _notify(message: bytes) -> None:
+    """sd_notify(3)."""
+    if path := os.environ.get("NOTIFY_SOCKET"):
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK) as systemd:
+            systemd.sendto(message, f"\0{path[1:]}" if path.startswith("@") else path)

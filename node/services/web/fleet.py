@@ -1,0 +1,73 @@
+"""The routes about all nodes on the network."""
+
+import asyncio
+from dataclasses import dataclass, replace
+from ipaddress import IPv4Network
+
+from node.base.errors import Refused, UserError
+from node.services.web import answers
+from node.services.web.act import Toggle
+from node.services.web.routes import Access, Call, route
+from node.settings.kinds import Table, Text, setting
+from node.tools.client import Client
+from node.tools.fleet.roll import report
+from node.tools.fleet.summary import summarise
+
+_MOST_BODY_BYTES = 1024  # any code gets this far, and a megabyte of unknown keys would hold up the show
+_relaying = asyncio.Lock()
+
+
+@dataclass(frozen=True)
+class Identify(Toggle):
+    address: str = setting(Text(21), "The node's, as /api/v1/fleet gives it.")
+
+
+@route("GET", "/api/v1/summary", gives=answers.SUMMARY)
+async def get_summary(call: Call) -> object:
+    """What other nodes ask: health, the slowest output's frame rate, findings, and the channels that are patched."""
+    return summarise(call.node).as_json()
+
+
+@route("GET", "/api/v1/fleet", gives=answers.FLEET)
+async def get_fleet(call: Call) -> object:
+    """Every node that is announced, with its health, and warnings of names and channels that are used twice."""
+    members, warnings = await call.node.web.fleet.roll()
+    return report(members, warnings, call.node.presence.beacon.service_name, _network_of(call))
+
+
+@route("GET", "/api/v1/fleet/targets", gives=answers.TARGETS)
+async def get_targets(call: Call) -> object:
+    """Those nodes as a list for Prometheus's HTTP service discovery."""
+    listings, network = await call.node.web.fleet.listings(), _network_of(call)
+    reachable = (each for each in listings if each.address and each.is_attached)
+    return [{"targets": [each.place_in(network)], "labels": {"node": each.name}} for each in reachable]
+
+
+@route("PUT", "/api/v1/fleet/identify", access=Access.RELAYED, takes=Table(Identify))
+async def identify_other(call: Call) -> object:
+    """Blinks the pixels of one of those nodes."""
+    if len(await call.request.read()) > _MOST_BODY_BYTES:
+        raise Refused("bad_request", f"The body is over {_MOST_BODY_BYTES} bytes.", "Send only `address` and `on`.")
+    body: Identify = await call.body(Table(Identify))
+    listings = {each.place_in(_network_of(call)): each for each in await call.node.web.fleet.listings()}
+    if not (listing := listings.get(body.address)) or not listing.is_attached:
+        raise Refused("no_such_node", "No node is announced at that address.", "Choose one from /api/v1/fleet.")
+    if _relaying.locked():  # so that it cannot take the threads that save the settings
+        raise Refused("busy", "Another node is being asked.", "Try again in a moment.")
+    # To the address that the user saw, and not to another that was announced with it.
+    client = replace(Client.at(body.address), access_code=call.access_code, timeout_s=2)
+    try:
+        async with _relaying:
+            await asyncio.to_thread(client.request, "PUT", "/api/v1/identify", {"on": body.on})
+    except Refused:
+        raise
+    except UserError:
+        raise Refused("no_answer", f"{listing.name} does not answer.", "Check its power and its cable.") from None
+    return {"ok": True}
+
+
+def _network_of(call: Call) -> IPv4Network | None:
+    """The one by which the request came."""
+    here, *_ = call.request.get_extra_info("sockname") or ("",)
+    own = (address for interface in call.node.watch.current for address in interface.addresses)
+    return next((each.network for each in own if str(each.ip) == here), None)

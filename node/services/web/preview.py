@@ -1,0 +1,69 @@
+"""Live previews: made once for all who watch, only while someone does, and never queued."""
+
+import asyncio
+import base64
+import json
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from aiohttp import web
+
+from node.base.errors import Refused
+from node.engine.live_output import LiveOutput
+
+_PERIOD_S = 1 / 15
+_PIXELS_PER_S = 250_000  # a larger node's previews come less often
+_MOST_WATCHERS = 20
+_STALLED_S = 5.0
+
+
+def pictures(outputs: Iterable[LiveOutput]) -> list[dict[str, str]]:
+    return [{"name": each.plan.name, "rgb": base64.b64encode(each.main.output.preview()).decode()} for each in outputs]
+
+
+def _is_handshake(channel: web.WebSocketResponse, request: web.Request) -> bool:
+    try:
+        return channel.can_prepare(request).ok
+    except ValueError:  # a header that is not ASCII
+        return False
+
+
+class Previews:
+    def __init__(self, outputs: Callable[[], list[LiveOutput]]) -> None:
+        self._outputs = outputs
+        self._watchers = 0
+        self._made_s = 0.0
+        self._latest: list[str] = []
+
+    async def serve(self, request: web.Request) -> web.StreamResponse:
+        if self._watchers >= _MOST_WATCHERS:
+            raise Refused("busy", f"{_MOST_WATCHERS} previews are open already.", "Close one.")
+        channel = web.WebSocketResponse(compress=False, max_msg_size=1024, heartbeat=20, timeout=1)
+        if not _is_handshake(channel, request):
+            raise Refused("bad_request", "This route is a WebSocket.", "For one picture, use /api/v1/preview.")
+        self._watchers += 1
+        try:
+            await channel.prepare(request)
+            sending = asyncio.create_task(self._send(channel, request))
+            try:
+                await channel.receive()  # a watcher has nothing to say, so anything ends it
+            finally:
+                sending.cancel()
+        finally:
+            self._watchers -= 1
+        return channel
+
+    async def _send(self, channel: web.WebSocketResponse, request: web.Request) -> None:
+        loop, sent = asyncio.get_running_loop(), set[str]()
+        with suppress(OSError):  # a time-out is one too
+            while True:
+                period_s = max(_PERIOD_S, sum(each.plan.pixels for each in self._outputs()) / _PIXELS_PER_S)
+                if loop.time() - self._made_s > period_s / 2:
+                    self._made_s, self._latest = loop.time(), [json.dumps(each) for each in pictures(self._outputs())]
+                changed, sent = [each for each in self._latest if each not in sent], set(self._latest)
+                if changed:
+                    async with asyncio.timeout(_STALLED_S):
+                        await channel.send_str(f'{{"outputs": [{", ".join(changed)}]}}')
+                await asyncio.sleep(period_s - loop.time() % period_s + 0.001)  # all watchers wake together
+        if request.transport:
+            request.transport.abort()

@@ -1,0 +1,189 @@
+"""The plan of one output: its strings, its lines, and the encoder that they compile to."""
+
+import math
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from heapq import nlargest
+
+from node.settings.output_model import OutputSettings
+from node.settings.plan.strings import StringPlan, merged
+from node.settings.plan.trim import trim
+from node.settings.problems import KeyPath
+from outputs._native import Encoder
+from outputs.chip import Chip
+from outputs.driver import Driver
+from outputs.findings import Finding
+from outputs.pipeline import Framing, Layout, Run, Trim
+
+FLICKER_HZ = 50  # the slowest that a dithering cycle may repeat
+DITHER_FPS = 4 * FLICKER_HZ
+
+
+def line_names(output_name: str) -> tuple[str, str]:
+    return output_name, f"{output_name} (backup line)"
+
+
+@dataclass(frozen=True)
+class OutputPlan:
+    path: KeyPath
+    settings: OutputSettings
+    drivers: Sequence[Driver]  # of the main line, then of any backup line
+    strings: Sequence[StringPlan]
+    current_channels: range | None
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def driver(self) -> Driver:
+        return self.drivers[0]
+
+    @property
+    def chip(self) -> Chip:
+        return self.driver.wiring.chip
+
+    @property
+    def pixels(self) -> int:
+        """Those that light: null pixels do not count."""
+        return sum(string.settings.pixels for string in self.strings)
+
+    @cached_property
+    def reads(self) -> list[range]:
+        """The channels of its picture."""
+        return merged(string.channels for string in self.strings)
+
+    @cached_property
+    def max_fps(self) -> float:
+        return 1 / max(driver.frame_s for driver in self.drivers)
+
+    @property
+    def chain(self) -> int:
+        """A number for its pixels, which stays when the output is renamed."""
+        wiring = self.driver.wiring
+        return zlib.crc32(f"{wiring.device or self.name} {wiring.lane or 1}".encode())
+
+    @property
+    def supply_v(self) -> float:
+        return self.settings.supply_v or self.chip.supply_v
+
+    @property
+    def currents_ma(self) -> Sequence[float]:
+        """For the chip's red, green, blue and white pins. Any of them may drive the hungriest LED."""
+        return self.settings.current_ma or [max(self._lit_ma)] * 4
+
+    @property
+    def draws(self) -> list[float]:
+        """The share of that which each colour's LED draws, on whichever pin its string's colour order puts it."""
+        return [*(each / max(self._lit_ma) for each in self._lit_ma), 1.0][:4]
+
+    @property
+    def idle_ma(self) -> float:
+        each_ma = self.chip.idle_ma if self.settings.idle_ma is None else self.settings.idle_ma
+        return self.driver.wiring.pixels * each_ma
+
+    @cached_property
+    def white_ma(self) -> float:
+        """The most that its LEDs can draw, without the idle current and the power limit."""
+        command = self.chip.current_command
+        highest = self.trim(currents_ma=command.limits_ma if command and self.current_channels else None)
+        exponent = 1 / Encoder.OWN_GAMMA if self.chip.own_gamma else 1  # the estimate follows the levels
+        draws = [1.0] * 4 if self.chip.series_leds else self.draws
+        total_ma = 0.0
+        for string in self.strings:
+            gains = self._gains(string)
+            places = zip(map("RGBW".index, self.order(string)), highest.gains, highest.lit_ma, strict=False)
+            each_ma = {"RGBW"[at]: (gains[at] * gain) ** exponent * draws[at] * lit_ma for at, gain, lit_ma in places}
+            # RGB input lights a white LED only in place of the colours, and then never beside all three.
+            white_ma = each_ma.pop("W", 0) if string.colours == 3 else 0
+            together = 1 if self.chip.series_leds else 2 if string.settings.derive_white else 4
+            total_ma += string.settings.pixels * max(white_ma, sum(nlargest(together, each_ma.values())))
+        return total_ma
+
+    @property
+    def warnings(self) -> list[Finding]:
+        lines = zip(line_names(self.name), self.drivers, strict=False)
+        of_lines = [each.about(f"Output {name}") for name, driver in lines for each in driver.warnings]
+        return of_lines + [each.about(f"Output {self.name}") for each in self._warnings()]
+
+    @property
+    def is_held_back(self) -> bool:
+        """Whether a longer chain on its device sets its frame rate."""
+        own = self.driver.wiring
+        return any(each.chip.frame_bytes(each.pixels) > own.chip.frame_bytes(own.pixels) for each in own.neighbours)
+
+    def order(self, string: StringPlan, driver: Driver | None = None) -> str:
+        return string.settings.colour_order or (driver or self.driver).colour_order or self.chip.order
+
+    def trim(self, dimmer: float = 1.0, currents_ma: Sequence[float] | None = None) -> Trim:
+        settings = self.settings
+        level = dimmer * settings.brightness / 100 * self._brightest_string
+        mode = settings.mode and settings.mode.lower()
+        return trim(self.chip, mode, currents_ma or self.currents_ma, level, settings.dim_by_current)
+
+    def encoder(self, driver: Driver) -> Encoder:
+        live, patterns, lit = [], [], 0
+        for string in self.strings:
+            settings = string.settings
+            # The picture is the output's ranges, joined.
+            at = sum(len(range(each.start, min(each.stop, string.start))) for each in self.reads)
+            sources = string.with_nulls(at + pixel * string.pixel_channels for pixel in string.input_pixels())
+            gammas = string.gammas[: string.colours]
+            run = Run(sources, gammas, self.order(string, driver), self._gains(string), self.draws)
+            live.append(replace(run, wide=string.is_wide, derive_white=bool(settings.derive_white)))
+            # A pattern counts the pixels as they are wired.
+            sources = string.with_nulls(range(3 * lit, 3 * (lit := lit + settings.pixels), 3))
+            patterns.append(
+                replace(run, sources=sources, gammas=string.gammas[:3], derive_white=self.chip.colours == 4)
+            )
+        if driver is not self.driver:
+            # A backup line has one more pixel in front. Only the YX1903D cares which: it wants the first one twice.
+            live, patterns = ([replace(runs[0], sources=runs[0].sources[:1]), *runs] for runs in (live, patterns))
+        dither_bits = min(4, int(math.log2(self.max_fps / FLICKER_HZ))) if self.settings.dither else 0
+        framing = Framing.of(self.chip, driver.waveform, dither_bits)
+        return Encoder(framing, self.trim(), Layout(sum(map(len, self.reads)), live), Layout(3 * lit, patterns))
+
+    @cached_property
+    def _lit_ma(self) -> Sequence[float]:
+        """For each of the chip's colours, red first."""
+        chip = self.chip
+        return (self.settings.lit_ma or chip.lit_ma_by_colour or [chip.lit_ma] * 4)[: chip.colours]
+
+    @cached_property
+    def _brightest_string(self) -> float:
+        """This much of the strings' brightness is the whole chain's, so that it too can dim by current."""
+        return max(string.settings.brightness for string in self.strings) / 100
+
+    def _gains(self, string: StringPlan) -> list[float]:
+        return [min(1.0, gain / (self._brightest_string or 1)) for gain in string.gains]
+
+    def _warnings(self) -> Iterator[Finding]:
+        settings, chip, length = self.settings, self.chip, self.driver.wiring.pixels
+        if self.max_fps < 30:
+            faster = "" if settings.timing == "fastest" or not self.driver.waveform else ', or try timing = "fastest"'
+            message = f"Its line carries {length} pixels at {math.floor(10 * self.max_fps) / 10} fps, short of 30."
+            chain = "longest chain on its device" if self.is_held_back else "chain"
+            yield Finding("slow_output", message, f"Split the {chain} over more outputs{faster}.")
+        if chip.longest_chain and length > chip.longest_chain:
+            message = f"The {chip.name}'s datasheet allows {chip.longest_chain} pixels in a chain."
+            yield Finding("long_chain", message, "Split the chain over more outputs.")
+        if chip.backup_leads and settings.backup and not (self.driver.wiring.delay_bytes and self.driver.can_delay):
+            message = (
+                f"The {chip.name} needs its backup line to begin {8 * chip.pixel_bytes} bits before its main line. "
+                "These two lines cannot be timed like that, so pixels may flicker."
+            )
+            remedy = "Put both on one Pico bridge, or remove [outputs.backup] and join the first pixel's two data pins."
+            yield Finding("backup_timing", message, remedy)
+        dark = [each.settings for each in self.strings if settings.brightness * each.settings.brightness <= 100]
+        if dark:
+            whose = "Its" if len(dark) == len(self.strings) else f"Its string {dark[0].name}'s"
+            message = f"{whose} brightness is {settings.brightness * dark[0].brightness / 100:g}%, so it stays dark."
+            yield Finding("dark_output", message, "Full brightness is 100.")
+        if (mode := (settings.mode or "").lower()) == "test":
+            yield Finding("test_mode", "Its chips are in their test mode.", 'Set mode = "normal" for a show.')
+        elif mode == "din" and settings.backup:
+            yield Finding("no_effect", "In mode din, its chips ignore the backup line.", 'Set mode = "normal".')
+        if settings.is_given and self.strings[0].settings.is_given:
+            yield Finding("no_effect", "Its start is ignored, as its first string has one.", "Remove one of them.")

@@ -1,0 +1,82 @@
+"""A plan as JSON. Pixels, channels and addresses count from 1, as consoles show them."""
+
+from dataclasses import asdict
+from typing import Any
+
+from node.settings.plan import OutputPlan, Plan
+from node.settings.plan.sheet import patch_warnings, rows
+from node.settings.plan.strings import StringPlan
+from outputs.driver import Driver
+
+
+def report(plan: Plan) -> dict[str, Any]:
+    return {
+        "name": plan.name,
+        "channels_per_universe": plan.settings.inputs.channels_per_universe,
+        "outputs": [_output(output) for output in plan.outputs],
+        "supplies": [
+            {
+                "name": supply.name,
+                "max_current_a": supply.max_current_a,
+                "worst_case_a": round(sum(map(_worst_case_a, supply.outputs)), 2),
+                "outputs": [output.name for output in supply.outputs],
+            }
+            for supply in plan.supplies
+        ],
+        "patch": [asdict(row) for row in rows(plan)],
+        "warnings": [asdict(warning) for warning in (*plan.warnings, *patch_warnings(plan))],
+    }
+
+
+def _worst_case_a(output: OutputPlan) -> float:
+    """With no limit."""
+    return (output.idle_ma + output.white_ma) / 1000
+
+
+def _output(output: OutputPlan) -> dict[str, Any]:
+    chip, settings = output.chip, output.settings
+    lit_ma = dict(zip(chip.order, output.trim().lit_ma, strict=False))
+    draws = zip("RGBW"[: chip.colours], output.draws, strict=False)
+    return {
+        "name": output.name,
+        "driver": settings.driver,
+        "device": settings.device,
+        "chip": chip.name,
+        "pixels": output.pixels,
+        "brightness": settings.brightness,
+        "current_ma": [round(lit_ma[colour] * draw, 2) for colour, draw in draws],
+        "supply_v": output.supply_v,
+        "worst_case_a": round(_worst_case_a(output), 2),
+        "max_current_a": settings.max_current_a,
+        "max_fps": round(output.max_fps, 1),
+        "lines": [_line(driver) for driver in output.drivers],
+        "strings": [_string(output, string) for string in output.strings],
+    }
+
+
+def _string(output: OutputPlan, string: StringPlan) -> dict[str, Any]:
+    keys = ("name", "pixels", "leading_nulls", "trailing_nulls", "reverse", "zigzag", "grouping", "brightness")
+    return {
+        **{key: getattr(string.settings, key) for key in keys},
+        "channels": [string.channels.start + 1, string.channels.stop],
+        "input": string.input,
+        "colour_order": output.order(string),
+        "gamma": list(string.gammas[: string.colours]),
+    }
+
+
+def _line(driver: Driver) -> dict[str, Any]:
+    chip, pulses = driver.wiring.chip, driver.pulses
+    return {
+        "device": driver.wiring.device,
+        "link": driver.link,
+        "clock_hz": round(driver.waveform.clock_hz) if driver.waveform else None,
+        "pulses": pulses
+        and {
+            "zero_high_ns": round(pulses.zero_high_ns),
+            "zero_margin_ns": round(chip.zero_high_ns.margin(pulses.zero_high_ns)),
+            "one_high_ns": round(pulses.one_high_ns),
+            "one_margin_ns": round(chip.one_high_ns.margin(pulses.one_high_ns)),
+            "period_ns": round(pulses.period_ns),
+        },
+    }

@@ -1,0 +1,1 @@
+"""Whatever makes levels for the engine."""

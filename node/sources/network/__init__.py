@@ -1,0 +1,1 @@
+"""Art-Net, sACN and DDP as sources."""

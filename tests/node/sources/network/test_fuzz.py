@@ -1,0 +1,97 @@
+"""Any run of packets, sound or damaged, through the parsers and the arbitration. `make fuzz` runs it for longer."""
+
+import math
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from protocols import artnet, ddp, sacn
+from protocols.rejects import Reject
+from tests.support.discovery import Answerer
+from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_sync
+from tests.support.reception import BACKUP, MAIN, THIRD, picture
+from tests.support.requests import art_address, art_poll
+
+PARSERS = {"sacn": sacn, "artnet": artnet, "ddp": ddp}
+byte, few, one_of = st.integers(0, 255), st.integers(0, 3), st.sampled_from
+levels = st.binary(max_size=14)
+SOUND = {
+    "sacn": st.builds(
+        sacn_data,
+        few,
+        levels,
+        byte,
+        cid=st.integers(1, 12),
+        name=st.binary(max_size=64),
+        priority=one_of([0, 100, 100, 200]),
+        sync=few,
+        options=one_of([0, 0, 0x20, 0x40, 0x80]),
+        start_code=one_of([0, 0, 0, 0xDD, 1]),
+    )
+    | st.builds(sacn_sync, few, byte, cid=few),
+    "artnet": st.builds(art_dmx, few, levels, byte, few)
+    | one_of([art_sync(), art_poll()])
+    | st.builds(art_address, one_of([0, 1, 2, 4, 0x10, 0x50]), few, subnet=one_of([0, 0x7F, 0x81]))
+    | st.builds(
+        lambda op, rest: b"Art-Net\0\0" + op + b"\0\x0e" + rest,
+        one_of([b"\x20", b"\x21", b"\x60"]),
+        st.binary(max_size=240),
+    ),
+    "ddp": st.builds(
+        ddp_data,
+        st.integers(0, 40),
+        levels,
+        st.booleans(),
+        st.integers(0, 15),
+        flags=one_of([0, 0, 2, 4, 16]),
+        destination=one_of([1, 1, 251]),
+    ),
+}
+
+
+@st.composite
+def datagrams(draw):
+    protocol = draw(one_of(list(SOUND)))
+    datagram = bytearray(draw(SOUND[protocol]))
+    if draw(few) == 0:
+        datagram[draw(st.integers(0, len(datagram) - 1))] = draw(byte)
+        datagram = datagram[: draw(st.integers(0, 2 * len(datagram)))]
+    return (
+        protocol,
+        bytes(datagram),
+        draw(one_of([MAIN, BACKUP, THIRD, "fe80::1"])),
+        draw(one_of([0, 0, 0, 0.004, 0.3, 3])),
+    )
+
+
+@given(one_of(list(PARSERS)).flatmap(lambda each: st.tuples(st.just(each), SOUND[each])), byte, st.binary(max_size=700))
+def test_a_sound_start_with_noise_behind_it_gives_no_levels_but_its_own(sound, kept, noise):
+    protocol, datagram = sound[0], sound[1][:kept] + noise
+    packet = PARSERS[protocol].parse(datagram)
+    levels = getattr(packet, "levels", getattr(packet, "slots", b""))
+    assert levels in datagram and (protocol == "ddp" or len(levels) <= 512)
+
+
+@given(st.lists(datagrams(), min_size=10, max_size=60))
+def test_no_packets_break_the_receiver_or_outlast_their_senders(events):
+    inputs = "[inputs]\nchannels_per_universe = 12\n[inputs.artnet]\nallow_readdress = true"
+    desk = Answerer(3, 7, keys=f'on_loss = "fade"\n{inputs}')
+    receiver, sources = desk.receiver, desk.receiver.sources
+
+    def state():
+        return bytes(receiver.frames.space), list(map(len, desk.pictures)), list(sources.by_key)
+
+    for protocol, datagram, sender, pause_s in events:
+        before = state()
+        desk.raw(protocol, datagram, sender)
+        if isinstance(PARSERS[protocol].parse(datagram), Reject):
+            assert state() == before
+        assert len(receiver.frames.space) == 36
+        for letter in desk.responder.outbox.due(desk.now):
+            letter.build()
+        desk.wait(pause_s)
+    desk.wait(11)
+    assert receiver.deadline() == math.inf
+    assert not (sources.by_key or sources.by_envelope or sources.sync_addresses or any(receiver.loss.streams.values()))
+    desk.send("sacn", picture(1, 10), "10.0.0.9", size=12)
+    assert desk.pictures[0][-1] + desk.pictures[1][-1] == picture(1, 10)
