@@ -1,4 +1,4 @@
-"""The parts of /sys, /proc and /boot by which the spi driver knows a board. Written from the kernel's documents."""
+"""The parts of /sys, /proc and /boot by which outputs.board knows a board. Written from the kernel's documents."""
 
 import shutil
 

@@ -3,15 +3,16 @@
 import math
 import re
 
-from outputs.drivers.spi import machine
+from outputs.board.boot import ARMBIAN_ENV, config_txt, is_armbian, kernel_arguments
+from outputs.board.clocks import CLOCK_TREE, hold_core
+from outputs.board.models import HEADER_PINS, PI_4, Board, this_board
 from outputs.drivers.spi.controller import UNKNOWN, Controller
-from outputs.drivers.spi.machine import Board
 from outputs.drivers.spi.timing import TOLERANCE, Timing
 from outputs.findings import Finding
 
 _NO_DMA_STRETCH = 9 / 8  # one idle clock after each byte
 _USUAL_SOURCES_HZ = (24_000_000, 50_000_000, 100_000_000)  # faster ones round too finely to be told apart
-_CLOCK_TREE = "/sys/kernel/debug/clk/clk_summary"
+_SPI0_PIN = HEADER_PINS[10]  # its MOSI
 _OTHER_DRIVERS = "the ftdi or serial driver"
 
 IDLE_HIGH = Finding(
@@ -32,25 +33,22 @@ def may_pause(width: int, fastest: bool) -> Finding:
 
 
 def missing(device: str) -> Finding:
-    if _is_armbian(machine.board()):
-        how = "enable the board's spidev overlay (overlays= in /boot/armbianEnv.txt, or armbian-config)"
+    if is_armbian(this_board()):
+        how = f"enable the board's spidev overlay (overlays= in {ARMBIAN_ENV}, or armbian-config)"
     else:
         bus = re.search(r"spidev([1-6])\.", device)
         line = f"dtoverlay=spi{bus[1]}-1cs" if bus else "dtparam=spi=on"
-        how = f"on a Raspberry Pi, add {line} to {_config_txt()}"
+        how = f"on a Raspberry Pi, add {line} to {config_txt()}"
     remedy = f"Turn SPI on: {how}, and reboot. A container needs /dev, as in docker/compose.yaml."
     return Finding("device_missing", f"{device} does not exist.", remedy)
 
 
 def over_bufsiz(transfer_bytes: int) -> Finding:
     setting = f"spidev.bufsiz={max(65_536, 1 << (transfer_bytes - 1).bit_length())}"
-    on_pi, on_armbian = f"the line in {machine.boot_folder()}/cmdline.txt", "extraargs= in /boot/armbianEnv.txt"
-    board = machine.board()
-    where = on_armbian if _is_armbian(board) else on_pi if board else f"{on_pi} (Armbian: to {on_armbian})"
     return Finding(
         "spi_bufsiz",
         f"A frame of {transfer_bytes} bytes is more than spidev.bufsiz allows, and cannot be split.",
-        f"Add {setting} to {where}, and reboot.",
+        f"Add {setting} to {kernel_arguments(this_board())}, and reboot.",
     )
 
 
@@ -58,17 +56,18 @@ def unusable(device: str, controller: Controller) -> Finding:
     return Finding(
         "spi_unusable",
         f"{device} {controller.unusable}.",
-        f'Use device = "/dev/spidev0.0" (pin 19), with {_spi0_on()}; or {_OTHER_DRIVERS}.',
+        f'Use device = "/dev/spidev0.0" (pin {_SPI0_PIN}), with {_spi0_on()}; or {_OTHER_DRIVERS}.',
     )
 
 
 def no_dma(controller: Controller) -> Finding:
-    if _is_armbian(controller.board):
+    if is_armbian(controller.board):
         remedy = "Use a kernel whose device tree gives this controller DMA channels"
-    elif controller.board is machine.PI_4 and controller.lacks_dma:
-        remedy = f"A Raspberry Pi 4 has DMA only on SPI0: put one output on /dev/spidev0.0 (pin 19), with {_spi0_on()}"
+    elif controller.board is PI_4 and controller.lacks_dma:
+        spi0 = f"/dev/spidev0.0 (pin {_SPI0_PIN}), with {_spi0_on()}"
+        remedy = f"A Raspberry Pi 4 has DMA only on SPI0: put one output on {spi0}"
     else:
-        remedy = f"On a Raspberry Pi, use /dev/spidev0.0 with dtparam=spi=on and no SPI overlay in {_config_txt()}"
+        remedy = f"On a Raspberry Pi, use /dev/spidev0.0 with dtparam=spi=on and no SPI overlay in {config_txt()}"
     message = "The SPI controller sends without DMA, so it pauses inside a frame."
     return Finding("spi_no_dma", message, f"{remedy}; or use {_OTHER_DRIVERS}.")
 
@@ -77,7 +76,7 @@ def clock_scales(board: Board, busy_mhz: int, idle_mhz: int) -> Finding:
     return Finding(
         "spi_clock_scales",
         f"The core clock drops from {busy_mhz} to {idle_mhz} MHz when the board is idle, which stretches every pulse.",
-        f"{_hold_core(board)} Any source_clock_hz must then be {board.steady_mhz * 10**6:_}.",
+        f"{hold_core(board)} Any source_clock_hz must then be {board.steady_mhz * 10**6:_}.",
     )
 
 
@@ -89,12 +88,12 @@ def clock_assumed(controller: Controller) -> Finding:
     elif board and board.busy_mhz:
         message = f"This {board.name}'s config.txt cannot be read, so a steady {source_hz / 1e6:g} MHz is assumed."
         remedy = (
-            f"{_hold_core(board)} Then set source_clock_hz = {board.steady_mhz * 10**6:_}, "
+            f"{hold_core(board)} Then set source_clock_hz = {board.steady_mhz * 10**6:_}, "
             "or mount /boot/firmware read-only in the container."
         )
     else:
         message = f"The {controller.name}'s source clock cannot be read, so {source_hz / 1e6:g} MHz is assumed."
-        remedy = f"Set source_clock_hz to its rate in {_CLOCK_TREE}, which root can read."
+        remedy = f"Set source_clock_hz to its rate in {CLOCK_TREE}, which root can read."
     return Finding("spi_clock_assumed", message, remedy)
 
 
@@ -126,27 +125,14 @@ def from_timing(timing: Timing, controller: Controller, clock_hz: float) -> Find
 
 def _steady_clock(controller: Controller) -> str:
     if (board := controller.board) and board.busy_mhz:
-        return f"{_hold_core(board)} A weak supply or heat slows it too: vcgencmd get_throttled must say 0x0."
-    remedy = f"Set source_clock_hz to the rate in {_CLOCK_TREE}, and update the kernel; or use {_OTHER_DRIVERS}."
-    return remedy if board else f"On a Raspberry Pi 4: {_hold_core(machine.PI_4)} Elsewhere: {remedy}"
+        return f"{hold_core(board)} A weak supply or heat slows it too: vcgencmd get_throttled must say 0x0."
+    remedy = f"Set source_clock_hz to the rate in {CLOCK_TREE}, and update the kernel; or use {_OTHER_DRIVERS}."
+    return remedy if board else f"On a Raspberry Pi 4: {hold_core(PI_4)} Elsewhere: {remedy}"
 
 
 def _is_near(value: float, target: float) -> bool:
     return abs(value / target - 1) <= 0.02
 
 
-def _is_armbian(board: Board | None) -> bool:
-    return board in (machine.ROCKCHIP, machine.ALLWINNER) or machine.read("/boot/armbianEnv.txt") is not None
-
-
-def _config_txt() -> str:
-    return f"{machine.boot_folder()}/config.txt"
-
-
 def _spi0_on() -> str:
-    return f"dtparam=spi=on in {_config_txt()}"
-
-
-def _hold_core(board: Board) -> str:
-    lines = f"core_freq={board.steady_mhz} and core_freq_min={board.steady_mhz}"
-    return f"Put the lines {lines} under [all] in {_config_txt()}, and reboot."
+    return f"dtparam=spi=on in {config_txt()}"

@@ -7,8 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from outputs.drivers.spi import machine
-from outputs.drivers.spi.machine import Board, CoreClock
+from outputs.board import files
+from outputs.board.clocks import CoreClock, core_clock, rate_hz
+from outputs.board.models import PI_5, Board, this_board
+
+_BUFFER_ALIGNMENT = 128  # spidev rounds a transfer up to this before it compares it with bufsiz
 
 
 @dataclass(frozen=True)
@@ -42,24 +45,29 @@ def clocks_hz(source_hz: int) -> list[float]:
     return [source_hz / divider for divider in range(2, source_hz // 500_000 + 1, 2) if source_hz / divider <= 25e6]
 
 
+def spidev_bufsiz() -> int | None:
+    digits = files.text("/sys/module/spidev/parameters/bufsiz").strip()
+    return int(digits) // _BUFFER_ALIGNMENT * _BUFFER_ALIGNMENT if digits.isdecimal() else None
+
+
 def detect(device: str) -> Controller:
     """Opens nothing. It also knows a board's controller while SPI is still turned off."""
     if (bus := _bus(device)) is None:
         return UNKNOWN
-    board, folder = machine.board(), f"/sys/class/spi_master/spi{bus}/device"
+    board, folder = this_board(), f"/sys/class/spi_master/spi{bus}/device"
     try:
-        driver = machine.path(f"{folder}/driver").readlink().name
+        driver = files.path(f"{folder}/driver").readlink().name
     except OSError:
         driver = _usual_driver(board, bus)
     if driver not in _BY_DRIVER:
         return UNKNOWN
     controller = replace(_BY_DRIVER[driver], board=board, lacks_dma=_lacks_dma(board, bus, folder))
-    if board is machine.PI_5 and driver == board.spi_driver:
+    if board is PI_5 and driver == board.spi_driver:
         return replace(controller, name="RP1 SPI", source_known=True)
-    if board is machine.PI_5:
+    if board is PI_5:
         return replace(controller, unusable="leads to the board's boot memory, not to its pins")
     if board and board.busy_mhz:
-        core = machine.core_clock(board)
+        core = core_clock(board)
         return replace(controller, source_hz=(core or board).busy_mhz * 10**6, source_known=bool(core), core=core)
     if source_hz := _reported_hz(bus, folder):
         return replace(controller, source_hz=source_hz, source_known=True)
@@ -71,13 +79,13 @@ def _bus(device: str) -> int | None:
     with suppress(OSError):  # Docker can pass a device under any name, but its numbers stay
         if stat.S_ISCHR((node := Path(name).stat()).st_mode):
             numbers = f"{os.major(node.st_rdev)}:{os.minor(node.st_rdev)}"
-            name = "/dev/" + machine.path(f"/sys/dev/char/{numbers}").readlink().name
+            name = "/dev/" + files.path(f"/sys/dev/char/{numbers}").readlink().name
     found = re.fullmatch(r"/dev/spidev(\d+)\.\d+", name)
     return int(found[1]) if found else None
 
 
 def _usual_driver(board: Board | None, bus: int) -> str:
-    if board is machine.PI_5 and bus == 10:
+    if board is PI_5 and bus == 10:
         return "spi-bcm2835"
     if board and board.busy_mhz and bus in (1, 2):
         return "spi-bcm2835aux"
@@ -86,16 +94,14 @@ def _usual_driver(board: Board | None, bus: int) -> str:
 
 def _lacks_dma(board: Board | None, bus: int, folder: str) -> bool:
     """By the device tree; or by the board's stock one, where Docker hides it or the bus is still turned off."""
-    if machine.read(f"{folder}/of_node/compatible") is not None:
-        return machine.read(f"{folder}/of_node/dmas") is None
-    return board is not None and bus in board.buses_without_dma
+    if files.read(f"{folder}/of_node/compatible") is not None:
+        return files.read(f"{folder}/of_node/dmas") is None
+    return board is not None and bus in board.spi_without_dma
 
 
 def _reported_hz(bus: int, folder: str) -> int | None:
-    """From the kernel's clock tree, which only root may read; or else what the device tree asks for."""
-    summary = machine.text("/sys/kernel/debug/clk/clk_summary")
-    # The rate follows two counts, or three in newer kernels.
-    if found := re.search(rf"^\s*(?:s?clk_)?spi{bus}(?:\s+\d{{1,3}}){{2,3}}\s+(\d{{7,10}})\s", summary, re.MULTILINE):
-        return int(found[1])
-    rates = machine.read(f"{folder}/of_node/assigned-clock-rates") or b""
+    """From the kernel's clock tree; or else what the device tree asks for."""
+    if in_tree_hz := rate_hz(f"(?:s?clk_)?spi{bus}"):
+        return in_tree_hz
+    rates = files.read(f"{folder}/of_node/assigned-clock-rates") or b""
     return int.from_bytes(rates, "big") or None if len(rates) == 4 else None

@@ -13,10 +13,11 @@ from contextlib import contextmanager, suppress
 from functools import partial
 
 from outputs._native import Spidev, Transport
+from outputs.board import files
 from outputs.driver import Driver, Wiring
 from outputs.drivers.access import denied
-from outputs.drivers.spi import advice, machine
-from outputs.drivers.spi.controller import Controller, clocks_hz, detect
+from outputs.drivers.spi import advice
+from outputs.drivers.spi.controller import Controller, clocks_hz, detect, spidev_bufsiz
 from outputs.drivers.spi.timing import measure
 from outputs.findings import Fault, Finding, Logged, Refusal
 from outputs.solver import Waveform, solve
@@ -46,7 +47,7 @@ class SpiDriver(Driver):
             solve, wiring.chip, wiring.pixels, clocks, fastest=wiring.fastest, shortest_transfer=_DMA_THRESHOLD
         )
         self.waveform = best(longest_transfer=self._controller.longest_transfer)
-        if (bufsiz := machine.bufsiz()) and bufsiz < self._transfer_bytes:
+        if (bufsiz := spidev_bufsiz()) and bufsiz < self._transfer_bytes:
             # A small bufsiz is the machine's fault and not the file's, so it refuses nothing.
             with suppress(Refusal):
                 self.waveform = best(longest_transfer=bufsiz)
@@ -59,7 +60,7 @@ class SpiDriver(Driver):
 
     @classmethod
     def devices(cls) -> dict[str, str]:
-        names = sorted(f"/dev/{node.name}" for node in machine.path("/dev").glob("spidev*"))
+        names = sorted(f"/dev/{node.name}" for node in files.path("/dev").glob("spidev*"))
         return {name: _describe(detect(name)) for name in names}
 
     def examine(self) -> list[Finding]:
@@ -125,7 +126,7 @@ class SpiDriver(Driver):
         if controller.unusable:
             yield advice.unusable(self._path, controller)
             return
-        if (bufsiz := machine.bufsiz()) and bufsiz < self._transfer_bytes:
+        if (bufsiz := spidev_bufsiz()) and bufsiz < self._transfer_bytes:
             yield advice.over_bufsiz(self._transfer_bytes)
         if controller.board and (core := controller.core) and core.idle_mhz < core.busy_mhz:
             yield advice.clock_scales(controller.board, core.busy_mhz, core.idle_mhz)
@@ -144,7 +145,7 @@ class SpiDriver(Driver):
             yield advice.may_pause(self.waveform.width, self.wiring.fastest)
 
     def _check_clock(self, fd: int, speed_hz: int) -> None:
-        most_bytes = min(machine.bufsiz() or _DEFAULT_BUFSIZ, self._controller.longest_transfer)
+        most_bytes = min(spidev_bufsiz() or _DEFAULT_BUFSIZ, self._controller.longest_transfer)
         idle = array("B", [0xFF if self.wiring.chip.idle_high else 0]) * most_bytes
 
         def send_idle(length: int) -> None:

@@ -9,7 +9,7 @@ import pytest
 from node.cli import main
 from node.sources.network import buffers
 from node.tools.doctor import CHECKS, listeners
-from outputs.drivers.spi import machine
+from outputs.board import files
 from tests.support import spidev
 from tests.support.boards import Tree
 from tests.support.process import PIXELNODE, Node, Ports
@@ -59,7 +59,7 @@ def test_a_sound_machine_passes_and_nothing_reaches_the_wire(file, tmp_path):
 
 
 def test_a_new_pi_4_is_told_all_at_once(file, doctor, tmp_path, monkeypatch):
-    monkeypatch.setattr(machine, "ROOT", Tree(tmp_path / "root", "pi4", bufsiz=4096).root)
+    monkeypatch.setattr(files, "ROOT", Tree(tmp_path / "root", "pi4", bufsiz=4096).root)
     report = doctor(
         file('[[outputs]]\nname = "a"\ndriver = "spi"\ndevice = "/dev/spidev0.9"\nchip = "3838"\npixels = 999')
     )
