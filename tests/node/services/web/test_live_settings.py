@@ -20,9 +20,9 @@ def test_a_change_applies_at_once_with_no_black_frame_and_is_saved_with_the_comm
     rig.strips[1].wait_for(b"\xc8" * 300, lambda: rig.console.send(b"\xc8" * 600))
     before = rig.node.file.read_text()
     assert rig.node.change((["outputs", 1, "brightness"], 50)) == 200
-    rig.strips[1].wait_for(b"\x64" * 300)
+    rig.strips[1].wait_for(b"\x92" * 300)  # half the light, on a chip with its own gamma: 200 × 0.5 ** (1 / 2.2)
     shown = frames(rig.strips[1])
-    assert set(shown[shown.index(b"\xc8" * 300) :]) == {b"\xc8" * 300, b"\x64" * 300}
+    assert set(shown[shown.index(b"\xc8" * 300) :]) == {b"\xc8" * 300, b"\x92" * 300}
     assert rig.node.file.read_text() == before + "brightness = 50\n"
     assert rig.node.file.with_suffix(".toml.previous").read_text() == before
 

@@ -108,7 +108,8 @@ def test_every_uploaded_setting_reaches_the_wire_and_the_file_and_the_hardware_s
     tree = {"n": "Tree", "sc": 1010, "ec": 1, "g": 2.05}
     assert rig.upload(Controller({1: [arch, star], 2: [tree]}, start_channel=1001))[0] == 200
     rig.send("ddp", ddp_data(1000, bytes([200, 100, 0, 1, 2, 3, 4, 5, 6, 255, 128, 0]), push=True))
-    rig.strips[0].wait_for(bytes([0, 0, 0, *[6, 5, 4] * 2, *[3, 2, 1] * 2, *[0] * 6, 100, 50, 0]))
+    # The star has half the light, on a chip with its own gamma: 0.5 ** (1 / 2.2) of each level.
+    rig.strips[0].wait_for(bytes([0, 0, 0, *[6, 5, 4] * 2, *[3, 2, 1] * 2, *[0] * 6, 146, 73, 0]))
     rig.strips[1].wait_for(bytes([255, 64, 0]))
     saved = rig.node.file.read_text()
     after = tomllib.loads(saved)["outputs"][0]
