@@ -292,8 +292,14 @@ def test_doctor_tells_a_port_from_what_is_missing_or_no_port(bench, tmp_path):
     bench.plug("awa")
     for path, codes in ((bench.path, []), (tmp_path / "gone", ["device_missing"]), (tmp_path, ["wrong_device"])):
         assert [each.code for each in plan({"protocol": "awa", "device": str(path)})[0].driver.examine()] == codes
-    os.chown(bench.path, -1, os.getgid() or 20)  # a pty may be in the group root, which no real port is
-    assert "usermod" in port.explain(str(bench.path), OSError(errno.EACCES, "")).remedy
+
+
+@pytest.mark.parametrize(("gid", "remedy"), [(20, "usermod"), (0, "60-pixelnode.rules")])
+def test_a_denied_port_gets_the_remedy_for_its_group(gid, remedy, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("pathlib.Path.stat", lambda path: SimpleNamespace(st_gid=gid))  # not every user may chown
+        finding = port.explain("/dev/ttyUSB0", OSError(errno.EACCES, ""))
+    assert remedy in finding.remedy
 
 
 def test_ports_are_listed_under_the_name_that_survives_replugging(tmp_path, monkeypatch):
