@@ -17,6 +17,8 @@ from tests.support.waiting import wait_for
 
 PIXELNODE = Path(sys.executable).with_name("pixelnode")
 ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0"}
+# Below those that the kernel picks by itself, as it could give one away before the node has bound it.
+_SPARE_PORTS = range(20_000, 30_000, 5)
 
 
 class Process:
@@ -101,12 +103,17 @@ class Ports:
 
     @classmethod
     def free(cls):
-        with contextlib.ExitStack() as stack:
-            kinds = [socket.SOCK_DGRAM] * 3 + [socket.SOCK_STREAM, socket.SOCK_DGRAM]
-            probes = [stack.enter_context(socket.socket(type=kind)) for kind in kinds]
-            for probe in probes:
-                probe.bind(("127.0.0.1", 0))
-            return cls(*(probe.getsockname()[1] for probe in probes))
+        """Ports that no other test gets while this process lives, in whichever process that test runs."""
+        for first in _SPARE_PORTS:
+            ports = cls(*range(first, first + _SPARE_PORTS.step))
+            with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX) as claim:
+                claim.bind(f"\0pixelnode-test-ports-{first}")
+                for name, port in vars(ports).items():
+                    with socket.socket(type=socket.SOCK_STREAM if name == "web" else socket.SOCK_DGRAM) as probe:
+                        probe.bind(("127.0.0.1", port))
+                claim.detach()
+                return ports
+        raise RuntimeError(f"no ports are free from {_SPARE_PORTS.start} to {_SPARE_PORTS.stop}")
 
     def loopback_settings(self, xlights=""):
         """Every table but [[outputs]] for a node on these ports of loopback. `xlights` is more keys for that table."""
