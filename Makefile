@@ -2,6 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 MODULE := outputs/_native.abi3.so
 RUST_SOURCES := $(shell find encoder -name target -prune -o \( -name '*.rs' -o -name Cargo.toml \) -print)
+# Twice the cores, as many tests wait for a real node.
+PARALLEL := --numprocesses $(shell expr 2 \* $$(nproc)) --maxprocesses 8
+# Cargo's profile for `wheels` and `test-aarch64`: see encoder/Cargo.toml.
+PROFILE := release
 
 AARCH64 := aarch64-unknown-linux-gnu
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER := aarch64-linux-gnu-gcc
@@ -35,20 +39,21 @@ wheels: | $(BIN)/pip $(RUST)  ## for a 64-bit Pi, in dist/; needs Debian's cross
 	@command -v aarch64-linux-gnu-gcc >/dev/null || { echo "Install crossbuild-essential-arm64 first."; exit 1; }
 	test -d "$$(rustc --print target-libdir --target $(AARCH64))" || rustup target add $(AARCH64)
 	$(BIN)/pip install --quiet -c constraints.txt maturin
-	$(BIN)/maturin build --quiet --release --target $(AARCH64) --out dist
+	$(BIN)/maturin build --quiet --profile $(PROFILE) --target $(AARCH64) --out dist
 
-test: .venv/.dev build  ## as an ordinary user, on loopback
+test: .venv/.dev build  ## as any user, on loopback
 	cd encoder && cargo test --quiet
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q $(PARALLEL) --dist worksteal
 
+# A file's tests stay together, as they share a browser or a build of the firmware.
 test-system: .venv/.dev build  ## needs root and the programs that .ci/run installs
-	$(BIN)/pytest -q tests/system
+	$(BIN)/pytest -q $(PARALLEL) --dist loadfile tests/system
 
 test-venue: .venv/.dev  ## the Docker images; needs root, Docker, debootstrap and qemu-user-static
 	$(BIN)/pytest -q tests/venue
 
 test-aarch64: wheels  ## the encoder's tests for that wheel's processor; needs qemu-user-static
-	cd encoder && cargo test --quiet --release --target $(AARCH64)
+	cd encoder && cargo test --quiet --profile $(PROFILE) --target $(AARCH64)
 
 fuzz: .venv/.dev build  ## the parsers and the arbitration, on new inputs each time
 	$(BIN)/pytest -q --hypothesis-profile fuzz tests/node/sources/network/test_fuzz.py tests/protocols
@@ -80,14 +85,15 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet -c constraints.txt puccinialin
 	$(BIN)/python -m puccinialin --location .rust >/dev/null
 
-$(MODULE): pyproject.toml constraints.txt $(RUST_SOURCES) | $(BIN)/pip $(RUST)
+$(MODULE): pyproject.toml constraints.txt $(RUST_SOURCES) $(BIN)/pip | $(RUST)
 	@echo "Building pixelnode. The first time takes a few minutes."
 	$(BIN)/pip install --quiet -c constraints.txt maturin
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet -c constraints.txt --no-build-isolation --editable .
 	@touch $@
 
-# An extra of pyproject.toml, such as dev.
+# An extra of pyproject.toml, such as dev. Asked for `.[dev]`, pip would build the project again.
 .venv/.%: pyproject.toml constraints.txt | $(MODULE)
-	$(BIN)/pip install --quiet setuptools wheel
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet -c constraints.txt --no-build-isolation --editable '.[$*]'
-	@touch $@
+	$(BIN)/python -c 'import sys, tomllib; print(*tomllib.load(sys.stdin.buffer)["project"]["optional-dependencies"]["$*"], sep="\n")' \
+		<pyproject.toml >$@.txt
+	$(BIN)/pip install --quiet -c constraints.txt -r $@.txt
+	@mv $@.txt $@

@@ -23,8 +23,11 @@ RUN set -e; native=$(dpkg --print-architecture); arch=${TARGETARCH:-$native}; \
             libstd-rust-dev:$arch >/dev/null; \
     fi
 COPY . .
+# Cargo's profile: see encoder/Cargo.toml.
+ARG PROFILE=release
 RUN set -e; cpu=$(cat /cpu); \
-    RUSTFLAGS=-Clinker=$cpu-linux-gnu-gcc /tools/bin/maturin build --quiet --release --target $cpu-unknown-linux-gnu --out /wheel; \
+    RUSTFLAGS=-Clinker=$cpu-linux-gnu-gcc /tools/bin/maturin build --quiet --profile $PROFILE \
+        --target $cpu-unknown-linux-gnu --out /wheel; \
     /tools/bin/pip --python /usr/bin/python3 install --quiet --root-user-action ignore -c constraints.txt \
         --target /opt/pixelnode --only-binary :all: --platform manylinux2014_$cpu \
         $(seq -f "--platform manylinux_2_%g_$cpu" 17 41) /wheel/*.whl

@@ -33,6 +33,7 @@ def build(arch):
         "--network=host",
         "--file=docker/Dockerfile",
         f"--tag={image}",
+        "--build-arg=PROFILE=quick",
         *(f"--build-arg={each}" for each in arguments),
         ".",
     )

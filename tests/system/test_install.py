@@ -14,10 +14,8 @@ CHECKOUT = Path(__file__).parents[2]
 
 
 @pytest.fixture(autouse=True)
-def build_environment(monkeypatch, tmp_path_factory):
-    # One target folder, so that the Rust dependencies are compiled once. Not the checkout's own: cargo would later
-    # take what was built from the last commit for a build of the working tree.
-    monkeypatch.setenv("CARGO_TARGET_DIR", str(tmp_path_factory.getbasetemp() / "cargo-target"))
+def build_environment(monkeypatch):
+    monkeypatch.setenv("MATURIN_PEP517_ARGS", "--profile quick")  # for what pip builds
     monkeypatch.delenv("PYTHONPATH", raising=False)
 
 
@@ -26,6 +24,7 @@ def run(*command, cwd):
 
 
 def wheel(folder):
+    """Of the optimised extension that `make build` has left in cargo's target folder."""
     run(Path(sys.executable).with_name("maturin"), "build", "--release", "--out", folder, cwd=CHECKOUT)
     [built] = folder.glob("*.whl")
     return built
