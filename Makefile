@@ -6,6 +6,8 @@ RUST_SOURCES := $(shell find encoder -name target -prune -o \( -name '*.rs' -o -
 PARALLEL := --numprocesses $(shell expr 2 \* $$(nproc)) --maxprocesses 8
 # Cargo's profile for `wheels` and `test-aarch64`: see encoder/Cargo.toml.
 PROFILE := release
+ELF2UF2_VERSION := 2.2.0
+ELF2UF2 := firmware/target/elf2uf2-rs-$(ELF2UF2_VERSION)/bin/elf2uf2-rs
 
 AARCH64 := aarch64-unknown-linux-gnu
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER := aarch64-linux-gnu-gcc
@@ -29,10 +31,10 @@ run: build  ## the default node, or `make run FILE=node.toml`
 
 build: $(MODULE)
 
-firmware: | $(RUST)  ## for the Raspberry Pi Pico: see docs/bridge.md
+firmware: | $(RUST) $(ELF2UF2)  ## for the Raspberry Pi Pico: see docs/bridge.md
 	firmware/cargo-pico build --quiet --release
 	mkdir -p dist
-	$(PYTHON) firmware/uf2.py firmware/target/thumbv6m-none-eabi/release/pixelnode-bridge dist/pixelnode-bridge.uf2
+	$(ELF2UF2) firmware/target/thumbv6m-none-eabi/release/pixelnode-bridge dist/pixelnode-bridge.uf2
 	@echo "Hold BOOTSEL while you plug the Pico in, and copy dist/pixelnode-bridge.uf2 to its drive."
 
 wheels: | $(BIN)/pip $(RUST)  ## for a 64-bit Pi, in dist/; needs Debian's crossbuild-essential-arm64
@@ -84,6 +86,10 @@ $(BIN)/pip:
 .rust/cargo/bin/cargo: | $(BIN)/pip
 	$(BIN)/pip install --quiet -c constraints.txt puccinialin
 	$(BIN)/python -m puccinialin --location .rust >/dev/null
+
+# Unoptimised, to build sooner; and without its serial terminal, which would need libudev.
+$(ELF2UF2): | $(RUST)
+	cargo install --quiet --locked --debug --no-default-features --root $(@D)/.. elf2uf2-rs@$(ELF2UF2_VERSION)
 
 $(MODULE): pyproject.toml constraints.txt $(RUST_SOURCES) $(BIN)/pip | $(RUST)
 	@echo "Building pixelnode. The first time takes a few minutes."
