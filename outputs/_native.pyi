@@ -81,6 +81,7 @@ class Output:
         refresh_ms: int,
         supplies: Sequence[tuple[Supply, int, float]] = (),
     ) -> Output: ...
+    def set_reads(self, reads: Sequence[tuple[int, int]]) -> None: ...
     def show(self, space: bytearray) -> None: ...
     def fade_out(self, length_ms: int) -> None: ...
     def set_trim(self, trim: Trim) -> None: ...
@@ -93,7 +94,7 @@ class Output:
     def hand_over(self) -> None:
         """Like `stop`, but with no black frame."""
 
-    def continue_from(self, old: Output) -> None:
+    def continue_from(self, old: Output, same_channels: bool) -> None:
         """Takes over its figures and, if it reads the same channels, its picture."""
 
     def leave_supplies(self) -> None: ...
@@ -110,7 +111,7 @@ def merge(
 ) -> bytes | None:
     """`current` with the slots that `levels` controls, or None if it controls none.
 
-    A rival is (offset, levels, priority, per_slot, tie); at equal priority, tie 0 yields, 1 merges and 2 blocks.
+    A rival is (offset, levels, priority, per_slot, tie); at equal priority, tie -1 yields, 0 merges and 1 blocks.
     """
 
 @final
@@ -128,31 +129,14 @@ class Recording:
         """The next piece of the pcap file, made without the GIL; empty at the end."""
 
 @final
-class Routine:
-    """Repeats what the rules last decided. See node/sources/network/routine.py."""
-
-    def __new__(cls, space: bytearray) -> Routine: ...
-    def begin(
-        self,
-        sequence_at: int,
-        streams: list[tuple[str, bytes, int, int, int, int, list[int]]],
-        shows: list[Callable[[bytearray], object]],
-    ) -> None:
-        """Each stream is its sender, envelope, sequence number, datagram's length, start, stop and frames."""
-    def take(self, datagram: bytes, sender: str, now: float) -> bool:
-        """What an Inbox does with each packet, for tests. False, with nothing changed, if it is not the expected."""
-    @property
-    def is_open(self) -> bool:
-        """Whether part of a frame has come."""
-    def end(self) -> tuple[list[tuple[int, float]], list[tuple[int, float]]]:
-        """For each stream its packets, and for each frame how often it was whole, with the time of the last."""
-
-@final
 class Inbox:
-    def __new__(cls, longest: int, port: int, recorder: Recorder, routine: Routine) -> Inbox: ...
-    def serve(self, fd: int, rules: Callable[[list[tuple[bytes, tuple[str, int, int]]]], object]) -> None:
-        """Reads what waits, in batches. What the routine does not take goes to `rules`, each datagram with its sender's
-        address and port and our interface's index. They get an empty list if a frame of the routine's stays open."""
+    """Reads the UDP socket `fd`, which is bound to `port`. Datagrams are cut off after `longest` bytes."""
+
+    BATCH: ClassVar[int]
+
+    def __new__(cls, fd: int, longest: int, port: int, recorder: Recorder) -> Inbox: ...
+    def read(self, patience_us: int) -> list[tuple[bytes, tuple[str, int, int]]]:
+        """Up to BATCH datagrams, each with its sender's address and port and our interface's index."""
 
 @final
 class Bridge:

@@ -13,7 +13,7 @@ SYNC_LOSS_S = 4.0
 
 _ID, _VERSION = artnet_discovery.ID, artnet_discovery.VERSION
 _OP_DMX, _OP_SYNC = 0x5000, 0x5200
-SEQUENCE_AT, PHYSICAL_AT = 12, 13
+SEQUENCE_AT, PHYSICAL_AT, SLOTS_AT = 12, 13, 18
 _DMX = struct.Struct("<8sHBBBBHBB")
 
 
@@ -28,11 +28,6 @@ class Dmx:
 @dataclass(slots=True)
 class Sync:
     pass
-
-
-def envelope(datagram: bytes) -> bytes:
-    """All of an ArtDmx but its sequence number and levels."""
-    return datagram[:SEQUENCE_AT] + datagram[SEQUENCE_AT + 1 : _DMX.size]
 
 
 def parse(datagram: bytes) -> Dmx | Sync | artnet_discovery.Packet | Reject:

@@ -151,7 +151,7 @@ def build_reply(reply: PollReply) -> bytes:
     fields = {
         0: ID + _OP_REPLY.to_bytes(2, "little"),
         10: reply.address.packed + PORT.to_bytes(2, "little") + reply.firmware.to_bytes(2),
-        18: [ports[0].universe >> 8, ports[0].universe >> 4 & 15],
+        18: [ports[0].universe >> 8, ports[0].universe >> 4 & 15] if ports else [],
         20: _UNREGISTERED_OEM.to_bytes(2),
         23: [(0x40 if reply.locating else 0xC0) | (0x20 if reply.readdressed else 0x10)],
         26: cut(reply.short_name, 17),

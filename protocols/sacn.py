@@ -50,11 +50,6 @@ def source_name(name: bytes) -> str:
     return name.partition(b"\0")[0].decode(errors="replace")
 
 
-def envelope(datagram: bytes) -> bytes:
-    """All of a data packet but its sequence number and slots. Same envelope and length, same parse."""
-    return datagram[:SEQUENCE_AT] + datagram[SEQUENCE_AT + 1 : SLOTS_AT]
-
-
 def shortened(datagram: bytes, slots: int) -> bytes:
     """A data packet with only its first slots."""
     short = bytearray(datagram[: SLOTS_AT + slots])

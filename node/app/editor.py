@@ -107,7 +107,7 @@ class Editor:
 
         self._later(asyncio.create_task(reload()))
 
-    def remember(self, changes: Iterable[tuple[KeyPath, object]], by: str) -> None:
+    def remember(self, changes: Iterable[tuple[KeyPath, object]], by: str, then: Callable[[], object]) -> None:
         """Applies what a console has set through its protocol, also if the file cannot take it."""
 
         async def save() -> None:
@@ -115,6 +115,7 @@ class Editor:
                 try:
                     text, plan = await self.check(lambda text: with_changes(text, changes))
                     await self._apply(Decoded(text, self.encoding), plan, f"Settings changed by {by}.")
+                    then()
                     await asyncio.to_thread(store.save, self.path, text, self._stored, self.encoding)
                     self._stored = text
                 except UserError as error:

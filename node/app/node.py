@@ -15,15 +15,15 @@ from node.app.state import State
 from node.app.uploads import Uploads
 from node.base.errors import Refused
 from node.engine.controls import Controls
-from node.engine.coverage import carried, gaps
+from node.engine.engine import Engine
 from node.engine.frames import Reader
 from node.engine.live_output import LiveOutput
 from node.engine.outputs import Outputs
 from node.engine.test_pattern import TestPattern
+from node.engine.timer import Timer
 from node.services.discovery.responder import Discovery
 from node.settings.encoding import Decoded
 from node.settings.plan import Plan
-from node.settings.plan.strings import merged
 from node.sources.network.presence import Presence
 from node.sources.network.receiver import Receiver
 from node.sources.network.server import Server
@@ -38,15 +38,17 @@ class Node:
         self.plan, self.state = plan, state
         self.started_s = time.monotonic()
         self.editor = Editor(self, path, saved)
-        self.controls = Controls(
-            plan, state, lambda channel: self.receiver.sources.carries(channel), lambda: self.stage.retrim()
-        )
+        self.controls = Controls(plan, lambda at: self.engine.sources.carries(at), lambda: self.stage.retrim())
+        self.controls.master = state.master
         self.stage: Outputs = Outputs(plan, self.controls.trim_of)
         self.test_pattern = TestPattern()
-        self.receiver: Receiver = Receiver(plan, self._readers())
+        self.engine: Engine = Engine(plan.space, self._readers())
+        self._timer = Timer(self.engine)
+        self.receiver = Receiver(self.engine, plan.settings.inputs, self.started_s)
         self.discovery = Discovery(self)
-        self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.discovery.request
-        self.server = Server(plan, self.receiver)
+        for rules in (self.receiver.artnet, self.receiver.ddp):
+            rules.subscribers.append(self.discovery.request)
+        self.server = Server(plan, self.receiver, self._timer)
         self.events = Events()
         self.uploads = Uploads()
         self._journal = Journal(self.events)
@@ -62,10 +64,11 @@ class Node:
 
         async with AsyncExitStack() as stack:
             stack.enter_context(self.events.recording())
-            self.presence = Presence(self.plan, self.server, self.receiver.sources)
+            self.presence = Presence(self.plan, self.server, self.receiver)
             self.watch = self.presence.watch
             self.web = WebServer(self)
             stack.callback(self.discovery.close)
+            stack.callback(self._timer.stop)
             stack.push_async_callback(self.web.close)
             await self.web.start()
             # Ports first: a second node started by mistake must end before it touches the first one's wire.
@@ -87,18 +90,17 @@ class Node:
 
     async def apply(self, plan: Plan) -> None:
         """Everything on the frames' way changes between two packets."""
-        self.server.catch_up()
-        space = self.receiver.frames.space
-        current = merged([*self.plan.reads, *carried(self.receiver.sources, time.monotonic())])
-        for stale in gaps([range(len(space))], current):  # or new pixels would show a sender that is long gone
-            space[stale.start : stale.stop] = bytes(len(stale))
+        now = time.monotonic()
+        levels = self.engine.levels_in(plan.space, now)
         before, self.plan = self.plan.settings, plan
         self.test_pattern.stop()
         self.controls.replan(plan)
-        self.stage.replan(plan, space + bytes(max(0, plan.channels.stop - len(space))))
-        self.receiver.replan(plan, self._readers(), time.monotonic())
-        self._diagnosis.replan(plan, time.monotonic())
-        self.server.replan(plan)
+        self.stage.replan(plan, levels)
+        self.engine.replan(plan.space, levels, self._readers(), now)
+        self.receiver.replan(plan.settings.inputs, now)
+        self._timer.follow()
+        self._diagnosis.replan(plan, now)
+        self.server.plan = plan
         self.presence.replan(plan)
         if (before.web.port, before.node.interface) != (plan.settings.web.port, plan.settings.node.interface):
             await self.web.move()
@@ -128,9 +130,10 @@ class Node:
 
     def review(self) -> None:
         """Logs what has come and gone. Devices log their own faults."""
-        self.server.sweep()
+        self._timer.sweep()
+        self.receiver.sample()
         now = time.monotonic()
-        self._journal.note_sources(self.receiver.sources.by_key.values(), now)
+        self._journal.note_sources(self.receiver.senders, now)
         self._journal.note_findings(self._findings(sample=True), now)
 
     def _review_later(self) -> None:
@@ -141,14 +144,13 @@ class Node:
         self._next_review = asyncio.get_running_loop().call_later(SAMPLE_S, review)
 
     def _findings(self, sample: bool) -> list[Finding]:
-        self.server.catch_up()
         symptoms = self._diagnosis.findings(self._figures(), time.monotonic(), sample)
         refusals = (*self.uploads.findings(time.monotonic()), *self.editor.findings)
         found = (*self.presence.findings(), *symptoms, *refusals, *self.state.findings, *self.plan.warnings)
         return list(dict.fromkeys(found))
 
     def _figures(self) -> Figures:
-        controls, dimmer = self.controls, self.plan.dimmer_channels
+        controls = self.controls
         outputs = [
             OutputFigures(each.plan, each.main.output.history(3), each.main.output.counts().scale)
             for each in self.outputs
@@ -160,7 +162,7 @@ class Node:
             self.state.blackout,
             self.state.master_percent,
             controls.dimmer,
-            dimmer_is_sent=dimmer is not None and dimmer.start in controls.levels,
+            dimmer_is_sent=controls.dimmer_is_sent,
             pattern=self.test_pattern.pattern,
         )
 

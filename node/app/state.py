@@ -72,6 +72,11 @@ class State:
     def master_percent(self, percent: int) -> None:
         self._stored["master_percent"] = percent
 
+    @property
+    def master(self) -> float:
+        """The share of the light that those two leave."""
+        return 0 if self.blackout else self.master_percent / 100
+
     async def save(self) -> None:
         if self._saving:
             self._saving.cancel()

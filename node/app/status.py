@@ -7,23 +7,22 @@ from typing import Any
 from node import __version__
 from node.app.diagnosis import Symptom
 from node.app.node import Node
-from node.engine.coverage import carried, gaps
+from node.base.ranges import gaps
 from node.engine.live_output import LiveOutput
-from node.engine.streams import Source, Stream
+from node.sources.network.senders import PacketStream, Sender
 from outputs.findings import Finding
 
 _RECENT_S = 10.0
 
 
 def status(node: Node) -> dict[str, Any]:
-    node.server.catch_up()
     now, receiver, test_pattern = time.monotonic(), node.receiver, node.test_pattern
-    kernel_drops, sent = node.server.kernel_drops(), carried(receiver.sources, now)
+    kernel_drops, sent = node.server.kernel_drops(), node.engine.sources.carried(now)
     return {
         "name": node.plan.name,
         "version": __version__,
         "uptime_s": round(now - node.started_s, 1),
-        "outputs": [_output(output, sent) for output in node.outputs],
+        "outputs": [_output(output, node.plan.reads[output.plan.name], sent) for output in node.outputs],
         "supplies": [
             {
                 "name": supply.name,
@@ -49,8 +48,8 @@ def status(node: Node) -> dict[str, Any]:
         },
         "xlights": {"allow_upload": node.plan.settings.xlights.allow_upload, **node.uploads.report(now)},
         "dimmer_percent": round(100 * node.controls.dimmer, 1),
-        "sources": [_source(source, now) for source in receiver.sources.by_key.values() if source.streams],
-        "universes": [_universe(node, universe, now) for universe in node.plan.universes],
+        "sources": [_source(source, now) for source in receiver.senders if source.streams],
+        "universes": [_universe(node, index, now) for index in range(len(node.plan.space.universes))],
         "inputs": {
             rules.protocol: {
                 **asdict(getattr(node.plan.settings.inputs, rules.protocol)),
@@ -75,12 +74,12 @@ def _finding(finding: Finding) -> dict[str, Any]:
     return {"code": finding.code, "message": finding.message, "remedy": finding.remedy, "fix": fix}
 
 
-def _output(output: LiveOutput, sent: list[range]) -> dict[str, Any]:
-    counts, missing = output.main.output.counts(), list(gaps(output.plan.reads, sent))
+def _output(output: LiveOutput, reads: list[range], sent: list[range]) -> dict[str, Any]:
+    counts, missing = output.main.output.counts(), list(gaps(reads, sent))
     return {
         "name": output.plan.name,
         "state": "fault" if output.faults() else "ok",
-        "signal": "none" if missing == output.plan.reads else "part" if missing else "whole",
+        "signal": "none" if missing == reads else "part" if missing else "whole",
         "fps": counts.fps,
         "frames_sent": counts.sent,
         "frames_skipped": counts.skipped,
@@ -93,38 +92,36 @@ def _output(output: LiveOutput, sent: list[range]) -> dict[str, Any]:
     }
 
 
-def _source(source: Source, now: float) -> dict[str, Any]:
+def _source(source: Sender, now: float) -> dict[str, Any]:
     streams = source.streams.values()
     return {
         **_identity(source),
         "priority": max(stream.priority for stream in streams),
         "rate_hz": round(max(stream.rate_hz(now) for stream in streams), 1),
         "packets": sum(stream.packets for stream in streams),
-        "gaps": sum(stream.gaps for stream in streams),
+        "gaps": sum(stream.counter.gaps for stream in streams),
         "in_control": any(stream.in_control for stream in streams),
-        "synced": any(gate.synced for gate in source.gates.values()),
+        "synced": any(group.synced for group in source.groups.values()),
     }
 
 
-def _universe(node: Node, universe: int, now: float) -> dict[str, Any]:
-    return {
-        "sacn": node.plan.settings.inputs.sacn.first_universe + universe,
-        "artnet": node.receiver.artnet.first_universe + universe,
-        "streams": [_stream(stream, now) for stream in node.receiver.sources.in_universe(universe)[:16]],
-    }
+def _universe(node: Node, index: int, now: float) -> dict[str, Any]:
+    universe = node.plan.space.universes[index]
+    streams = [_stream(stream, now) for stream in node.receiver.in_universe(index)[:16]]
+    return {"sacn": universe.sacn, "artnet": universe.artnet, "streams": streams}
 
 
-def _stream(stream: Stream, now: float) -> dict[str, Any]:
+def _stream(stream: PacketStream, now: float) -> dict[str, Any]:
     return {
         **_identity(stream.source),
         "priority": stream.priority,
         "rate_hz": round(stream.rate_hz(now), 1),
         "packets": stream.packets,
-        "gaps": stream.gaps,
+        "gaps": stream.counter.gaps,
         "in_control": stream.in_control,
         "merging": stream.merging,
     }
 
 
-def _identity(source: Source) -> dict[str, Any]:
+def _identity(source: Sender) -> dict[str, Any]:
     return {"protocol": source.protocol, "address": source.address, "name": source.name}

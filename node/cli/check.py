@@ -79,7 +79,8 @@ def _patch(rows: list[dict[str, Any]]) -> str:
             span(row[f"first_{key}"], row[f"last_{key}"]) if row[f"first_{key}"] else ""
             for key in ("pixel", "address", "ddp_channel")
         )
-        return row["output"], row["string"], pixels, row["sacn_universe"], row["artnet_universe"], addresses, ddp
+        sacn, artnet = ("" if row[key] is None else row[key] for key in ("sacn_universe", "artnet_universe"))
+        return row["output"], row["string"], pixels, sacn, artnet, addresses, ddp
 
     return table(("output", "string", "pixels", "sACN", "Art-Net", "addresses", "DDP channels"), map(cells, rows))
 
@@ -91,6 +92,7 @@ def _string(string: dict[str, Any]) -> str:
     notes = {
         f"{string['leading_nulls']} null before": string["leading_nulls"],
         f"{string['trailing_nulls']} null after": string["trailing_nulls"],
+        f"{string['channels_per_universe']} channels a universe": string["channels"] is None,
         "reversed": string["reverse"],
         f"zig-zag every {string['zigzag']}": string["zigzag"],
         f"in groups of {string['grouping']}": string["grouping"] > 1,

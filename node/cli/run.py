@@ -7,6 +7,7 @@ import logging
 import os
 import shutil
 import signal
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -18,12 +19,13 @@ from node.app.node import Node
 from node.app.state import CODE_VARIABLE, State, default_folder, shared_code
 from node.app.status import status
 from node.base.errors import Refused, UserError
-from node.base.wording import TITLES, numbered, printable
+from node.base.wording import TITLES, numbered, printable, span
 from node.cli.stderr import Stderr
 from node.services.watchdog import watched
 from node.settings import file, store
 from node.settings.encoding import Decoded
-from node.settings.plan import compile_text
+from node.settings.plan import Plan, compile_text
+from protocols import UNIVERSES
 
 _KEPT_FILE = "node.toml"
 _CLEAR_LINE = "\r\x1b[K"
@@ -100,18 +102,25 @@ def _greet(node: Node) -> None:
     own = [address.ip for interface in node.watch.current for address in interface.addresses]
     addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1" if own else "NODE"]
     lines = [f"pixelnode {plan.name} is running. Point your console at {' or '.join(addresses)}:"]
-    for title, protocol in (("sACN    ", inputs.sacn), ("Art-Net ", inputs.artnet)):
-        if protocol.enabled:
-            universes = numbered("universe", (protocol.first_universe + each for each in plan.universes))
-            lines.append(f"{title} {universes}, {inputs.channels_per_universe} channels each")
-    if inputs.ddp.enabled:
-        first, last = (inputs.ddp.first_channel + each for each in (plan.channels[0], plan.channels[-1]))
-        lines.append(f"DDP      channels {first}–{last}")
+    for protocol in UNIVERSES:
+        for size, numbers in _by_size(plan, protocol).items() if getattr(inputs, protocol).enabled else ():
+            lines.append(f"{TITLES[protocol]:8} {numbered('universe', numbers)}, {size} channels each")
+    if inputs.ddp.enabled and plan.channels:
+        first = inputs.ddp.first_channel
+        runs = ", ".join(span(first + each.start, first + each.stop - 1) for each in plan.channels[:8])
+        lines.append(f"DDP      channels {runs}{' and more' * (len(plan.channels) > 8)}")
     lines.append(f"Console  http://{addresses[0]}:{plan.settings.web.port}/")
     is_kept = os.path.lexists(node.editor.path)
     lines.append(f"Settings {node.editor.path}{'' if is_kept else ' cannot be written: name a folder with --state'}")
     _log.info("%s", "\n  ".join(lines))
     node.review()
+
+
+def _by_size(plan: Plan, protocol: str) -> dict[int, list[int]]:
+    numbers = defaultdict(list)
+    for number, index in plan.space.numbered[protocol].items():
+        numbers[plan.space.universes[index].size].append(number)
+    return numbers
 
 
 async def _keep_status_line(node: Node, stderr: Stderr) -> None:

@@ -1,56 +1,61 @@
-"""Settings that a console changes live, through DMX channels: the master dimmer and the LEDs' currents."""
+"""What a console changes live, through channels: the dimmer and the LEDs' currents."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from node.app.state import State
 from node.engine.frames import Reader
 from node.settings.plan import OutputPlan, Plan
+from node.settings.plan.addresses import Place
 from outputs.pipeline import Trim
 
 
 class Controls:
-    """`is_sent` tells whether a source carries a channel. Until one has, the settings' value holds."""
+    """`is_sent` tells whether a source carries a position. Until one has, the settings' value holds."""
 
-    def __init__(
-        self, plan: Plan, state: State, is_sent: Callable[[int], bool], on_change: Callable[[], object]
-    ) -> None:
-        self._plan, self._state, self._is_sent, self._on_change = plan, state, is_sent, on_change
-        self.levels: dict[int, int] = {}  # by channel, of those that have arrived
+    def __init__(self, plan: Plan, is_sent: Callable[[int], bool], on_change: Callable[[], object]) -> None:
+        self._plan, self._is_sent, self._on_change = plan, is_sent, on_change
+        self._levels: dict[int, int] = {}  # by position, of those that have arrived
+        self.master = 1.0  # the operator's share of the light, on top of the dimmer
+        self.replan(plan)
 
     def replan(self, plan: Plan) -> None:
-        self._plan = plan
-        self.levels = {each: self.levels[each] for bound in self._bound() for each in bound if each in self.levels}
+        old, self._plan, space = self._plan.space, plan, plan.space
+        self._positions = {place: [at for run in space.positions(place) for at in run] for place in plan.controls}
+        moved = {run.start: level for at, level in self._levels.items() for run in space.moved(old, range(at, at + 1))}
+        self._levels = {at: moved[at] for positions in self._positions.values() for at in positions if at in moved}
 
     @property
     def dimmer(self) -> float:
-        channels = self._plan.dimmer_channels
-        level = self.levels.get(channels.start) if channels else None
+        level = self._dimmer_level
         return self._plan.settings.dimmer.level / 100 if level is None else level / 255
 
+    @property
+    def dimmer_is_sent(self) -> bool:
+        return self._dimmer_level is not None
+
     def readers(self) -> Iterator[Reader]:
-        return (Reader([channels], partial(self._read, channels)) for channels in self._bound())
+        for place, positions in self._positions.items():
+            yield Reader("", sorted(self._plan.space.positions(place), key=min), partial(self._read, positions))
 
     def trim_of(self, output: OutputPlan) -> Trim:
-        master = 0 if self._state.blackout else self._state.master_percent / 100  # on top of the console's dimmer
-        return output.trim(master * self.dimmer, self._currents_ma(output))
+        return output.trim(self.master * self.dimmer, self._currents_ma(output))
 
-    def _bound(self) -> set[range]:
-        return set(filter(None, (self._plan.dimmer_channels, *(each.current_channels for each in self._plan.outputs))))
+    @property
+    def _dimmer_level(self) -> int | None:
+        return next(self._sent(self._plan.dimmer_place), None)
 
-    def _read(self, channels: range, space: bytearray) -> None:
-        changed = {
-            each: space[each] for each in channels if space[each] != self.levels.get(each) and self._is_sent(each)
-        }
-        if changed:
-            self.levels |= changed
+    def _sent(self, place: Place | None) -> Iterator[int | None]:
+        return map(self._levels.get, self._positions[place] if place else ())
+
+    def _read(self, positions: list[int], levels: bytearray) -> None:
+        if changed := {at: levels[at] for at in positions if levels[at] != self._levels.get(at) and self._is_sent(at)}:
+            self._levels |= changed
             self._on_change()
 
     def _currents_ma(self, output: OutputPlan) -> list[float]:
         """A channel spans the chip's lowest current to its LED's rating."""
         currents_ma, command = list(output.currents_ma), output.chip.current_command
-        for colour, channel in enumerate(output.current_channels or ()):
-            if command and channel in self.levels:
-                span_ma = command.limits_ma[colour] - command.lowest_ma
-                currents_ma[colour] = command.lowest_ma + span_ma * self.levels[channel] / 255
+        for colour, level in enumerate(self._sent(output.currents_place)):
+            if command and level is not None:
+                currents_ma[colour] = command.lowest_ma + (command.limits_ma[colour] - command.lowest_ma) * level / 255
         return currents_ma

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from node.base.ranges import merged
 from node.engine.frames import Reader
 from node.settings.plan import OutputPlan
 from node.settings.plan.output import line_names
@@ -11,6 +13,14 @@ from outputs._native import Output, Supply
 from outputs.findings import Finding
 from outputs.pipeline import Trim
 from outputs.thread import OutputThread
+
+
+class Picture(NamedTuple):
+    """Where an output's picture lies in the channel space."""
+
+    levels: bytearray
+    positions: list[range]
+    is_as_before: bool  # whether the plan before gave it the same channels
 
 
 class LiveOutput:
@@ -23,11 +33,14 @@ class LiveOutput:
         self._own_supply = Supply(0)
         self._shared: Sequence[tuple[Supply, float]] = ()
 
-    def follow(self, plan: OutputPlan, shared: Sequence[tuple[Supply, float]], space: bytearray, trim: Trim) -> None:
+    def follow(self, plan: OutputPlan, picture: Picture, shared: Sequence[tuple[Supply, float]], trim: Trim) -> None:
         """`shared` is any supply that it shares, with its share of it. Starts and stops no thread."""
         before = self.plan if self.threads else None
-        self.plan = plan
+        self.plan, self._positions = plan, picture.positions
+        reads = [(each.start, each.stop) for each in picture.positions]
         if before and replace(before, path=plan.path) == plan and shared == self._shared:
+            for thread in self.threads:
+                thread.output.set_reads(reads)
             return
         self._shared = shared
         self._own_supply.set_chains([plan.chain])
@@ -36,12 +49,12 @@ class LiveOutput:
             self._own_supply.set_budget(supply.budget_ma)
             own = [(self._own_supply, 1.0)]
         supplies = [(each, plan.chain, share) for each, share in (*own, *shared)]
-        reads, threads = [(each.start, each.stop) for each in plan.reads], []
+        threads = []
         for name, driver in zip(line_names(plan.name), plan.drivers, strict=False):
             output = Output(plan.encoder(driver), reads, plan.chip.refresh_ms, supplies)
-            output.show(space)
+            output.show(picture.levels)
             if self.threads:
-                output.continue_from(self.main.output)
+                output.continue_from(self.main.output, picture.is_as_before)
             output.set_trim(trim)
             kept = next((thread for thread in self.threads if thread.driver is driver), None)
             if kept:
@@ -63,7 +76,7 @@ class LiveOutput:
         settings = self.plan.settings
         show: Callable[[bytearray], None] = self._show if self.threads[1:] else self.main.output.show
         on_loss = None if settings.on_loss == "hold" else self._go_dark
-        return Reader(self.plan.reads, show, on_loss, settings.loss_delay_s, self.plan.name)
+        return Reader(self.plan.name, merged(self._positions), show, on_loss, settings.loss_delay_s)
 
     def set_trim(self, trim: Trim) -> None:
         for thread in self.threads:

@@ -32,7 +32,7 @@ class Loss:
         by_name = {frame.reader.name: lost_s for frame, lost_s in self._lost_s.items()}
         self.streams = Counter({frame: self.streams[frame] for frame in self._frames.all})
         self._dark.intersection_update(self.streams)
-        self._lost_s, self.due, space = {}, {}, self._frames.space
+        self._lost_s, self.due, space = {}, {}, self._frames.levels
         for frame in (frame for frame, streams in self.streams.items() if not streams):
             if frame.reader.name in by_name or any(space[r.start : r.stop].strip(b"\0") for r in frame.reader.channels):
                 self._start(frame, by_name.get(frame.reader.name, now))
@@ -59,7 +59,7 @@ class Loss:
 
     def _clear(self, frames: list[Frame]) -> None:
         """Or a source that returns with part of the picture would bring all of the old one back."""
-        space = self._frames.space
+        space = self._frames.levels
         lit = (frame for frame in self._frames.all if frame not in self._dark)
         still_shown = [(each.start, space[each.start : each.stop]) for frame in lit for each in frame.reader.channels]
         for channels in (channels for frame in frames for channels in frame.reader.channels):

@@ -1,40 +1,52 @@
 """Who controls a channel that several streams carry. Python ranks the streams, and Rust goes through the slots.
 
-Only the stream whose packet has just come ever writes, so control changes hands only with a fresh packet.
+Only the stream whose levels have just come ever writes, so control changes hands only with fresh levels.
 """
 
-from node.engine.streams import Stream
+from node.engine.frames import Frames
+from node.engine.streams import Merge, Stream
 from outputs._native import merge
 
-# What a rival of equal priority does to the stream whose packet has come.
-_YIELDS, _MERGES, _BLOCKS = range(3)
+# What a rival of equal priority does to the stream whose levels have come.
+_YIELDS, _MERGES, _BLOCKS = -1, 0, 1
 
 
-class Control:
-    def __init__(self, space: bytearray, artnet_merge: str) -> None:
-        self._space = space
-        self.artnet_merge = artnet_merge
+class Merger:
+    def __init__(self, frames: Frames) -> None:
+        self._frames = frames
 
     def resolve(self, stream: Stream, now: float) -> bytes | None:
         """What the stream's channels become with its new levels; None if it controls none of them."""
-        rivals = [
-            (rival.start - stream.start, rival.levels, rival.priority, rival.per_slot(now), self._tie(stream, rival))
-            for rival in stream.rivals
-        ]
-        current = bytes(self._space[stream.start : stream.start + len(stream.levels)])
-        levels = merge(current, stream.levels, stream.priority, stream.per_slot(now), rivals)
-        stream.in_control = levels is not None
-        stream.merging = stream.in_control and any(are_peers(stream, rival) for rival in stream.rivals)
-        return levels
-
-    def _tie(self, stream: Stream, rival: Stream) -> int:
-        protocol = stream.source.protocol
-        if protocol != rival.source.protocol or protocol == "ddp":
-            # Two that were first heard in one batch have the same time.
-            return _BLOCKS if (rival.since_s, rival.source.key) < (stream.since_s, stream.source.key) else _YIELDS
-        return _YIELDS if protocol == "artnet" and self.artnet_merge == "ltp" else _MERGES
+        start, levels, claims, has_peer = stream.start, stream.levels, [], False
+        for rival in stream.rivals:
+            lead = rival.priority - stream.priority
+            has_peer = has_peer or (not lead and are_peers(stream, rival))
+            # With no priorities by channel, a rival that is behind does not count, and one that is ahead may settle it.
+            if stream.slot_priorities is None and rival.slot_priorities is None:
+                lead = lead or _tie(stream, rival)
+                if lead < 0:
+                    continue
+                if lead > 0 and rival.start <= start and start + len(levels) <= rival.start + len(rival.levels):
+                    stream.in_control = stream.merging = False
+                    return None
+            claims.append((rival.start - start, rival.levels, rival.priority, rival.per_slot(now), _tie(stream, rival)))
+        result: bytes | None = levels
+        if claims or stream.slot_priorities is not None:
+            current = bytes(self._frames.levels[start : start + len(levels)])
+            result = merge(current, levels, stream.priority, stream.per_slot(now), claims)
+        stream.in_control = result is not None
+        stream.merging = has_peer and stream.in_control
+        return result
 
 
 def are_peers(stream: Stream, rival: Stream) -> bool:
-    """Whether their standard merges them."""
-    return stream.source.protocol == rival.source.protocol != "ddp" and stream.priority == rival.priority
+    """Whether their policy merges them."""
+    policy = stream.source.policy
+    return policy is rival.source.policy and policy.merge is not Merge.FIRST and stream.priority == rival.priority
+
+
+def _tie(stream: Stream, rival: Stream) -> int:
+    policy = stream.source.policy
+    if policy is rival.source.policy and policy.merge is not Merge.FIRST:
+        return _MERGES if policy.merge is Merge.HIGHEST else _YIELDS
+    return _BLOCKS if (rival.since_s, rival.source.serial) < (stream.since_s, stream.source.serial) else _YIELDS

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from node.engine.live_output import LiveOutput
+from node.engine.live_output import LiveOutput, Picture
 from node.settings.plan import OutputPlan, Plan
 from node.settings.plan.power import SupplyPlan
 from outputs._native import Supply
@@ -21,7 +21,8 @@ class Outputs:
         self._supplies: list[tuple[SupplyPlan, Supply]] = []
         self._leaving: list[OutputThread] = []
         self._playing = False
-        self.replan(plan, bytearray(plan.channels.stop))
+        self._plan = plan
+        self.replan(plan, bytearray(plan.space.size))
 
     @property
     def threads(self) -> list[OutputThread]:
@@ -34,7 +35,7 @@ class Outputs:
         faulty = [thread.name for thread in self.threads if thread.fault]
         return "degraded" if faulty else "ok", faulty
 
-    def replan(self, plan: Plan, space: bytearray) -> None:
+    def replan(self, plan: Plan, levels: bytearray) -> None:
         """An output that is unchanged is not touched. One whose driver is unchanged keeps its thread and its device."""
         shared: dict[str, list[tuple[Supply, float]]] = {}
         self._supplies = list(_carried_over(self._supplies, plan.supplies))
@@ -45,7 +46,10 @@ class Outputs:
         before, known = self.threads, {output.plan.name: output for output in self.outputs}
         self.outputs = [known.get(each.name) or LiveOutput() for each in plan.outputs]
         for output, planned in zip(self.outputs, plan.outputs, strict=True):
-            output.follow(planned, shared.get(planned.name, []), space, self._trim_of(planned))
+            positions, old = plan.pictures[planned.name], self._plan.pictures.get(planned.name, ())
+            picture = Picture(levels, positions, plan.space.moved(self._plan.space, *old) == positions)
+            output.follow(planned, picture, shared.get(planned.name, []), self._trim_of(planned))
+        self._plan = plan
         self.retrim()
         after = self.threads
         new = [thread for thread in after if thread not in before]

@@ -145,6 +145,9 @@ class OutputSettings(Colour, Shape, Start, DriverSettings):
     driver: str = setting(Choice(installed), "How the waveform leaves the node.", stand_in="")
     chip: str = setting(Text(32, CHIPS), "The pixels' chip: `pixelnode chips` lists them.", stand_in="")
     pixels: int | None = setting(whole(1, MAX_PIXELS), "How many pixels light. Required, unless it has strings.", None)
+    channels_per_universe: int | None = setting(
+        whole(1, 512), "How many channels it reads of each of its universes. Default: that of [inputs].", None
+    )
     brightness: int = setting(PERCENT, "In percent of the light.", 100)
     dither: bool = setting(Switch(), "Whether to show levels between the chip's by alternating frames.", False)
     current_ma: tuple[float, ...] | None = setting(

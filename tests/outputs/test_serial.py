@@ -50,7 +50,7 @@ class Bench:
     def start(self, *outputs):
         threads = []
         for each in plan(*({"device": str(self.path)} | keys for keys in outputs)):
-            output = Output(each.encoder(each.driver), [(0, sum(map(len, each.reads)))], each.chip.refresh_ms)
+            output = Output(each.encoder(each.driver), [(0, each.channel_count)], each.chip.refresh_ms)
             threads.append(OutputThread(each.name, each.driver, output))
             threads[-1].start()
         self.threads += threads

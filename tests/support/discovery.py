@@ -7,7 +7,6 @@ from types import SimpleNamespace
 from node.base.interfaces import Interface
 from node.services.discovery.responder import Responder
 from node.settings.document import with_changes
-from node.settings.plan import compile_text
 from tests.support.reception import MAIN, Desk, settings
 
 
@@ -22,19 +21,21 @@ class Answerer(Desk):
         self.outputs = [SimpleNamespace(faults=list) for _ in self.plan.outputs]
         self.identifying, self.state, self.remembered = False, SimpleNamespace(locked=False), []
         self.editor, self._text = SimpleNamespace(remember=self._remember), settings(*pixels, keys=keys)
-        self.responder = Responder(self)
-        self.receiver.artnet.on_request = self.receiver.ddp.on_request = self.responder.request
+        self.responder = Responder(self, lambda: None)
+        for rules in (self.receiver.artnet, self.receiver.ddp):
+            rules.subscribers.append(self.responder.request)
 
-    def _remember(self, changes, by):
+    def _remember(self, changes, by, then):
         self.remembered += changes
-        self.plan = compile_text(with_changes(self._text, self.remembered))
+        self.save(with_changes(self._text, self.remembered))
+        then()
 
     def locate(self, on):
         self.identifying = on
 
     def request(self, datagram, sender=MAIN, port=6454):
         rules = self.receiver.artnet if datagram.startswith(b"Art-Net") else self.receiver.ddp
-        rules.receive(datagram, (sender, port, 1), self.now)
+        rules.receive([(datagram, (sender, port, 1))], self.now)
 
     def bursts(self):
         while (deadline_s := self.responder.outbox.deadline()) < math.inf:

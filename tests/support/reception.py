@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 
+from node.engine.engine import Engine
 from node.engine.frames import Reader
 from node.settings.plan import compile_text
 from node.sources.network.receiver import Receiver
@@ -26,30 +27,42 @@ class Desk:
 
     def __init__(self, *pixels, keys=""):
         self.plan = compile_text(settings(*pixels, keys=keys))
-        self.outputs = [[] for _ in self.plan.outputs]
+        self.outputs = self._frames = [[] for _ in self.plan.outputs]
+        self._sample_s = 102.0
         self.shown, self.now, self.sequences = self.outputs[0], 100.0, Counter()
-        self.receiver = Receiver(self.plan, map(self._reader, self.plan.outputs, self.outputs))
+        self.engine = Engine(self.plan.space, self._readers())
+        self.receiver = Receiver(self.engine, self.plan.settings.inputs, self.now)
+
+    def _readers(self):
+        return list(map(self._reader, self.plan.outputs, self._frames))
 
     def _reader(self, output, shown):
-        def show(space):
-            shown.append(b"".join(space[channels.start : channels.stop] for channels in output.reads))
+        picture, settings = self.plan.pictures[output.name], output.settings
 
-        on_loss = None if output.settings.on_loss == "hold" else lambda: shown.append(LOST)
-        return Reader(output.reads, show, on_loss, output.settings.loss_delay_s, output.name)
+        def show(levels):
+            shown.append(b"".join(levels[each.start : each.stop] for each in picture))
+
+        on_loss = None if settings.on_loss == "hold" else lambda: shown.append(LOST)
+        return Reader(output.name, self.plan.reads[output.name], show, on_loss, settings.loss_delay_s)
 
     def save(self, text):
-        self.plan = compile_text(text)
-        self.receiver.replan(self.plan, map(self._reader, self.plan.outputs, self.outputs), self.now)
+        self.plan = plan = compile_text(text)
+        self._frames += [[] for _ in plan.outputs[len(self._frames) :]]
+        self.engine.replan(plan.space, self.engine.levels_in(plan.space, self.now), self._readers(), self.now)
+        self.receiver.replan(plan.settings.inputs, self.now)
 
     def wait(self, seconds):
         end = self.now + seconds
-        while (deadline := self.receiver.deadline()) <= end:
+        while (deadline := self.engine.deadline()) <= end:
             self.now = max(self.now, deadline)
-            self.receiver.tick(self.now)
+            self.engine.tick(self.now)
         self.now = end
+        if end >= self._sample_s:
+            self.receiver.sample()
+            self._sample_s = end + 2
 
     def raw(self, protocol, datagram, sender=MAIN):
-        getattr(self.receiver, protocol).receive(datagram, (sender, 50000, 1), self.now)
+        getattr(self.receiver, protocol).receive([(datagram, (sender, 50000, 1))], self.now)
 
     def send(self, protocol, channels, sender=MAIN, *, size=None, order=None, lose=None, push=False, **fields):
         """One frame. `order` chooses its packets; `lose` is one that is counted but never arrives."""

@@ -9,7 +9,6 @@ pub mod levels;
 pub mod merge;
 pub mod output;
 pub mod power;
-pub mod routine;
 pub mod serial;
 pub mod serial_expander;
 pub mod serial_framing;

@@ -6,7 +6,6 @@ mod encoder;
 mod merge;
 mod output;
 mod recorder;
-mod routine;
 mod serial;
 mod transport;
 
@@ -29,7 +28,6 @@ mod _native {
         merge::merge,
         output::{Counts, Output, Supply},
         recorder::{Recorder, Recording},
-        routine::Routine,
         serial::SerialLink,
         transport::{Callback, Spidev, Transport, Virtual},
     };

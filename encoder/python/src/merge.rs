@@ -2,7 +2,7 @@ use pixelnode_pixels::merge::{self as core, Claim, Rival, Tie};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-type RivalRow<'py> = (isize, Bound<'py, PyBytes>, u8, Option<Bound<'py, PyBytes>>, u8);
+type RivalRow<'py> = (isize, Bound<'py, PyBytes>, u8, Option<Bound<'py, PyBytes>>, i8);
 
 #[pyfunction]
 pub fn merge<'py>(
@@ -21,7 +21,7 @@ pub fn merge<'py>(
                 per_slot: per_slot.as_ref().map(|priorities| priorities.as_bytes()),
             },
             offset: *offset,
-            tie: [Tie::Yields, Tie::Merges, Tie::Blocks][usize::from(*tie).min(2)],
+            tie: [Tie::Yields, Tie::Merges, Tie::Blocks][(tie.signum() + 1) as usize],
         })
         .collect();
     let mut channels = current.to_vec();

@@ -1,5 +1,5 @@
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use pixelnode_pixels::encoder::Picture;
@@ -42,10 +42,18 @@ impl Supply {
     }
 }
 
+fn ranges(reads: Vec<(usize, usize)>, channels: usize) -> PyResult<Vec<Range<usize>>> {
+    let reads: Vec<_> = reads.into_iter().map(|(start, stop)| start..stop).collect();
+    if reads.iter().any(Range::is_empty) || reads.iter().map(Range::len).sum::<usize>() != channels {
+        return Err(PyValueError::new_err("the ranges must add up to the encoder's picture"));
+    }
+    Ok(reads)
+}
+
 #[pyclass(frozen)]
 pub struct Output {
     output: output::Output,
-    reads: Vec<Range<usize>>,
+    reads: Mutex<Vec<Range<usize>>>,
 }
 
 #[pymethods]
@@ -59,25 +67,27 @@ impl Output {
         supplies: Vec<(PyRef<Supply>, u64, f64)>,
     ) -> PyResult<Self> {
         let encoder = encoder.take()?;
-        let reads: Vec<_> = reads.into_iter().map(|(start, stop)| start..stop).collect();
-        if !reads.is_sorted_by(|a, b| a.end <= b.start)
-            || reads.iter().map(Range::len).sum::<usize>() != encoder.channels(Picture::Live)
-        {
-            return Err(PyValueError::new_err("the ranges must be in order, and add up to the encoder's picture"));
-        }
+        let reads = Mutex::new(ranges(reads, encoder.channels(Picture::Live))?);
         let taps =
             supplies.iter().map(|(supply, chain, share)| supply.0.tap(*chain, *share, encoder.framing.chip_gamma));
         let limiter = power::Limiter(taps.collect());
         Ok(Self { output: output::Output::new(encoder, limiter, Duration::from_millis(refresh_ms)), reads })
     }
 
+    fn set_reads(&self, reads: Vec<(usize, usize)>) -> PyResult<()> {
+        let mut own = self.reads.lock().unwrap();
+        *own = ranges(reads, own.iter().map(Range::len).sum())?;
+        Ok(())
+    }
+
     fn show(&self, space: &Bound<'_, PyByteArray>) -> PyResult<()> {
         // SAFETY: the GIL is held and no Python code runs while the bytes are borrowed.
         let space = unsafe { space.as_bytes() };
-        if self.reads.last().is_some_and(|last| last.end > space.len()) {
+        let reads = self.reads.lock().unwrap();
+        if reads.iter().any(|channels| channels.end > space.len()) {
             return Err(PyValueError::new_err("the channel space is too short"));
         }
-        self.output.show(self.reads.iter().map(|channels| &space[channels.clone()]));
+        self.output.show(reads.iter().map(|channels| &space[channels.clone()]));
         Ok(())
     }
 
@@ -116,9 +126,9 @@ impl Output {
         self.output.history(seconds)
     }
 
-    fn continue_from(&self, old: &Self) {
+    fn continue_from(&self, old: &Self, same_channels: bool) {
         if !std::ptr::eq(self, old) {
-            self.output.continue_from(&old.output, self.reads == old.reads);
+            self.output.continue_from(&old.output, same_channels);
         }
     }
 

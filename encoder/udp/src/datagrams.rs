@@ -11,18 +11,10 @@ use crate::recorder::Recorder;
 /// The most datagrams that one call returns.
 pub const BATCH: usize = 64;
 
-/// The clock of Python's `time.monotonic`.
-pub fn monotonic_s() -> f64 {
-    // SAFETY: all zeros is a valid timespec, and the call only fills it in.
-    let mut now: libc::timespec = unsafe { zeroed() };
-    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut now) };
-    now.tv_sec as f64 + now.tv_nsec as f64 / 1e9
-}
-
 /// Whether a datagram waits on `socket` before `patience`, which is under a second, runs out.
 pub fn wait(socket: RawFd, patience: Duration) -> bool {
     let mut watched = libc::pollfd { fd: socket, events: libc::POLLIN, revents: 0 };
-    // SAFETY: as above, and both structures outlive the call.
+    // SAFETY: all zeros is a valid timespec, and both structures outlive the call.
     let mut timeout: libc::timespec = unsafe { zeroed() };
     timeout.tv_nsec = patience.subsec_nanos() as _;
     unsafe { libc::ppoll(&mut watched, 1, &timeout, std::ptr::null()) > 0 }

@@ -44,6 +44,6 @@ class Diagnosis:
 
     def findings(self, figures: Figures, now: float, sample: bool = False) -> list[Symptom]:
         if sample:
-            self._memory.sample(self._receiver.sources, figures.kernel_drops, now)
+            self._memory.sample(self._receiver.senders, figures.kernel_drops, now)
         snapshot = Snapshot(self._plan, self._receiver, self._memory, figures, now)
         return [found for check in _CHECKS for found in islice(check(snapshot), MAX_OF_A_KIND)]

@@ -7,13 +7,24 @@ from node.base.wording import TITLES
 from node.settings.model import MAX_ALLOWED_SENDERS
 from node.settings.output_model import Start
 from node.settings.plan import Plan
+from node.settings.plan.addresses import Universe
 from node.settings.problems import KeyPath
 from protocols import UNIVERSES
 
 
-def size_fix(size: int) -> Fix | None:
-    change = Change(("inputs", "channels_per_universe"), size)
-    return Fix(f"Use {size} channels a universe", (change,)) if size >= 3 else None
+def size_key(plan: Plan, universe: Universe) -> KeyPath:
+    """The setting that says how a universe is packed."""
+    own = (
+        (*output.path, "channels_per_universe")
+        for output in plan.outputs
+        if output.settings.channels_per_universe
+        and any(part.universe == universe for string in output.strings for part in string.place.parts())
+    )
+    return next(own, ("inputs", "channels_per_universe"))
+
+
+def size_fix(key: KeyPath, size: int) -> Fix | None:
+    return Fix(f"Use {size} channels a universe", (Change(key, size),)) if size >= 3 else None
 
 
 def first_channel_fix(first: int) -> Fix | None:
@@ -21,16 +32,16 @@ def first_channel_fix(first: int) -> Fix | None:
     return Fix(f"Start DDP at channel {first}", (change,)) if first >= 1 else None
 
 
-def first_universe_fix(plan: Plan, protocol: str, first: int) -> Fix | None:
-    """Whatever names its own universe moves too, and so keeps its channels."""
-    if first not in UNIVERSES[protocol] or first + plan.universes[-1] not in UNIVERSES[protocol]:
+def shift_fix(plan: Plan, protocol: str, shift: int) -> Fix | None:
+    """Moves all the universes of a protocol. Whatever names its own moves too, and so keeps its channels."""
+    first, ours = getattr(plan.settings.inputs, protocol).first_universe + shift, plan.universes(protocol)
+    if not all(each in UNIVERSES[protocol] for each in (first, ours[0] + shift, ours[-1] + shift)):
         return None
-    key, shift = f"{protocol}_universe", first - getattr(plan.settings.inputs, protocol).first_universe
-    changes = [Change(("inputs", protocol, "first_universe"), first)]
+    key, changes = f"{protocol}_universe", [Change(("inputs", protocol, "first_universe"), first)]
     changes += [
         Change((*path, key), n + shift) for path, each in _starts(plan) if (n := getattr(each, key)) is not None
     ]
-    return Fix(f"Start {TITLES[protocol]} at universe {first + plan.universes[0]}", tuple(changes))
+    return Fix(f"Start {TITLES[protocol]} at universe {ours[0] + shift}", tuple(changes))
 
 
 def allow_fix(plan: Plan, address: str) -> Fix | None:

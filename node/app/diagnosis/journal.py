@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from node.app.diagnosis.symptom import Symptom, named
 from node.app.events import Events
 from node.base.rates import Ration
-from node.engine.streams import Source
+from node.sources.network.senders import Sender
 from outputs.findings import Finding, Logged
 
 CLEAR_S = 6.0  # a finding that is back within this has not been away
@@ -40,7 +40,7 @@ class Journal:
         for key in [key for key, (_, stood_s) in self._findings.items() if now - stood_s >= CLEAR_S]:
             _log.info("Cleared: %s", self._findings.pop(key)[0].message)
 
-    def note_sources(self, sources: Iterable[Source], now: float) -> None:
+    def note_sources(self, sources: Iterable[Sender], now: float) -> None:
         present = {source.key: source for source in sources if source.streams and source.established}
         for key in [key for key in self._sources if key not in present]:
             self._events.note(f"{self._sources.pop(key)} has stopped.")

@@ -15,8 +15,9 @@ def hidden(snapshot: Snapshot) -> Iterator[Symptom]:
         yield Symptom("blackout", "Blackout is on, so every output is dark.", "Turn it off in the node's console.")
     if not figures.master_percent:
         yield Symptom("master_zero", "The master is at 0, so every output is dark.", "Raise it in the node's console.")
-    if not figures.dimmer and figures.dimmer_is_sent and (channels := snapshot.plan.dimmer_channels):
-        message = f"The sender has the dimmer, channel {channels.start + 1}, at 0, so every output is dark."
+    if not figures.dimmer and figures.dimmer_is_sent and (place := snapshot.plan.dimmer_place):
+        where = f"channel {place.channels.start + 1}" if place.channels else next(place.parts())
+        message = f"The sender has the dimmer, {where}, at 0, so every output is dark."
         yield Symptom("dimmer_zero", message, "Raise that channel, or take it out of the [dimmer] settings.")
     elif not figures.dimmer:
         fix = Fix("Set the dimmer to 100%", (Change(("dimmer", "level"), 100),))

@@ -3,45 +3,47 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from node.app.diagnosis.fixes import first_channel_fix, first_universe_fix, size_fix
+from node.app.diagnosis.fixes import first_channel_fix, shift_fix, size_fix, size_key
 from node.app.diagnosis.snapshot import Snapshot
 from node.app.diagnosis.symptom import Symptom, named, sender, universes
+from node.base.ranges import gaps, joined
 from node.base.wording import TITLES, span
-from node.engine.coverage import carried, gaps
-from node.engine.streams import Source
+from node.settings.problems import Problem
+from node.sources.network.senders import PacketStream, Sender
 
 
 def universe_size(snapshot: Snapshot) -> Iterator[Symptom]:
-    size = snapshot.memory.size
+    space = snapshot.plan.space
     for source in snapshot.live:
-        if source.protocol != "ddp" and (packed := _longer(snapshot, source) or _shorter(snapshot, source)):
+        if source.protocol != "ddp" and (found := _longer(snapshot, source) or _shorter(snapshot, source)):
+            stream, packed = found
+            size, key = len(stream.span), size_key(snapshot.plan, space.universes[space.indexes(stream.span).start])
             yield Symptom(
                 "universe_size",
                 f"{named(source)} seems to pack {packed} channels into a universe, where this node expects {size}. "
                 "Pixels after the first universe are shifted.",
-                f"Set inputs.channels_per_universe to {packed}, or the sender to {size}.",
+                f"Set {Problem(key, '', '').key} to {packed}, or the sender to {size}.",
                 sender(source.protocol, source.address),
-                size_fix(packed),
+                size_fix(key, packed),
             )
 
 
-def _longer(snapshot: Snapshot, source: Source) -> int | None:
+def _longer(snapshot: Snapshot, source: Sender) -> tuple[PacketStream, int] | None:
     spill = snapshot.memory.spills.get(source)
     if not spill or (length := len(spill.stream.slots)) < spill.last_slot:
         return None
-    return length if spill.last_slot > 510 else min(length, 510)
+    return spill.stream, length if spill.last_slot > 510 else min(length, 510)
 
 
-def _shorter(snapshot: Snapshot, source: Source) -> int | None:
-    """Every universe but the last stops short at the same place, inside a run of pixels."""
-    size, streams = snapshot.memory.size, source.streams.values()
-    short = [stream for stream in streams if len(stream.slots) < size]
-    if len(streams) < 2 or len(short) < len(streams) - 1:
-        return None
-    pairs = list(pairwise(sorted(streams, key=lambda stream: stream.start)))
-    lengths = {len(stream.slots) for stream, _ in pairs}
-    runs_on = all(one.stop == two.start and one.start // size in snapshot.memory.run_on for one, two in pairs)
-    return length if runs_on and len(lengths) == 1 and (length := lengths.pop()) < size else None
+def _shorter(snapshot: Snapshot, source: Sender) -> tuple[PacketStream, int] | None:
+    """Of its universes of one size, all but the last stop short at the same place, inside a run of pixels."""
+    for size in {len(stream.span) for stream in source.streams.values() if stream.length < len(stream.span)}:
+        streams = sorted((each for each in source.streams.values() if len(each.span) == size), key=lambda s: s.start)
+        lengths = {stream.length for stream in streams[:-1]}
+        runs_on = all(one.stop == two.start and one.start in snapshot.memory.run_on for one, two in pairwise(streams))
+        if runs_on and len(lengths) == 1 and 0 < (length := lengths.pop()) < size:
+            return streams[0], length
+    return None
 
 
 def coverage(snapshot: Snapshot) -> Iterator[Symptom]:
@@ -63,12 +65,12 @@ def _misplaced_universes(snapshot: Snapshot) -> Iterator[Symptom]:
             fed.setdefault((source.protocol, source.address), set()).update(s.number for s in source.streams.values())
     starting = {(source.protocol, source.address) for source in snapshot.live if not snapshot.is_settled(source)}
     for protocol, address in sorted((strays.keys() | fed.keys()) - starting):
-        first, who = snapshot.first_universe(protocol), sender(protocol, address)
-        ours = {first + each for each in snapshot.plan.universes}
+        first, who = getattr(snapshot.plan.settings.inputs, protocol).first_universe, sender(protocol, address)
+        ours = set(snapshot.plan.universes(protocol))
         stray = strays.get((protocol, address), {}).keys() - ours
         sent = stray | fed.get((protocol, address), set())
-        shift = _shift(sent, ours) if snapshot.unfed and sent else 0
-        fix = first_universe_fix(snapshot.plan, protocol, first + shift) if shift else None
+        shift = _shift(sent, ours) if snapshot.unfed_of(protocol) and sent else 0
+        fix = shift_fix(snapshot.plan, protocol, shift) if shift else None
         if fix and protocol == "artnet" and abs(shift) == 1 and (stray or (min(ours) == 0 and max(sent) < max(ours))):
             message = (
                 f"{who} starts at universe {min(sent)}, and this node at {min(ours)}: "
@@ -77,7 +79,8 @@ def _misplaced_universes(snapshot: Snapshot) -> Iterator[Symptom]:
             remedy = f"Set inputs.artnet.first_universe to {first + shift}, or start the sender at {min(ours)}."
             yield Symptom("artnet_off_by_one", message, remedy, who, fix)
         elif stray:
-            message = f"{who} sends {universes(stray)}, which no output reads. This node reads {universes(ours)}."
+            read = universes(ours) if ours else f"none by {TITLES[protocol]}"
+            message = f"{who} sends {universes(stray)}, which no output reads. This node reads {read}."
             here = f"set inputs.{protocol}.first_universe to {first + shift}" if fix else "change the outputs to match"
             yield Symptom("unpatched_universes", message, f"Correct the sender's universes, or {here}.", who, fix)
 
@@ -100,13 +103,24 @@ def _misplaced_ddp(snapshot: Snapshot) -> Iterator[Symptom]:
             blocks[source.address] = known | blocks.get(source.address, {})
         elif source.protocol == "ddp" and any(each.shares for each in source.streams.values()):
             blocks.pop(source.address, None)
+    plan = snapshot.plan
+
+    def carries(channel: int) -> bool:
+        runs = plan.space.runs(range(channel, channel + 1))
+        return any(snapshot.receiver.engine.sources.carries(positions.start) for _, positions in runs)
+
     for address, lengths in blocks.items():
-        ours, who = snapshot.plan.channels, sender("ddp", address)
+        who = sender("ddp", address)
+        if not plan.channels:
+            message = f"{who} reaches no output, as none of their universes has channel numbers."
+            yield Symptom("ddp_offset", message, "Send sACN or Art-Net, or start an output by start_channel.", who)
+            continue
+        ours = range(plan.channels[0].start, plan.channels[-1].stop)
         start, stop = base + ours.start, base + ours.stop
         lowest, end = min(lengths), max(offset + length for offset, length in lengths.items())
-        carries = snapshot.receiver.sources.carries
         # One that ends where we do, or fits later outputs, has the right offsets and leaves something out.
-        fits = end == stop or (end < stop and any(base + each.start == lowest for each in snapshot.plan.reads))
+        starts = (each.channels.start for each in plan.places if each.channels)
+        fits = end == stop or (end < stop and lowest - base in starts)
         is_late = lowest > start and not fits and not carries(ours.start)
         if is_late or (lowest < start and not carries(ours.stop - 1)):
             fix = first_channel_fix(lowest - ours.start + 1)
@@ -123,13 +137,13 @@ def _unfed_outputs(snapshot: Snapshot) -> Iterator[Symptom]:
     if not any(map(snapshot.is_settled, feeding)):
         return
     protocol = "ddp" if any(source.protocol == "ddp" for source in feeding) else feeding[0].protocol
-    sent = carried(snapshot.receiver.sources, snapshot.now)
+    sent = snapshot.receiver.engine.sources.carried(snapshot.now)
     for output in snapshot.plan.outputs:
-        if not (missing := list(gaps(output.reads, sent))):
+        if not (missing := list(gaps(snapshot.plan.reads[output.name], sent))):
             continue
         if not (what := _in_senders_terms(snapshot, protocol, missing, feeding)):
             continue
-        if missing == output.reads:
+        if missing == snapshot.plan.reads[output.name]:
             message = f"Output {output.name} gets no signal, though the node does. It reads {what}."
             yield Symptom("no_signal", message, "Add that to the sender, or correct the output's start.", output.name)
         else:
@@ -138,18 +152,25 @@ def _unfed_outputs(snapshot: Snapshot) -> Iterator[Symptom]:
             yield Symptom("universe_missing", message, remedy, output.name)
 
 
-def _in_senders_terms(snapshot: Snapshot, protocol: str, missing: list[range], feeding: list[Source]) -> str | None:
+def _in_senders_terms(snapshot: Snapshot, protocol: str, missing: list[range], feeding: list[Sender]) -> str | None:
     """None if a wrong size of universe explains it."""
-    if protocol == "ddp":
+    space = snapshot.plan.space
+    parts = [part for positions in missing for part in space.parts(positions)]
+    if protocol == "ddp" and (runs := joined(filter(None, (part.channels for part in parts)))):
         first = snapshot.plan.settings.inputs.ddp.first_channel
-        return "DDP channels " + ", ".join(span(first + each.start, first + each.stop - 1) for each in missing[:4])
-    first, size = snapshot.first_universe(protocol), snapshot.memory.size
-    if unfed := snapshot.unfed.intersection(snapshot.plan.universes_of(missing)):
-        return f"{TITLES[protocol]} {universes({first + each for each in unfed})}"
-    if any(_longer(snapshot, source) or _shorter(snapshot, source) for source in feeding):
+        return "DDP channels " + ", ".join(span(first + each.start, first + each.stop - 1) for each in runs[:4])
+    universe, slots = parts[0]
+    if protocol == "ddp" or universe.number(protocol) is None:  # only its own protocol reaches it
+        protocol = "sacn" if universe.sacn else "artnet"
+    unfed = (
+        space.universes[i].number(protocol) for each in missing for i in space.indexes(each) if i in snapshot.unfed
+    )
+    if numbers := {each for each in unfed if each is not None}:
+        return f"{TITLES[protocol]} {universes(numbers)}"
+    if any(_longer(snapshot, source) or _shorter(snapshot, source) for source in feeding if source.protocol != "ddp"):
         return None
-    universe, address = divmod(missing[0].start, size)
-    addresses = span(address + 1, min(size, address + len(missing[0])))
-    is_released = any(each.is_released(snapshot.now) for each in snapshot.receiver.sources.in_universe(universe))
+    streams = snapshot.receiver.in_universe(space.indexes(missing[0]).start)
+    is_released = any(each.is_released(snapshot.now) for each in streams)
     why = " (which its sender leaves to others, by a per-address priority of 0)" if is_released else ""
-    return f"channels {addresses} of {TITLES[protocol]} universe {first + universe}{why}"
+    addresses = span(slots.start + 1, slots.stop)
+    return f"channels {addresses} of {TITLES[protocol]} universe {universe.number(protocol)}{why}"

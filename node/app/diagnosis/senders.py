@@ -8,7 +8,7 @@ from node.app.diagnosis.fixes import allow_fix
 from node.app.diagnosis.snapshot import Snapshot
 from node.app.diagnosis.symptom import Symptom, named, sender, universes
 from node.engine.merger import are_peers
-from node.engine.streams import Source, Stream
+from node.sources.network.senders import PacketStream, Sender
 
 _FROZEN_S = 1.0
 _SYNC_MISSED_S = 60.0  # after that, the sender is taken to mean it
@@ -25,7 +25,7 @@ def refused(snapshot: Snapshot) -> Iterator[Symptom]:
 
 def preview_only(snapshot: Snapshot) -> Iterator[Symptom]:
     for (protocol, address), numbers in snapshot.dropped("preview", "sacn").items() if snapshot.unfed else ():
-        if dark := {each for each in numbers if each - snapshot.first_universe(protocol) in snapshot.unfed}:
+        if dark := numbers.keys() & snapshot.unfed_of(protocol):
             message = f"{sender(protocol, address)} marks {universes(dark)} as preview data, which is not for lights."
             yield Symptom("preview_only", message, "Take the console out of blind or preview.", address)
 
@@ -33,13 +33,13 @@ def preview_only(snapshot: Snapshot) -> Iterator[Symptom]:
 def sync(snapshot: Snapshot) -> Iterator[Symptom]:
     for source, heard_s in snapshot.live.items():
         who = sender(source.protocol, source.address)
-        for address, gate in source.gates.items():
-            if gate.freezes and gate.held and snapshot.now >= gate.until_s - gate.patience_s + _FROZEN_S:
+        for address, group in source.groups.items():
+            if group.freezes and group.held and snapshot.now >= group.until_s - group.patience_s + _FROZEN_S:
                 message = f"The picture is frozen: {named(source)} awaits sync on universe {address}. None comes."
                 remedy = "Restore the sender's sync packets, or turn its sync off."
                 yield Symptom("sync_frozen", message, remedy, who)
             # Data since the time-out tells this from a sender that has simply stopped.
-            elif not gate.synced and gate.timed_out_s < heard_s < gate.timed_out_s + _SYNC_MISSED_S:
+            elif not group.synced and group.timed_out_s < heard_s < group.timed_out_s + _SYNC_MISSED_S:
                 message = f"{named(source)} has stopped sending sync, so this node may be out of step with others."
                 remedy = "If that is not meant, turn the sender's sync on, and let broadcast and multicast through."
                 yield Symptom("sync_stopped", message, remedy, who)
@@ -49,7 +49,7 @@ def competing(snapshot: Snapshot) -> Iterator[Symptom]:
     """A lower priority is a backup, and priorities by channel are a deliberate split."""
     if len(snapshot.live) < 2:
         return
-    told: set[Source] = set()
+    told: set[Sender] = set()
     priorities = {source: {stream.priority for stream in source.streams.values()} for source in snapshot.live}
     users = Counter(chain.from_iterable(priorities.values()))
     for source in snapshot.live:
@@ -59,7 +59,7 @@ def competing(snapshot: Snapshot) -> Iterator[Symptom]:
             told.add(rival.source)
             winner = stream if stream.since_s <= rival.since_s else rival
             outcome = "their levels are merged" if are_peers(*pair) else f"only {named(winner.source)} is shown"
-            one_console = source.key[2] and source.key[2] == rival.source.key[2]
+            one_console = source.cid and source.cid == rival.source.cid
             yield Symptom(
                 "competing_senders",
                 f"{named(source)} and {named(rival.source)} send the same channels at priority {stream.priority}, "
@@ -70,9 +70,13 @@ def competing(snapshot: Snapshot) -> Iterator[Symptom]:
             )
 
 
-def _contest(snapshot: Snapshot, source: Source) -> tuple[Stream, Stream] | None:
+def _rivals(stream: PacketStream) -> list[PacketStream]:
+    return [each for each in stream.rivals[:_MOST_RIVALS] if isinstance(each, PacketStream)]
+
+
+def _contest(snapshot: Snapshot, source: Sender) -> tuple[PacketStream, PacketStream] | None:
     for stream in source.streams.values():
-        for rival in stream.rivals[:_MOST_RIVALS]:
+        for rival in _rivals(stream):
             if (
                 rival.priority == stream.priority
                 and rival.source is not source
@@ -86,13 +90,13 @@ def _contest(snapshot: Snapshot, source: Source) -> tuple[Stream, Stream] | None
 
 def lingering(snapshot: Snapshot) -> Iterator[Symptom]:
     """Art-Net cannot say that it has ended, and its time-out is long enough to look like a fault."""
-    if len(snapshot.receiver.sources.by_key) < 2:
+    if len(snapshot.receiver.engine.sources.by_key) < 2:
         return
     for source in snapshot.live:
         stopped = (
             rival.source
             for stream in source.streams.values()
-            for rival in stream.rivals[:_MOST_RIVALS]
+            for rival in _rivals(stream)
             if rival.source.protocol == "artnet"
             and rival.in_control
             and snapshot.now - rival.last_s > _FROZEN_S
@@ -100,11 +104,11 @@ def lingering(snapshot: Snapshot) -> Iterator[Symptom]:
         )
         if other := next(stopped, None):
             message = f"{named(other)} has gone quiet, but its last picture still stands over {named(source)}."
-            remedy = f"Wait: Art-Net keeps control for {other.loss_s:g} s after its last packet."
+            remedy = f"Wait: Art-Net keeps control for {other.policy.timeout_s:g} s after its last packet."
             yield Symptom("sender_lingers", message, remedy, sender(source.protocol, source.address))
 
 
-def _stands_over(snapshot: Snapshot, rival: Stream, stream: Stream) -> bool:
+def _stands_over(snapshot: Snapshot, rival: PacketStream, stream: PacketStream) -> bool:
     # A console that is still there may pause for seconds, but hardly just as another starts.
     has_handed_over = rival.last_s < stream.source.since_s and 0 < rival.interval_s < _FROZEN_S
     if rival.source in snapshot.live and not has_handed_over:
@@ -136,10 +140,10 @@ def kernel_drops(snapshot: Snapshot) -> Iterator[Symptom]:
 def packet_loss(snapshot: Snapshot) -> Iterator[Symptom]:
     before = snapshot.memory.earlier.counts
     for source in snapshot.live:
-        if not any(stream.gaps for stream in source.streams.values()):
+        if not any(stream.counter.gaps for stream in source.streams.values()):
             continue
         counts = [
-            (stream.packets - then[0], stream.gaps - then[1])
+            (stream.packets - then[0], stream.counter.gaps - then[1])
             for stream in source.streams.values()
             if (then := before.get(stream)) and stream.packets > then[0]
         ]
@@ -153,7 +157,7 @@ def packet_loss(snapshot: Snapshot) -> Iterator[Symptom]:
             )
 
 
-def _skips_by_habit(source: Source, counts: list[tuple[int, int]]) -> bool:
+def _skips_by_habit(source: Sender, counts: list[tuple[int, int]]) -> bool:
     """Whether its sequence numbers count something other than each universe's packets."""
     always = [lost >= 0.75 * came for came, lost in counts]
     if source.protocol == "ddp":

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from node.app.diagnosis.memory import Memory
-from node.engine.streams import Source
 from node.settings.plan import OutputPlan, Plan
 from node.sources.network.receiver import Receiver
+from node.sources.network.senders import Sender
 
 # The longest that a sender which is still there leaves an unchanged universe unsent.
 PATIENCE_S = {"sacn": 1.25, "artnet": 4.5, "ddp": 1.25}
@@ -41,24 +41,23 @@ class Snapshot:
 
     def __post_init__(self) -> None:
         # Sources that are sending now, with when they last did.
-        self.live: dict[Source, float] = {}
-        for source in self.receiver.sources.by_key.values():
+        self.live: dict[Sender, float] = {}
+        for source in self.receiver.senders:
             heard_s = max([stream.last_s for stream in source.streams.values()], default=0.0)
             if source.streams and self.now - heard_s < PATIENCE_S[source.protocol] and source.established:
                 self.live[source] = heard_s
-        self.is_flooded = self.now < self.receiver.sources.admission.flood_until_s
-        self.unfed = self.memory.patched.difference(self.receiver.sources.universes)
+        self.is_flooded = self.now < self.receiver.admission.flood_until_s
+        # The indexes of the universes that have no stream.
+        self.unfed = set(range(len(self.plan.space.universes))).difference(self.receiver.engine.sources.universes)
 
-    def is_settled(self, source: Source) -> bool:
+    def is_settled(self, source: Sender) -> bool:
         """Whether it has had the time to start, or to end, all that it is going to."""
         return self.now - max(source.since_s, source.terminated_s, self.memory.since_s) >= PATIENCE_S[source.protocol]
 
-    def first_universe(self, protocol: str) -> int:
-        return (
-            self.receiver.artnet.first_universe
-            if protocol == "artnet"
-            else self.plan.settings.inputs.sacn.first_universe
-        )
+    def unfed_of(self, protocol: str) -> set[int]:
+        """Those universes, as a protocol numbers them."""
+        numbers = (self.plan.space.universes[index].number(protocol) for index in self.unfed)
+        return {each for each in numbers if each is not None}
 
     def dropped(self, reason: str, *protocols: str) -> dict[tuple[str, str], dict[int, int]]:
         """By protocol and address: the universes or offsets that are being dropped, with their channels."""

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from node.base.wording import TITLES, numbered, printable
-from node.engine.streams import Source
 from node.settings.problems import KeyPath
+from node.sources.network.senders import Sender
 from outputs.findings import Finding
 
 
@@ -30,7 +30,7 @@ def sender(protocol: str, address: str) -> str:
     return f"{TITLES[protocol]} from {address}"
 
 
-def named(source: Source) -> str:
+def named(source: Sender) -> str:
     return sender(source.protocol, source.address) + (f" ({printable(source.name)})" if source.name else "")
 
 

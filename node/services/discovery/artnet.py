@@ -5,16 +5,16 @@ from __future__ import annotations
 import logging
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from node import __version__
-from node.app.diagnosis.fixes import first_universe_fix
+from node.app.diagnosis.fixes import shift_fix
 from node.base.rates import Allowance
 from node.services.discovery.identity import Identity
 from node.settings.plan import Plan
 from node.settings.problems import KeyPath
-from protocols.artnet import MAX_UNIVERSE
 from protocols.artnet_discovery import MAX_BIND_INDEX, MAX_PORTS, Address, Command, Poll, PollReply, Port, build_reply
 
 if TYPE_CHECKING:
@@ -25,30 +25,31 @@ _log = logging.getLogger("pixelnode")
 
 
 class Binds:
-    """The plan's universes, counted from 0, in the groups that share a reply. Group 0 has bind index 1."""
+    """The plan's Art-Net universes, in the groups that share a reply. Group 0 has bind index 1."""
 
-    def __init__(self, plan: Plan, first_universe: int) -> None:
-        self.plan, self.first_universe = plan, first_universe
-        size = 1 if len(plan.universes) <= MAX_BIND_INDEX else MAX_PORTS  # xLights reads only a reply's first port
-        listed = plan.universes[: MAX_BIND_INDEX * size]
-        subnets = [list(group) for _, group in groupby(listed, lambda each: (first_universe + each) >> 4)]
-        self.groups = [each[at : at + size] for each in subnets for at in range(0, len(each), size)][:MAX_BIND_INDEX]
-        self.unlisted = len(plan.universes) - sum(map(len, self.groups))
-        self.outputs: dict[int, list[int]] = defaultdict(list)  # the indexes of those that read each universe
-        for index, output in enumerate(plan.outputs):
-            for universe in plan.universes_of(output.reads):
-                self.outputs[universe].append(index)
+    def __init__(self, plan: Plan) -> None:
+        self.plan, universes = plan, plan.universes("artnet")
+        size = 1 if len(universes) <= MAX_BIND_INDEX else MAX_PORTS  # xLights reads only a reply's first port
+        subnets = [list(group) for _, group in groupby(universes[: MAX_BIND_INDEX * size], lambda each: each >> 4)]
+        groups = [each[at : at + size] for each in subnets for at in range(0, len(each), size)]
+        self.groups = groups[:MAX_BIND_INDEX] or [[]]  # a node with none still answers
+        self.unlisted = len(universes) - sum(map(len, self.groups))
+        self.outputs: dict[int | None, list[int]] = defaultdict(list)  # the indexes of those that read each universe
+        for index, reads in enumerate(plan.reads.values()):
+            for universe in {part.universe for positions in reads for part in plan.space.parts(positions)}:
+                self.outputs[universe.artnet].append(index)
 
     def holding(self, targets: range | None) -> range:
         """The bind indexes that have one of these Port-Addresses."""
         if targets is None:
             return range(1, len(self.groups) + 1)
-        start = bisect_left(self.groups, targets.start - self.first_universe, key=lambda group: group[-1])
-        stop = bisect_left(self.groups, targets.stop - self.first_universe, key=lambda group: group[0])
-        return range(start + 1, stop + 1) if targets else range(0)
+        if not (targets and self.groups[0]):
+            return range(0)
+        start = bisect_left(self.groups, targets.start, key=lambda group: group[-1])
+        return range(start + 1, bisect_left(self.groups, targets.stop, key=lambda group: group[0]) + 1)
 
 
-class ArtNetFace:
+class ArtNetResponder:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._binds: Binds | None = None
@@ -58,33 +59,35 @@ class ArtNetFace:
 
     @property
     def binds(self) -> Binds:
-        plan, first_universe = self._node.plan, self._node.receiver.artnet.first_universe
-        if not self._binds or self._binds.plan is not plan or self._binds.first_universe != first_universe:
-            self._binds = Binds(plan, first_universe)
+        if not self._binds or self._binds.plan is not self._node.plan:
+            self._binds = Binds(self._node.plan)
         return self._binds
 
-    def handle(self, request: Poll | Address, sender: str, now: float) -> range:
-        """Obeys a request, and returns the bind indexes whose replies it earns."""
-        binds = self.binds
+    def handle(self, request: Poll | Address, sender: str, now: float, answer: Callable[[range], object]) -> None:
+        """Obeys a request, and then calls `answer` with the bind indexes whose replies it earns."""
+        binds, node = self.binds, self._node
         if isinstance(request, Poll):
-            return binds.holding(request.targets)
+            answer(binds.holding(request.targets))
+            return
         if request.bind_index > len(binds.groups):
-            return range(0)
-        if self._node.receiver.sources.allows(sender) and not self._node.state.locked:
-            plan, rules = self._node.plan, self._node.receiver.artnet
-            merge, universes = rules.merge, binds.groups[request.bind_index - 1]
+            return
+        changes: list[tuple[KeyPath, object]] = []
+        moves: list[tuple[KeyPath, object]] = []
+        if node.receiver.admission.allows(sender) and not node.state.locked:
+            merge, universes = node.receiver.artnet.merge, binds.groups[request.bind_index - 1]
             self._obey(request.command, universes, now)
-            changes: list[tuple[KeyPath, object]] = []
-            if rules.merge != merge and plan.settings.inputs.artnet.allow_readdress:
-                changes.append((("inputs", "artnet", "merge"), rules.merge))
-            moved = self._readdress(request, universes, sender, now)
-            if moved and (fix := first_universe_fix(plan, "artnet", rules.first_universe)):
-                changes += [(each.path, each.value) for each in fix.changes]
-            if changes:
-                self._node.editor.remember(changes, f"ArtAddress from {sender}")
-            if moved:
-                return self.binds.holding(None)
-        return range(request.bind_index, request.bind_index + 1)
+            if node.plan.settings.inputs.artnet.allow_readdress:
+                if node.receiver.artnet.merge != merge:
+                    changes = [(("inputs", "artnet", "merge"), node.receiver.artnet.merge)]
+                moves = self._moves(request, universes, sender, now)
+
+        def done() -> None:
+            answer(self.binds.holding(None) if moves else range(request.bind_index, request.bind_index + 1))
+
+        if changes or moves:
+            node.editor.remember(changes + moves, f"ArtAddress from {sender}", done)
+        else:
+            done()
 
     def reply(self, bind_index: int, identity: Identity) -> bytes:
         """Empty if that bind index has gone since it was asked for."""
@@ -105,16 +108,16 @@ class ArtNetFace:
             ports=[self._port(universe) for universe in universes],
             firmware=_FIRMWARE,
             locating=node.identifying,
-            readdressed=binds.first_universe != self._default(),
+            readdressed=self._moved_by() != 0,
             dark_on_loss=bool(outputs) and all(output.settings.on_loss != "hold" for output in outputs),
             refresh_hz=int(min((output.max_fps for output in outputs), default=0)),
         )
         return build_reply(reply)
 
-    def _default(self) -> int:
-        """The first universe as a person last set it, or as it was at the start."""
-        current = self._node.receiver.artnet.first_universe
-        return self._moved[0] if self._moved and self._moved[1] == current else current
+    def _moved_by(self) -> int:
+        """How far consoles have moved the universes since a person last set them, or since the start."""
+        current = self._node.plan.settings.inputs.artnet.first_universe
+        return current - self._moved[0] if self._moved and self._moved[1] == current else 0
 
     def _health(self, outputs: list[int]) -> str:
         if faulty := [self._node.plan.outputs[index].name for index in outputs if self._node.outputs[index].faults()]:
@@ -125,10 +128,10 @@ class ArtNetFace:
 
     def _port(self, universe: int) -> Port:
         receiver, outputs = self._node.receiver, self._node.outputs
-        streams = receiver.sources.in_universe(universe)
+        streams = receiver.in_universe(self._node.plan.space.numbered["artnet"][universe])
         working = any(not outputs[index].faults() for index in self.binds.outputs[universe])
         return Port(
-            receiver.artnet.first_universe + universe,
+            universe,
             outputting=working and bool(streams),
             merging=any(stream.merging and stream.source.protocol == "artnet" for stream in streams),
             ltp=receiver.artnet.merge == "ltp",
@@ -140,28 +143,21 @@ class ArtNetFace:
             case Command.LOCATE | Command.END_LOCATE:
                 self._node.locate(command is Command.LOCATE)
             case Command.HTP | Command.LTP if self._readdressing.take(1, now):
-                rules.set_merge("htp" if command is Command.HTP else "ltp")
+                rules.merge = "htp" if command is Command.HTP else "ltp"
             case Command.CANCEL_MERGE:
                 for universe in universes:
                     rules.cancel_merge(universe)
 
-    def _readdress(self, request: Address, universes: list[int], sender: str, now: float) -> bool:
-        """Moves the whole block so that the first port asked to change gets its new universe."""
-        plan, rules = self._node.plan, self._node.receiver.artnet
-        current, default = rules.first_universe, self._default()
-        if not plan.settings.inputs.artnet.allow_readdress:
-            return False
-        asked = (
-            request.universe(port, current + universe, default + universe) - universe
-            for port, universe in enumerate(universes)
-        )
-        first = next((each for each in asked if each != current), current)
-        if first == current or not self._readdressing.take(1, now):
-            return False
-        if not 0 <= first <= MAX_UNIVERSE - plan.universes[-1]:
+    def _moves(self, request: Address, universes: list[int], sender: str, now: float) -> list[tuple[KeyPath, object]]:
+        """The settings that move all universes, so that the first port asked to change gets its new one."""
+        plan, moved_by = self._node.plan, self._moved_by()
+        shifts = (request.universe(port, each, each - moved_by) - each for port, each in enumerate(universes))
+        if not (shift := next(filter(None, shifts), 0)) or not self._readdressing.take(1, now):
+            return []
+        first = plan.settings.inputs.artnet.first_universe + shift
+        if not (fix := shift_fix(plan, "artnet", shift)):
             _log.warning("%s asked for Art-Net to start at universe %d, where the outputs do not fit.", sender, first)
-            return False
-        rules.readdress(first)
-        self._moved = default, first
+            return []
+        self._moved = first - shift - moved_by, first
         _log.info("%s moved Art-Net to start at universe %d.", sender, first)
-        return True
+        return [(each.path, each.value) for each in fix.changes]

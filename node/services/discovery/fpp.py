@@ -15,7 +15,7 @@ from node.base.sockets import IP_PKTINFO, bound
 from node.services.discovery.identity import PRODUCT, Identity, facing
 from node.services.discovery.outbox import Outbox
 from node.settings.plan import Plan
-from node.sources.network.rules import Peer
+from node.sources.network.senders import Peer
 from outputs.findings import Finding
 from protocols import fpp
 
@@ -26,7 +26,7 @@ _log = logging.getLogger("pixelnode")
 
 def announcement(plan: Plan, identity: Identity) -> bytes:
     first_offset = plan.settings.inputs.ddp.first_channel - 1
-    channels = range(first_offset, first_offset + plan.channels.stop)
+    channels = range(first_offset, first_offset + (plan.channels[-1].stop if plan.channels else 0))
     return fpp.build_announcement(fpp.Announcement(plan.name, identity.address.ip, PRODUCT, __version__, channels))
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from node.base.rates import Allowance
-from node.sources.network.rules import Peer
+from node.sources.network.senders import Peer
 
 ANSWERS_AT_ONCE, ANSWERS_PER_S = 16, 4  # for one address
 DATAGRAMS_AT_ONCE, DATAGRAMS_PER_S = 1024, 500  # for all strangers together, and again for all sources

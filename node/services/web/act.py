@@ -85,6 +85,7 @@ async def set_master(call: Call) -> object:
     if is_switched := master.blackout not in (None, state.blackout):
         state.blackout = not state.blackout
         _log.info("Blackout %s by %s.", "set" if state.blackout else "lifted", call.sender)
+    node.controls.master = state.master
     node.stage.retrim()
     if is_switched:
         await state.save()

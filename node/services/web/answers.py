@@ -63,7 +63,9 @@ STATUS = _table(
     xlights=_table(allow_upload=SWITCH, window_seconds_left=NUMBER, uploads=_many(_UPLOAD)),
     dimmer_percent=NUMBER,
     sources=_many(_table(**_SENDER, synced=SWITCH)),
-    universes=_many(_table(sacn=WHOLE, artnet=WHOLE, streams=_many(_table(**_SENDER, merging=SWITCH)))),
+    universes=_many(
+        _table(sacn=_or_null(WHOLE), artnet=_or_null(WHOLE), streams=_many(_table(**_SENDER, merging=SWITCH)))
+    ),
     inputs=OBJECT | {"additionalProperties": _INPUT},
     recent_drops=_many(_DROP),
     findings=_many(_table(**_FINDING, fix=_or_null(_FIX))),

@@ -124,7 +124,7 @@ class WebServer:
             self._admit_site(request)
         bodies.check_announcement(request)
         if route.access is Access.UPLOAD:
-            is_allowed_sender = node.receiver.sources.allows(call.sender)
+            is_allowed_sender = node.receiver.admission.allows(call.sender)
             node.uploads.admit(node.plan.settings.xlights.allow_upload, is_allowed_sender, time.monotonic())
         elif route.access is Access.RELAYED:
             require_code(call.access_code)

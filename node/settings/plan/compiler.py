@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from node.settings import file
-from node.settings.model import FORMAT, MAX_UNIVERSES, SETTINGS, InputSettings, Settings
-from node.settings.output_model import MAX_CHANNELS, Start
+from node.settings.model import FORMAT, SETTINGS, Settings
+from node.settings.output_model import OutputSettings, Start, StringSettings
+from node.settings.plan.addresses import Numbering, Place, first_place, place_of
 from node.settings.plan.checks import check_commands, check_dither
-from node.settings.plan.lines import known_chips, lines_of, make_driver
+from node.settings.plan.extent import check_extent
+from node.settings.plan.lines import Line, known_chips, lines_of, make_driver
 from node.settings.plan.output import OutputPlan
 from node.settings.plan.power import plan_supplies
-from node.settings.plan.strings import chain_length, plan_strings, start_of, strings_of
+from node.settings.plan.strings import StringPlan, chain_length, plan_strings, strings_of
 from node.settings.plan.whole import Plan
 from node.settings.problems import BadSettings, KeyPath, Problems
-from protocols import artnet, sacn
 
 
 def load(path: Path | None) -> Plan:
@@ -40,50 +41,77 @@ def _compile(settings: Settings, running: Plan | None, problems: Problems) -> Pl
         problems.add(("node", "interface"), "This is an address.", remedy)
     if not settings.outputs:
         problems.add(("outputs",), "There is none.", "Add an [[outputs]] table.")
-    outputs = tuple(_plan_outputs(settings, running, problems))
-    dimmer = _control(settings.dimmer, 1, settings.inputs, ("dimmer",), problems)
+    controls = _Controls(Numbering.of(settings.inputs), problems)
+    outputs = tuple(_plan_outputs(settings, running, controls, problems))
+    dimmer = controls.place(settings.dimmer, 1, ("dimmer",))
     plan = Plan(settings, outputs, tuple(plan_supplies(settings, outputs, problems)), dimmer)
     _check_unique(settings, problems)
     if plan.outputs:
-        _check_extent(plan, problems)
+        check_extent(plan, problems)
     return plan
 
 
-def _plan_outputs(settings: Settings, running: Plan | None, problems: Problems) -> Iterator[OutputPlan]:
-    chips, inputs, wired = known_chips(settings, problems), settings.inputs, []
+def _plan_outputs(
+    settings: Settings, running: Plan | None, controls: "_Controls", problems: Problems
+) -> Iterator[OutputPlan]:
+    chips, wired, follows = known_chips(settings, problems), [], first_place(controls.numbering)
     for index, output in enumerate(settings.outputs):
         if output:
-            strings = strings_of(output, ("outputs", index), problems)
+            path = ("outputs", index)
+            strings = strings_of(output, path, problems)
             length = chain_length(string for string, _ in strings) or 1
-            if lines := lines_of(output, length, chips, ("outputs", index), problems):
-                wired.append((output, strings, lines))
-    every_line, follows = [line for _, _, lines in wired for line in lines], 0
-    for output, strings, lines in wired:
-        chip, path = lines[0].wiring.chip, lines[0].path
-        check_commands(output, chip, path, problems)
-        spare = [
-            driver
-            for each in (running.outputs if running else ())
-            if each.name == output.name
-            for driver in each.drivers
-        ]
+            if lines := lines_of(output, length, chips, path, problems):
+                check_commands(output, lines[0].wiring.chip, path, problems)
+                planned = _place_strings(output, strings, lines[0], follows, problems)
+                follows = planned[-1].place if planned else follows
+                controls.note(planned)
+                wired.append((output, planned, lines))
+    every_line = [line for _, _, lines in wired for line in lines]
+    spares = {each.name: list(each.drivers) for each in (running.outputs if running else ())}
+    for output, planned, lines in wired:
+        spare, currents, where = spares.get(output.name, []), None, (*lines[0].path, "current_channels")
         drivers = [driver for line in lines if (driver := make_driver(line, every_line, spare, problems))]
-        start = start_of(output, inputs, path, problems)
-        planned = list(plan_strings(strings, chip, follows if start is None else start, inputs, problems))
-        currents = None
-        if output.current_channels:
-            currents = _control(output.current_channels, chip.colours, inputs, (*path, "current_channels"), problems)
-            if not currents:
-                problems.add((*path, "current_channels"), "It names no channel.", "Give it a start_channel.")
-        follows = planned[-1].channels.stop if planned else follows
+        if output.current_channels and not (
+            currents := controls.place(output.current_channels, lines[0].wiring.chip.colours, where)
+        ):
+            problems.add(where, "It names no channel.", "Give it a start_channel.")
         if planned and len(drivers) == len(lines):
-            check_dither(plan := OutputPlan(path, output, drivers, planned, currents), problems)
+            check_dither(plan := OutputPlan(lines[0].path, output, drivers, planned, currents), problems)
             yield plan
 
 
-def _control(start: Start, count: int, inputs: InputSettings, path: KeyPath, problems: Problems) -> range | None:
-    first = start_of(start, inputs, path, problems)
-    return None if first is None else range(first, first + count)
+def _place_strings(
+    output: OutputSettings, strings: list[tuple[StringSettings, KeyPath]], line: Line, before: Place, problems: Problems
+) -> list[StringPlan]:
+    numbering = before.numbering
+    size = output.channels_per_universe or numbering.size
+    start = place_of(output, numbering, size, line.path, problems) or before.after(size)
+    planned = list(plan_strings(strings, line.wiring.chip, start, problems))
+    if size != numbering.size and not all(each.place.protocol for each in planned):
+        cause = f"The node's channel numbers have {numbering.size} to a universe, so it needs universes of its own."
+        problems.add((*line.path, "channels_per_universe"), cause, "Start it by sacn_universe or artnet_universe.")
+    return planned
+
+
+class _Controls:
+    """Places the dimmer and the currents. In a universe that an output packs in its own way, they do so too."""
+
+    def __init__(self, numbering: Numbering, problems: Problems) -> None:
+        self.numbering, self._problems = numbering, problems
+        self._packed: list[Place] = []
+
+    def note(self, strings: list[StringPlan]) -> None:
+        self._packed += (each.place for each in strings if each.place.size != self.numbering.size)
+
+    def place(self, start: Start, count: int, path: KeyPath) -> Place | None:
+        named = {"sacn": start.sacn_universe, "artnet": start.artnet_universe}
+        sizes = (
+            each.size
+            for each in self._packed
+            if (n := named.get(each.protocol or "")) is not None and n in each.numbers
+        )
+        place = place_of(start, self.numbering, next(sizes, self.numbering.size), path, self._problems)
+        return place and place.taking(count)
 
 
 def _check_unique(settings: Settings, problems: Problems) -> None:
@@ -100,22 +128,3 @@ def _check_unique(settings: Settings, problems: Problems) -> None:
         problems.add(("inputs",), "Two protocols have the same port.", "Give each its own.")
     if settings.xlights.answer_ping and settings.xlights.ping_port in ports:
         problems.add(("xlights", "ping_port"), "A protocol has this port too.", "Give each its own.")
-
-
-def _check_extent(plan: Plan, problems: Problems) -> None:
-    end = plan.channels.stop
-    if end > MAX_CHANNELS:
-        remedy = "Channel 1 lies in each protocol's first_universe: set that to the first universe that you use."
-        problems.add(("outputs",), f"They end at channel {end}, and a node has {MAX_CHANNELS}.", remedy)
-        return
-    if len(plan.universes) > MAX_UNIVERSES:
-        remedy = f"Keep to {MAX_UNIVERSES}: raise inputs.channels_per_universe, or use a second node."
-        problems.add(("outputs",), f"They read {len(plan.universes)} universes.", remedy)
-    inputs = plan.settings.inputs
-    for key, protocol, highest in (
-        ("sacn", inputs.sacn, sacn.MAX_UNIVERSE),
-        ("artnet", inputs.artnet, artnet.MAX_UNIVERSE),
-    ):
-        if protocol.enabled and (last := protocol.first_universe + plan.universes[-1]) > highest:
-            cause = f"The outputs would end in universe {last}, past the protocol's last, {highest}."
-            problems.add(("inputs", key, "first_universe"), cause, "Start lower.")

@@ -8,7 +8,8 @@ from functools import cached_property
 from heapq import nlargest
 
 from node.settings.output_model import OutputSettings
-from node.settings.plan.strings import StringPlan, merged
+from node.settings.plan.addresses import Place
+from node.settings.plan.strings import StringPlan
 from node.settings.plan.trim import trim
 from node.settings.problems import KeyPath
 from outputs._native import Encoder
@@ -31,7 +32,7 @@ class OutputPlan:
     settings: OutputSettings
     drivers: Sequence[Driver]  # of the main line, then of any backup line
     strings: Sequence[StringPlan]
-    current_channels: range | None
+    currents_place: Place | None
 
     @property
     def name(self) -> str:
@@ -50,10 +51,10 @@ class OutputPlan:
         """Those that light: null pixels do not count."""
         return sum(string.settings.pixels for string in self.strings)
 
-    @cached_property
-    def reads(self) -> list[range]:
-        """The channels of its picture."""
-        return merged(string.channels for string in self.strings)
+    @property
+    def channel_count(self) -> int:
+        """Of its picture."""
+        return sum(string.place.count for string in self.strings)
 
     @cached_property
     def max_fps(self) -> float:
@@ -88,7 +89,7 @@ class OutputPlan:
     def white_ma(self) -> float:
         """The most that its LEDs can draw, without the idle current and the power limit."""
         command = self.chip.current_command
-        highest = self.trim(currents_ma=command.limits_ma if command and self.current_channels else None)
+        highest = self.trim(currents_ma=command.limits_ma if command and self.currents_place else None)
         exponent = 1 / Encoder.OWN_GAMMA if self.chip.own_gamma else 1  # the estimate follows the levels
         draws = [1.0] * 4 if self.chip.series_leds else self.draws
         total_ma = 0.0
@@ -124,13 +125,11 @@ class OutputPlan:
         return trim(self.chip, mode, currents_ma or self.currents_ma, level, settings.dim_by_current)
 
     def encoder(self, driver: Driver) -> Encoder:
-        live, patterns, lit = [], [], 0
+        live, patterns, lit, at = [], [], 0, 0
         for string in self.strings:
             settings = string.settings
-            # The picture is the output's ranges, joined.
-            at = sum(len(range(each.start, min(each.stop, string.start))) for each in self.reads)
             sources = string.with_nulls(at + pixel * string.pixel_channels for pixel in string.input_pixels())
-            gammas = string.gammas[: string.colours]
+            gammas, at = string.gammas[: string.colours], at + string.place.count
             run = Run(sources, gammas, self.order(string, driver), self._gains(string), self.draws)
             live.append(replace(run, wide=string.is_wide, derive_white=bool(settings.derive_white)))
             # A pattern counts the pixels as they are wired.
@@ -143,7 +142,7 @@ class OutputPlan:
             live, patterns = ([replace(runs[0], sources=runs[0].sources[:1]), *runs] for runs in (live, patterns))
         dither_bits = min(4, int(math.log2(self.max_fps / FLICKER_HZ))) if self.settings.dither else 0
         framing = Framing.of(self.chip, driver.waveform, dither_bits)
-        return Encoder(framing, self.trim(), Layout(sum(map(len, self.reads)), live), Layout(3 * lit, patterns))
+        return Encoder(framing, self.trim(), Layout(at, live), Layout(3 * lit, patterns))
 
     @cached_property
     def _lit_ma(self) -> Sequence[float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from node.settings.model import Settings
 from node.settings.plan.output import OutputPlan
@@ -32,7 +33,11 @@ class SupplyPlan:
 
     def share(self, output: OutputPlan) -> float:
         """An output's part of the light when all are white."""
-        return output.white_ma / (sum(each.white_ma for each in self.outputs) or 1)
+        return output.white_ma / (self._white_ma or 1)
+
+    @cached_property
+    def _white_ma(self) -> float:
+        return sum(output.white_ma for output in self.outputs)
 
 
 def own_supply(output: OutputPlan) -> SupplyPlan | None:

@@ -56,9 +56,11 @@ def _output(output: OutputPlan) -> dict[str, Any]:
 
 def _string(output: OutputPlan, string: StringPlan) -> dict[str, Any]:
     keys = ("name", "pixels", "leading_nulls", "trailing_nulls", "reverse", "zigzag", "grouping", "brightness")
+    channels = string.place.channels
     return {
         **{key: getattr(string.settings, key) for key in keys},
-        "channels": [string.channels.start + 1, string.channels.stop],
+        "channels": channels and [channels.start + 1, channels.stop],
+        "channels_per_universe": string.place.size,
         "input": string.input,
         "colour_order": output.order(string),
         "gamma": list(string.gammas[: string.colours]),

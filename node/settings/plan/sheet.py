@@ -6,8 +6,9 @@ from dataclasses import astuple, dataclass, fields
 from itertools import pairwise
 from typing import TextIO
 
+from node.base.ranges import merged, overlap
 from node.base.wording import span
-from node.settings.plan.strings import merged
+from node.settings.plan.addresses import Place
 from node.settings.plan.whole import Plan
 from outputs.findings import Finding
 
@@ -22,39 +23,36 @@ class Row:
     string: str
     first_pixel: int | None  # of the console's pixels for this string
     last_pixel: int | None
-    sacn_universe: int
-    artnet_universe: int
+    sacn_universe: int | None  # None where a protocol does not reach it
+    artnet_universe: int | None
     first_address: int
     last_address: int
-    first_ddp_channel: int
-    last_ddp_channel: int
+    first_ddp_channel: int | None
+    last_ddp_channel: int | None
 
 
-def _uses(plan: Plan) -> Iterator[tuple[str, str, range, int]]:
-    """Output, string or control, channels, and channels a pixel (0 for a control)."""
+def _uses(plan: Plan) -> Iterator[tuple[str, str, Place, int]]:
+    """Output, string or control, its place, and channels a pixel (0 for a control)."""
     for output in plan.outputs:
         for string in output.strings:
-            yield output.name, string.settings.name, string.channels, string.pixel_channels
-        if output.current_channels:
-            yield output.name, "currents", output.current_channels, 0
-    if plan.dimmer_channels:
-        yield "", "master dimmer", plan.dimmer_channels, 0
+            yield output.name, string.settings.name, string.place, string.pixel_channels
+        if output.currents_place:
+            yield output.name, "currents", output.currents_place, 0
+    if plan.dimmer_place:
+        yield "", "master dimmer", plan.dimmer_place, 0
 
 
 def rows(plan: Plan) -> Iterator[Row]:
-    inputs = plan.settings.inputs
-    for output, string, channels, pixel_channels in _uses(plan):
-        for universe in plan.universes_of([channels]):
-            base = universe * inputs.channels_per_universe
-            first, last = max(base, channels.start), min(base + inputs.channels_per_universe, channels.stop) - 1
-            pixels = [
-                (each - channels.start) // pixel_channels + 1 if pixel_channels else None for each in (first, last)
-            ]
-            yield Row(
-                *(output, string, pixels[0], pixels[1]),
-                *(inputs.sacn.first_universe + universe, inputs.artnet.first_universe + universe),
-                *(first - base + 1, last - base + 1, first + inputs.ddp.first_channel, last + inputs.ddp.first_channel),
-            )
+    first_ddp = plan.settings.inputs.ddp.first_channel
+    for output, string, place, pixel_channels in _uses(plan):
+        done = 0
+        for part in place.parts():
+            (universe, slots), channels = part, part.channels
+            ends = done, (done := done + len(slots)) - 1
+            first_pixel, last_pixel = (each // pixel_channels + 1 if pixel_channels else None for each in ends)
+            ddp = (channels[0] + first_ddp, channels[-1] + first_ddp) if channels else (None, None)
+            addresses = slots.start + 1, slots.stop
+            yield Row(output, string, first_pixel, last_pixel, universe.sacn, universe.artnet, *addresses, *ddp)
 
 
 def write_csv(plan: Plan, file: TextIO) -> None:
@@ -71,23 +69,28 @@ def patch_warnings(plan: Plan) -> list[Finding]:
 
 def _overlaps(plan: Plan) -> Iterator[Finding]:
     """Two strings on exactly the same channels are a mirror, and meant."""
+    runs = [
+        (run, pixel_channels, string if output in ("", string) else f"{string} of {output}")
+        for output, string, place, pixel_channels in _uses(plan)
+        for run in plan.space.positions(place)
+    ]
     furthest = None
-    for output, string, channels, pixel_channels in sorted(_uses(plan), key=lambda use: use[2].start):
-        name = string if output in ("", string) else f"{string} of {output}"
-        if furthest and channels.start < furthest[1].stop and (channels, pixel_channels) != furthest[1:]:
-            shared = span(channels.start + 1, min(channels.stop, furthest[1].stop))
-            yield Finding(
-                "patch_overlap", f"{furthest[0]} and {name} both read channels {shared}.", "Check their starts."
-            )
-        if not furthest or channels.stop > furthest[1].stop:
-            furthest = (name, channels, pixel_channels)
+    for run, pixel_channels, name in sorted(runs, key=lambda each: each[0].start):
+        if furthest and (shared := overlap(run, furthest[0])) and (run, pixel_channels) != furthest[:2]:
+            first = next(plan.space.parts(shared))
+            channels = first.channels
+            what = f"channels {span(channels.start + 1, channels.start + len(shared))}" if channels else first
+            yield Finding("patch_overlap", f"{furthest[2]} and {name} both read {what}.", "Check their starts.")
+        if not furthest or run.stop > furthest[0].stop:
+            furthest = (run, pixel_channels, name)
 
 
 def _gaps(plan: Plan) -> Iterator[Finding]:
-    """Going on at the start of the next universe is usual, and no gap."""
+    """It is usual to go on at the start of the next universe, or of one that is named."""
     size = plan.settings.inputs.channels_per_universe
-    pixels = merged(channels for output in plan.outputs for channels in output.reads)
-    for before, after in pairwise(pixels):
-        if after.start % size or after.start - before.stop >= size:
+    places = [(string.place.protocol, string.place.channels) for output in plan.outputs for string in output.strings]
+    named = {channels.start for protocol, channels in places if protocol and channels}
+    for before, after in pairwise(merged(channels for _, channels in places if channels)):
+        if after.start % size or (after.start - before.stop >= size and after.start not in named):
             message = f"No pixel reads channels {span(before.stop + 1, after.start)}."
             yield Finding("patch_gap", message, "If that is not meant, check the start of the string after them.")

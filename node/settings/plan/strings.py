@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
-from node.settings.model import InputSettings
-from node.settings.output_model import MAX_PIXELS, Colour, OutputSettings, Shape, Start, StringSettings
+from node.settings.output_model import MAX_PIXELS, Colour, OutputSettings, Shape, StringSettings
+from node.settings.plan.addresses import Place, place_of
 from node.settings.problems import KeyPath, Problems
 from outputs.chip import Chip
 
@@ -15,7 +16,7 @@ class StringPlan:
     settings: StringSettings  # with the output's colour settings wherever it has none of its own
     input: str
     gammas: Sequence[float]
-    start: int  # in the channel space, from 0
+    start: Place
 
     @property
     def colours(self) -> int:
@@ -30,10 +31,9 @@ class StringPlan:
     def pixel_channels(self) -> int:
         return self.colours * (2 if self.is_wide else 1)
 
-    @property
-    def channels(self) -> range:
-        groups = -(-self.settings.pixels // self.settings.grouping)
-        return range(self.start, self.start + groups * self.pixel_channels)
+    @cached_property
+    def place(self) -> Place:
+        return self.start.taking(-(-self.settings.pixels // self.settings.grouping) * self.pixel_channels)
 
     @property
     def gains(self) -> list[float]:
@@ -82,17 +82,14 @@ def chain_length(strings: Iterable[StringSettings]) -> int:
 def plan_strings(
     strings: Iterable[tuple[StringSettings, KeyPath]],
     chip: Chip,
-    follows: int,
-    inputs: InputSettings,
+    follows: Place,
     problems: Problems,
 ) -> Iterator[StringPlan]:
-    """Each follows the one before in the channel space, and the first starts at `follows`, unless it has a start."""
+    """Each follows the one before, and the first starts at `follows`, unless it has a start."""
     for settings, path in strings:
-        start = start_of(settings, inputs, path, problems)
+        start = place_of(settings, follows.numbering, follows.size, path, problems)
         gammas = settings.gamma or [1.0 if chip.own_gamma else 2.2] * 4
-        string = StringPlan(
-            settings, settings.input or "rgbw"[: chip.colours], gammas, follows if start is None else start
-        )
+        string = StringPlan(settings, settings.input or "rgbw"[: chip.colours], gammas, start or follows)
         if settings.colour_order and len(settings.colour_order) != chip.colours:
             cause = f"The {chip.name} has {chip.colours} colours."
             problems.add((*path, "colour_order"), cause, f"Its own order is {chip.order}.")
@@ -102,37 +99,5 @@ def plan_strings(
             problems.add(
                 (*path, "derive_white"), "It needs RGB input on an RGBW chip.", 'Set input = "rgb", or remove it.'
             )
-        follows = string.channels.stop
+        follows = string.place.after(follows.size)
         yield string
-
-
-def start_of(start: Start, inputs: InputSettings, path: KeyPath, problems: Problems) -> int | None:
-    """The channel that some settings name, counted from 0; None if they name none."""
-    given = [key for key in ("start_channel", "sacn_universe", "artnet_universe") if getattr(start, key) is not None]
-    if len(given) > 1:
-        problems.add((*path, given[1]), f"{given[0]} gives the start already.", "Remove one of them.")
-    if start.address and given in ([], ["start_channel"]):
-        problems.add((*path, "address"), "It needs a universe.", "Add sacn_universe or artnet_universe.")
-    if not given or start.start_channel:
-        return start.start_channel and start.start_channel - 1
-    protocol = given[0].removesuffix("_universe")
-    first, size = getattr(inputs, protocol).first_universe, inputs.channels_per_universe
-    universe: int = getattr(start, given[0]) - first
-    if universe < 0:
-        cause = f"The node's universes begin at {first}."
-        problems.add((*path, given[0]), cause, f"Use a higher one, or lower inputs.{protocol}.first_universe.")
-    if (start.address or 1) > size:
-        cause = f"A universe has {size} channels here."
-        problems.add((*path, "address"), cause, "Use a lower one, or raise inputs.channels_per_universe.")
-    return max(universe, 0) * size + (start.address or 1) - 1
-
-
-def merged(ranges: Iterable[range]) -> list[range]:
-    """The same channels, in order and each once."""
-    runs: list[range] = []
-    for each in sorted(ranges, key=lambda channels: channels.start):
-        if runs and each.start <= runs[-1].stop:
-            runs[-1] = range(runs[-1].start, max(runs[-1].stop, each.stop))
-        else:
-            runs.append(each)
-    return runs

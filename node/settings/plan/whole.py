@@ -1,13 +1,15 @@
 """The plan of a whole node."""
 
 import socket
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from node.base.ranges import joined, merged
 from node.settings.model import Settings
+from node.settings.plan.addresses import Place
 from node.settings.plan.output import OutputPlan
 from node.settings.plan.power import SupplyPlan
+from node.settings.plan.space import Space
 from outputs.findings import Finding
 
 
@@ -16,35 +18,49 @@ class Plan:
     settings: Settings
     outputs: tuple[OutputPlan, ...]
     supplies: tuple[SupplyPlan, ...]
-    dimmer_channels: range | None
+    dimmer_place: Place | None
 
     @property
     def name(self) -> str:
         return self.settings.node.name or socket.gethostname()
 
     @cached_property
-    def reads(self) -> list[range]:
-        """The channels of every output and control. They may overlap."""
-        controls = (self.dimmer_channels, *(output.current_channels for output in self.outputs))
-        return [*(channels for output in self.outputs for channels in output.reads), *filter(None, controls)]
-
-    @property
-    def channels(self) -> range:
-        """From the first channel that is read to the last."""
-        return range(min(each.start for each in self.reads), max(each.stop for each in self.reads))
-
-    def universes_of(self, reads: Iterable[range]) -> list[int]:
-        """The universes that hold some channels, in order. Both count from 0, whatever a protocol calls them."""
-        size = self.settings.inputs.channels_per_universe
-        return sorted(
-            {universe for each in reads for universe in range(each.start // size, (each.stop - 1) // size + 1)}
-        )
+    def controls(self) -> list[Place]:
+        return list(filter(None, (self.dimmer_place, *(output.currents_place for output in self.outputs))))
 
     @cached_property
-    def universes(self) -> list[int]:
-        return self.universes_of(self.reads)
+    def places(self) -> list[Place]:
+        """Of every string and control. They may overlap."""
+        return [*(string.place for output in self.outputs for string in output.strings), *self.controls]
 
-    @property
+    @cached_property
+    def space(self) -> Space:
+        return Space(self.places)
+
+    @cached_property
+    def pictures(self) -> dict[str, list[range]]:
+        """For each output, the positions in `space` that make its picture: its strings', one after the other."""
+        return {
+            output.name: joined(each for string in output.strings for each in self.space.positions(string.place))
+            for output in self.outputs
+        }
+
+    @cached_property
+    def reads(self) -> dict[str, list[range]]:
+        """The same, merged."""
+        return {name: merged(picture) for name, picture in self.pictures.items()}
+
+    @cached_property
+    def channels(self) -> list[range]:
+        """Those of the node's channels that are read, merged. Some universes have no channel numbers."""
+        parts = (part for place in set(self.places) for part in place.parts())
+        return merged(filter(None, (part.channels for part in parts)))
+
+    def universes(self, protocol: str) -> list[int]:
+        """Those that it reads of a protocol, in order."""
+        return list(self.space.numbered[protocol])
+
+    @cached_property
     def warnings(self) -> list[Finding]:
         return [
             *(each for output in self.outputs for each in output.warnings),

@@ -1,1 +1,1 @@
-"""Art-Net, sACN and DDP as sources."""
+"""Art-Net, sACN and DDP as sources. The rules take datagrams and the time; `server` and `presence` own the sockets."""

@@ -1,99 +1,91 @@
 """The rules for Art-Net."""
 
-from node.engine.streams import Stream
-from node.settings.plan import Plan
-from node.sources.network.rules import Parts, Peer, Rules
+from collections.abc import Hashable
+
+from node.engine.engine import Engine
+from node.engine.streams import Merge, Stream
+from node.settings.model import InputSettings
+from node.sources.network.admission import Admission
+from node.sources.network.drops import Drops
+from node.sources.network.rules import UniverseRules
+from node.sources.network.senders import PacketStream, Peer
 from protocols import artnet
 from protocols.rejects import Reject
 
 _MOST_MERGED = 2  # a third sender is ignored
 
 
-class ArtNetRules(Rules):
-    protocol, loss_s, sequence_at = "artnet", artnet.LOSS_S, artnet.SEQUENCE_AT
+class ArtNetRules(UniverseRules):
+    protocol, sequence_at, header_bytes = "artnet", artnet.SEQUENCE_AT, artnet.SLOTS_AT
 
-    def __init__(self, plan: Plan, parts: Parts) -> None:
-        self._settings = plan.settings.inputs
-        super().__init__(plan, parts)
+    def __init__(self, engine: Engine, admission: Admission, drops: Drops) -> None:
+        super().__init__(engine, admission, drops)
+        self.policy.syncs_while_merging = False
+        self._merge_setting = ""
         # By universe, after a cancel-merge: the one address that may send, or None until its next packet.
         self._sole_senders: dict[int, str | None] = {}
 
-    def replan(self, plan: Plan) -> None:
-        if (merge := plan.settings.inputs.artnet.merge) != self._settings.artnet.merge:  # else a console's choice stays
-            self.set_merge(merge)
-        super().replan(plan)
-        self.first_universe = self._settings.artnet.first_universe
-
-    def mapping(self) -> object:
-        return self._settings.artnet.enabled, self._size, self.first_universe  # a console may have moved it
+    def replan(self, settings: InputSettings, now: float) -> None:
+        own = settings.artnet
+        self.policy.timeout_s, self._priority = artnet.LOSS_S, own.priority
+        if own.merge != self._merge_setting:  # else a console's choice stays
+            self.merge = self._merge_setting = own.merge
+        self._keep_senders((own.enabled, own.first_universe), own.priority, now)
 
     @property
     def merge(self) -> str:
-        return self._parts.control.artnet_merge
+        return "ltp" if self.policy.merge is Merge.LATEST else "htp"
 
-    def set_merge(self, mode: str) -> None:
-        self._parts.control.artnet_merge = mode
+    @merge.setter
+    def merge(self, mode: str) -> None:
+        self.policy.merge = Merge.LATEST if mode == "ltp" else Merge.HIGHEST
 
     def cancel_merge(self, universe: int) -> None:
         self._sole_senders[universe] = None
+        for stream in self._streams_in(universe):
+            stream.forget_header()
 
-    def readdress(self, first_universe: int) -> None:
-        self.first_universe = first_universe
-        for source in [source for source in self._sources.by_key.values() if source.protocol == self.protocol]:
-            self._sources.remove(source, max((stream.last_s for stream in source.streams.values()), default=0))
+    def _parse(self, datagram: bytes, envelope: Hashable, peer: Peer, now: float) -> None:
+        packet = artnet.parse(datagram)
+        if isinstance(packet, artnet.Sync):
+            if sender := self._sender(peer[0], None, now):
+                sender.syncs += 1
+                self._engine.sync(sender, sender.groups[0], artnet.SYNC_LOSS_S, now)
+        elif isinstance(packet, artnet.Dmx):
+            if stream := self._stream(packet, peer[0], now):
+                if step := stream.counter.follow(packet.sequence, now):
+                    self._take(stream, datagram, envelope, len(packet.levels), step, now)
+                else:
+                    self._drop("out_of_order", peer[0], packet.universe, now)
+        elif isinstance(packet, Reject):
+            self._drop(packet, peer[0], None, now)
+        else:
+            self._publish(packet, peer, now)
 
-    def can_repeat(self, stream: Stream) -> bool:
-        is_undecided = None in self._sole_senders.values()
-        return stream.source.protocol == self.protocol and bool(stream.packets) and not is_undecided
-
-    def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
-        match packet := artnet.parse(datagram):
-            case artnet.Dmx():
-                self._dmx(packet, datagram, peer[0], now)
-            case artnet.Sync():
-                if source := self._source(peer[0], None, now):
-                    source.syncs += 1
-                    self._mixer.sync(source.gates[0], artnet.SYNC_LOSS_S, source.streams.values(), now)
-            case Reject():
-                self._drop(packet, peer[0], None, now)
-            case _:
-                self.on_request(packet, peer, now)
-
-    def _dmx(self, packet: artnet.Dmx, datagram: bytes, address: str, now: float) -> None:
-        universe = packet.universe - self.first_universe
-        if universe in self._sole_senders and not self._is_sole_sender(universe, address, now):
-            self._drop("merge_cancelled", address, packet.universe, now)
-            return
+    def _stream(self, packet: artnet.Dmx, address: str, now: float) -> PacketStream | None:
+        universe = packet.universe
         # Two physical ports of one console are two senders to the merge.
-        key, source = packet.physical << 16 | packet.universe, self._known(address)
-        if not (stream := (source.streams.get(key) if source else None) or self._new_stream(packet, key, address, now)):
-            return
-        if not packet.sequence:
-            stream.sequence, step = None, 1
-        elif not (step := stream.follow(packet.sequence, now)):
-            self._drop("out_of_order", address, packet.universe, now)
-            return
-        stream.carry(packet.levels, now)
-        stream.envelope, stream.length = artnet.envelope(datagram), len(datagram)
-        self._mixer.take(stream, packet.levels[: self._size], step, now)
-
-    def _new_stream(self, packet: artnet.Dmx, key: int, address: str, now: float) -> Stream | None:
-        universe = packet.universe - self.first_universe
-        if universe not in self._patched:
-            self._drop("unpatched", address, packet.universe, now, len(packet.levels))
+        key, sender = packet.physical << 16 | universe, self._known(address)
+        if universe in self._sole_senders and not self._is_sole_sender(universe, address, now):
+            self._drop("merge_cancelled", address, universe, now)
+        elif sender and key in sender.streams:
+            return sender.streams[key]
+        elif (index := self._index_of(universe)) is None:
+            self._drop("unpatched", address, universe, now, len(packet.levels))
         elif len(self._streams_in(universe)) >= _MOST_MERGED:
-            self._drop("third_sender", address, packet.universe, now)
-        elif source := self._source(address, packet.universe, now):
-            channels = self._channels_of(universe)
-            return self._add_stream(source, key, packet.universe, channels, self._settings.artnet.priority, now)
+            self._drop("third_sender", address, universe, now)
+        elif sender := self._sender(address, universe, now):
+            return self._add_stream(sender, key, universe, self._engine.space.span(index), self._priority, now)
         return None
 
-    def _streams_in(self, universe: int) -> list[Stream]:
-        return [stream for stream in self._sources.in_universe(universe) if stream.source.protocol == self.protocol]
+    def _streams_in(self, universe: int) -> list[PacketStream]:
+        index = self._index_of(universe)
+        streams: list[Stream] = [] if index is None else self._sources.in_universe(index)
+        return [each for each in streams if isinstance(each, PacketStream) and each.source.policy is self.policy]
 
     def _is_sole_sender(self, universe: int, address: str, now: float) -> bool:
         streams = self._streams_in(universe)
-        if self._sole_senders[universe] is None and self._sources.allows(address):
+        if self._sole_senders[universe] is None and self._admission.allows(address):
             self._sole_senders[universe] = address
             for stream in streams:
                 if stream.source.address != address:

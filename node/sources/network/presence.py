@@ -6,12 +6,12 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from node.base.errors import UserError
 from node.base.interfaces import InterfaceWatch, missing
-from node.engine.sources import Sources
 from node.services.announcing.beacon import Beacon
 from node.services.discovery.fpp import Pings
 from node.settings.plan import Plan
 from node.sources.network.container import bridge_findings
 from node.sources.network.multicast import Memberships
+from node.sources.network.receiver import Receiver
 from node.sources.network.server import Server
 from outputs.findings import Finding
 
@@ -21,8 +21,8 @@ OnInterface = Callable[[str | None], Awaitable[object]]
 
 
 class Presence:
-    def __init__(self, plan: Plan, server: Server, sources: Sources) -> None:
-        self._only, self._server, self._sources = plan.settings.node.interface, server, sources
+    def __init__(self, plan: Plan, server: Server, receiver: Receiver) -> None:
+        self._only, self._server, self._receiver = plan.settings.node.interface, server, receiver
         self._stale = asyncio.Event()
         self.watch = InterfaceWatch(self._only, self._stale.set)
         self._memberships = Memberships()
@@ -31,13 +31,13 @@ class Presence:
         self._announced: list[int] | None = None
         self._cannot_listen: list[Finding] = []
         self._on_bridge: list[Finding] = []
-        sources.on_sync_addresses = self._stale.set
+        receiver.sacn.on_sync_addresses = self._stale.set
         self.replan(plan)
 
     def replan(self, plan: Plan) -> None:
         """Sockets and groups that stay are not disturbed."""
         self._plan, sacn = plan, plan.settings.inputs.sacn
-        self._universes = {sacn.first_universe + each for each in plan.universes if sacn.enabled}
+        self._universes = set(plan.universes("sacn") if sacn.enabled else ())
         if plan.settings.node.interface != self._only:
             self._only, self._listening_on, self._announced = plan.settings.node.interface, None, None
             self.watch.narrow(self._only)
@@ -50,7 +50,7 @@ class Presence:
             stack.push_async_callback(self.beacon.close)
             for each in (self.watch, self._memberships, self._pings):
                 stack.callback(each.close)
-            stack.callback(self._server.stop)
+            stack.callback(self._server.close)
             await self._listen(on_interface)
             self._join()
             stack.callback(asyncio.create_task(self._keep(on_interface)).cancel)
@@ -59,7 +59,7 @@ class Presence:
     def findings(self) -> list[Finding]:
         found = self._cannot_listen + self._memberships.findings + self._server.findings
         found += self._pings.findings + self.beacon.findings
-        if len(self._sources.universes) < len(self._plan.universes):  # a sender that gets through needs no advice
+        if len(self._receiver.engine.sources.universes) < len(self._plan.space.universes):  # else no advice is needed
             found += (*self._on_bridge, *self._server.shared_ports())
         if not self.watch.current:
             found.append(missing(self._only))
@@ -93,7 +93,7 @@ class Presence:
             self._announced = indexes
 
     def _join(self) -> None:
-        self._memberships.follow(self.watch.current, self._universes | self._sources.sync_addresses)
+        self._memberships.follow(self.watch.current, self._universes | self._receiver.sacn.sync_addresses)
         self._pings.follow(self._plan, self.watch.current)
         self.beacon.follow(self._plan, self.watch.current)
         self._on_bridge = bridge_findings(self.watch.current)

@@ -1,63 +1,48 @@
-"""The parts of reception, put together."""
+"""The three protocols' rules, put together."""
 
-from collections.abc import Iterable
-
-from node.engine.frames import Frames, Reader
-from node.engine.loss import Loss
-from node.engine.merger import Control
-from node.engine.sources import Sources
-from node.engine.sync import Mixer
-from node.settings.plan import Plan
+from node.engine.engine import Engine
+from node.settings.model import InputSettings
+from node.sources.network.admission import Admission
 from node.sources.network.artnet import ArtNetRules
 from node.sources.network.ddp import DdpRules
 from node.sources.network.drops import Drops
-from node.sources.network.routine import Routines
-from node.sources.network.rules import Parts, Rules
+from node.sources.network.rules import Rules
 from node.sources.network.sacn import SacnRules
-
-
-def _size(plan: Plan) -> int:
-    return (plan.universes[-1] + 1) * plan.settings.inputs.channels_per_universe
+from node.sources.network.senders import PacketStream, Sender
 
 
 class Receiver:
-    """Give datagrams to the `receive` of each of `inputs`, and call `tick` when `deadline` has come.
+    """Give batches of datagrams to the `receive` of each of `inputs`, and call `sample` every second or two."""
 
-    While one of the `routines` runs, the tables are out of date: end it before any of that, or reading them.
-    """
-
-    def __init__(self, plan: Plan, readers: Iterable[Reader]) -> None:
-        settings = plan.settings.inputs
-        self.frames = Frames(readers, _size(plan))
-        control = Control(self.frames.space, settings.artnet.merge)
-        self.mixer, self.loss, self.drops = Mixer(self.frames, control), Loss(self.frames), Drops()
-        self.sources = Sources(settings, self.frames, self.mixer, self.loss)
-        parts = Parts(self.frames, control, self.mixer, self.sources, self.drops)
-        self.sacn, self.artnet, self.ddp = SacnRules(plan, parts), ArtNetRules(plan, parts), DdpRules(plan, parts)
-        self.routines = Routines(self.frames, self.sources)
-        self._settings = settings
+    def __init__(self, engine: Engine, settings: InputSettings, now: float) -> None:
+        self.engine, self.admission, self.drops = engine, Admission(engine), Drops()
+        parts = engine, self.admission, self.drops
+        self.sacn, self.artnet, self.ddp = SacnRules(*parts), ArtNetRules(*parts), DdpRules(*parts)
+        self.replan(settings, now)
 
     @property
-    def inputs(self) -> list[Rules]:
-        return [each for each in (self.sacn, self.artnet, self.ddp) if getattr(self._settings, each.protocol).enabled]
+    def senders(self) -> list[Sender]:
+        return self.admission.senders
 
-    def replan(self, plan: Plan, readers: Iterable[Reader], now: float) -> None:
-        self._settings, unmoved = plan.settings.inputs, set()
-        for rules in (self.sacn, self.artnet, self.ddp):
-            before = rules.mapping()
-            rules.replan(plan)
-            if rules.mapping() == before:
-                unmoved.add(rules.protocol)
-        self.frames.replan(readers, _size(plan))
-        self.sources.replan(self._settings, lambda source: source.protocol in unmoved, now)
+    def sender(self, protocol: str, address: str) -> Sender | None:
+        """Of a protocol that has no CID."""
+        source = self.engine.sources.by_key.get((protocol, address, b""))
+        return source if isinstance(source, Sender) else None
 
-    def deadline(self) -> float:
-        if self.frames.open or self.mixer.waiting or self.loss.due:
-            return min(self.sources.deadline_s, self.frames.deadline(), self.mixer.deadline(), self.loss.deadline())
-        return self.sources.deadline_s
+    def in_universe(self, index: int) -> list[PacketStream]:
+        return [each for each in self.engine.sources.in_universe(index) if isinstance(each, PacketStream)]
 
-    def tick(self, now: float) -> None:
-        self.mixer.tick(now)
-        self.frames.tick(now)
-        self.sources.tick(now)
-        self.loss.tick(now)
+    def replan(self, settings: InputSettings, now: float) -> None:
+        """After the engine's."""
+        self.admission.allow(settings.allowed_senders)
+        every = (self.sacn, settings.sacn), (self.artnet, settings.artnet), (self.ddp, settings.ddp)
+        self.inputs: dict[Rules, int] = {rules: own.port for rules, own in every if own.enabled}  # with their ports
+        for rules, _ in every:
+            rules.replan(settings, now)
+
+    def sample(self) -> None:
+        """The work that no packet should pay for."""
+        self.sacn.forget_sync_addresses()
+        for sender in self.senders:
+            for stream in sender.streams.values():
+                stream.sample()

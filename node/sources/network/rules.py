@@ -1,86 +1,129 @@
 """What each protocol's rules have in common."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from typing import ClassVar, cast
 
-from node.engine.frames import Frames
-from node.engine.merger import Control
-from node.engine.sources import Sources
-from node.engine.streams import Source, Stream
-from node.engine.sync import Mixer
-from node.settings.plan import Plan
+from node.engine.engine import Engine
+from node.engine.streams import Policy
+from node.settings.model import InputSettings
+from node.sources.network.admission import Admission
 from node.sources.network.drops import Drop, Drops
-from outputs._native import Routine
-
-Peer = tuple[str, int, int]  # a sender's address and port, and the index of our interface
-
-
-@dataclass(frozen=True)
-class Parts:
-    frames: Frames
-    control: Control
-    mixer: Mixer
-    sources: Sources
-    drops: Drops
+from node.sources.network.senders import Batch, PacketStream, Peer, Sender
+from node.sources.network.sequence import Counter
 
 
-class Rules:
-    """Decides which of one protocol's packets count, and where their levels belong."""
+class Rules(ABC):
+    """Decides which of one protocol's packets count, and hands their levels to the engine."""
 
-    protocol: str
-    loss_s: float
-    sequence_at = 0  # in a packet of levels
+    protocol: ClassVar[str]
+    sender_class: ClassVar[type[Sender]] = Sender
+    zero_is_no_sequence: ClassVar[bool] = True
 
-    def __init__(self, plan: Plan, parts: Parts) -> None:
-        self._parts, self._mixer, self._sources = parts, parts.mixer, parts.sources
-        self.routine = Routine(parts.frames.space)
-        # Gets the packets that are neither data nor sync.
-        self.on_request: Callable[[Any, Peer, float], object] = lambda packet, peer, now: None
-        self.replan(plan)
+    def __init__(self, engine: Engine, admission: Admission, drops: Drops) -> None:
+        self._engine, self._sources, self._admission, self._drops = engine, engine.sources, admission, drops
+        self.policy = Policy()
+        self._numbering: object = None
+        # They get the packets that are neither levels nor sync.
+        self.subscribers: list[Callable[[object, Peer, float], object]] = []
 
-    def replan(self, plan: Plan) -> None:
-        self._settings = plan.settings.inputs
-        self._size = self._settings.channels_per_universe
-        self._patched = set(plan.universes)
+    @property
+    def senders(self) -> list[Sender]:
+        return [each for each in self._admission.senders if each.protocol == self.protocol]
 
-    def mapping(self) -> object:
-        """What decides where a packet's levels go. While it stays the same, so do the sources."""
-        settings = getattr(self._settings, self.protocol)
-        return settings.enabled, self._size, getattr(settings, "first_channel", None) or settings.first_universe
+    @abstractmethod
+    def receive(self, batch: Batch, now: float) -> None: ...
 
-    def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def replan(self, settings: InputSettings, now: float) -> None:
+        """After the engine's."""
 
-    def can_repeat(self, stream: Stream) -> bool:
-        """Whether a packet with the stream's envelope and length, and the next sequence number, would just be taken."""
-        return False
+    def _keep_senders(self, numbering: object, priority: int | None, now: float) -> None:
+        """`numbering` decides where a packet's levels go. While it stays the same, so do the senders."""
+        for sender in self.senders:
+            if numbering != self._numbering or not self._admission.allows(sender.address):
+                self._sources.remove(sender, now)
+            for stream in sender.streams.values():
+                stream.forget_header()
+                stream.priority = stream.priority if priority is None else priority
+        self._numbering = numbering
+
+    def _publish(self, packet: object, peer: Peer, now: float) -> None:
+        for subscriber in self.subscribers:
+            subscriber(packet, peer, now)
 
     def _drop(self, reason: str, address: str, number: int | None, now: float, channels: int = 0) -> None:
-        self._parts.drops.note(Drop(self.protocol, str(reason), address, number), now, channels)
+        self._drops.note(Drop(self.protocol, str(reason), address, number), now, channels)
 
-    def _known(self, address: str, cid: bytes = b"") -> Source | None:
-        return self._sources.by_key.get((self.protocol, address, cid))
+    def _known(self, address: str, cid: bytes = b"") -> Sender | None:
+        return cast("Sender | None", self._sources.by_key.get((self.protocol, address, cid)))
 
-    def _source(self, address: str, number: int | None, now: float, cid: bytes = b"") -> Source | None:
-        """The sender, admitted if it is new. xLights and FPP each use one CID everywhere, so the address counts."""
-        if source := self._known(address, cid):
-            return source
+    def _sender(self, address: str, number: int | None, now: float, cid: bytes = b"") -> Sender | None:
+        """Admitted if it is new. xLights and FPP each use one CID everywhere, so the address counts."""
+        if sender := self._known(address, cid):
+            return sender
         key = (self.protocol, address, cid)
-        source = Source(key, self.protocol, address, self.loss_s, now)
-        if refusal := self._sources.admit(source, number):
+        sender = self.sender_class(key, self.policy, now, protocol=self.protocol, address=address, cid=cid)
+        if refusal := self._admission.admit(sender, number):
             self._drop(refusal, address, None, now)
             return None
-        return source
+        return sender
 
     def _add_stream(
-        self, source: Source, key: int, number: int, channels: range, priority: int, now: float
-    ) -> Stream | None:
-        if not (stream := self._sources.add_stream(source, key, number, channels, priority, now)):
-            self._drop("over_limit", source.address, number, now)
-        elif self.protocol != "sacn":
-            self._sources.feed(stream)
+        self, sender: Sender, key: int, number: int, span: range, priority: int, now: float
+    ) -> PacketStream | None:
+        if not self._admission.has_room(span):
+            self._drop("over_limit", sender.address, number, now)
+            return None
+        stream = PacketStream(
+            *(key, span.start, span.stop, priority, now, now, sender.groups[0]),
+            source=sender,
+            number=number,
+            counter=Counter(sender.habits, self.zero_is_no_sequence),
+            marks=((1, now),),
+        )
+        self._sources.add_stream(stream)
         return stream
 
-    def _channels_of(self, universe: int) -> range:
-        return range(universe * self._size, (universe + 1) * self._size)
+
+class UniverseRules(Rules):
+    """A stream's header seldom changes, and what was decided for it then holds. So a header is parsed once."""
+
+    sequence_at: ClassVar[int]
+    header_bytes: ClassVar[int]
+
+    def __init__(self, engine: Engine, admission: Admission, drops: Drops) -> None:
+        super().__init__(engine, admission, drops)
+        self._by_header: dict[Hashable, PacketStream] = {}
+
+    def receive(self, batch: Batch, now: float) -> None:
+        known, take, at, end = self._by_header.get, self._engine.take, self.sequence_at, self.header_bytes
+        after = at + 1
+        for datagram, peer in batch:
+            envelope = datagram[:at], datagram[after:end], len(datagram), peer[0]
+            if (stream := known(envelope)) is None:
+                self._parse(datagram, envelope, peer, now)
+            elif step := stream.counter.follow(datagram[at], now):
+                stream.datagram = datagram
+                take(stream, datagram[stream.levels_in], step, now)
+            else:
+                self._drop("out_of_order", peer[0], stream.number, now)
+
+    @abstractmethod
+    def _parse(self, datagram: bytes, envelope: Hashable, peer: Peer, now: float) -> None:
+        """A packet whose header is not the last of a stream's levels."""
+
+    def _take(
+        self, stream: PacketStream, datagram: bytes, envelope: Hashable, slots: int, step: int, now: float
+    ) -> None:
+        stream.forget_header()
+        stream.datagram, stream.envelope, stream.known = datagram, envelope, self._by_header
+        stream.slots_in = slice(self.header_bytes, self.header_bytes + slots)
+        stream.levels_in = slice(self.header_bytes, self.header_bytes + min(slots, len(stream.span)))
+        if not stream.is_released(now):
+            self._sources.feed(stream)
+            self._by_header[envelope] = stream
+        self._engine.take(stream, datagram[stream.levels_in], step, now)
+
+    def _index_of(self, universe: int) -> int | None:
+        return self._engine.space.numbered[self.protocol].get(universe)

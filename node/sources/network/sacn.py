@@ -1,39 +1,57 @@
 """The rules for sACN."""
 
+from collections.abc import Callable, Hashable
+
+from node.engine.engine import Engine
 from node.engine.frames import QUIET_S
-from node.engine.streams import Source, Stream
-from node.sources.network.rules import Peer, Rules
+from node.engine.streams import Merge, SyncGroup
+from node.settings.model import InputSettings
+from node.sources.network.admission import Admission
+from node.sources.network.drops import Drops
+from node.sources.network.rules import UniverseRules
+from node.sources.network.senders import PacketStream, Peer, Sender
 from protocols import sacn
-from protocols.rejects import Reject
+
+MAX_SYNC_ADDRESSES = 64
 
 
-class SacnRules(Rules):
-    protocol, loss_s, sequence_at = "sacn", sacn.LOSS_S, sacn.SEQUENCE_AT
+class SacnRules(UniverseRules):
+    protocol, sequence_at, header_bytes = "sacn", sacn.SEQUENCE_AT, sacn.SLOTS_AT
+    zero_is_no_sequence = False
 
-    def can_repeat(self, stream: Stream) -> bool:
-        return self._sources.by_envelope.get(stream.envelope) is stream
+    def __init__(self, engine: Engine, admission: Admission, drops: Drops) -> None:
+        super().__init__(engine, admission, drops)
+        self.policy.merge = Merge.HIGHEST
+        self.sync_addresses: set[int] = set()  # whose multicast groups must be joined
+        self.on_sync_addresses: Callable[[], object] = lambda: None
 
-    def receive(self, datagram: bytes, peer: Peer, now: float) -> None:
-        # Nearly every packet is like its stream's last, so all that was decided then still holds.
-        stream = self._sources.by_envelope.get(sacn.envelope(datagram))
-        if stream and stream.source.address == peer[0] and stream.length == len(datagram):
-            if step := stream.follow(datagram[sacn.SEQUENCE_AT], now):
-                self._mixer.take(stream, datagram[sacn.SLOTS_AT : sacn.SLOTS_AT + self._size], step, now)
-            else:
-                self._drop("out_of_order", peer[0], stream.number, now)
-            return
-        match packet := sacn.parse(datagram):
-            case sacn.Data():
-                self._data(packet, datagram, peer[0], now)
-            case sacn.Sync():
-                self._sync(packet, peer[0], now)
-            case Reject():
-                self._drop(packet, peer[0], None, now)
+    def replan(self, settings: InputSettings, now: float) -> None:
+        self.policy.timeout_s = sacn.LOSS_S
+        self._keep_senders((settings.sacn.enabled, settings.sacn.first_universe), None, now)
 
-    def _data(self, packet: sacn.Data, datagram: bytes, address: str, now: float) -> None:
-        source = self._known(address, packet.cid)
-        stream = source.streams.get(packet.universe) if source else None
-        step = stream.follow(packet.sequence, now) if stream else 1
+    def forget_sync_addresses(self) -> None:
+        """Those that no stream names any more."""
+        in_use = set[int]()
+        for sender in self.senders if self.sync_addresses else ():
+            sender.sync_sequences = {key: n for key, n in sender.sync_sequences.items() if key in sender.groups}
+            in_use.update(filter(None, sender.groups))
+        if in_use != self.sync_addresses:
+            self.sync_addresses = in_use
+            self.on_sync_addresses()
+
+    def _parse(self, datagram: bytes, envelope: Hashable, peer: Peer, now: float) -> None:
+        packet = sacn.parse(datagram)
+        if isinstance(packet, sacn.Sync):
+            self._sync(packet, peer[0], now)
+        elif isinstance(packet, sacn.Data):
+            self._data(packet, datagram, envelope, peer[0], now)
+        else:
+            self._drop(packet, peer[0], None, now)
+
+    def _data(self, packet: sacn.Data, datagram: bytes, envelope: Hashable, address: str, now: float) -> None:
+        sender = self._known(address, packet.cid)
+        stream = sender.streams.get(packet.universe) if sender else None
+        step = stream.counter.follow(packet.sequence, now) if stream else 1
         if not step:
             self._drop("out_of_order", address, packet.universe, now)
         elif packet.options & sacn.PREVIEW:
@@ -46,56 +64,63 @@ class SacnRules(Rules):
             self._drop("start_code", address, packet.universe, now)
         elif stream := stream or self._new_stream(packet, address, now):
             if packet.start_code == sacn.LEVELS:
-                if not stream.is_released(now):
-                    self._sources.feed(stream)
-                    self._sources.remember(stream, sacn.envelope(datagram), sacn.SLOTS_AT + len(packet.slots))
-                self._adopt(stream, packet, now)
-                self._mixer.take(stream, packet.slots[: self._size], step, now)
+                self._adopt(stream, packet)
+                self._take(stream, datagram, envelope, len(packet.slots), step, now)
             else:
-                stream.slot_priorities, stream.slot_priorities_s = packet.slots[: self._size], now
+                stream.slot_priorities, stream.slot_priorities_s = packet.slots[: len(stream.span)], now
                 if stream.is_released(now):
                     self._sources.starve(stream, now)
 
-    def _known(self, address: str, cid: bytes = b"") -> Source | None:
+    def _known(self, address: str, cid: bytes = b"") -> Sender | None:
         """A console may send each packet by both IPv4 and IPv6. Its sequence numbers then drop the later copy."""
-        if (source := super()._known(address, cid)) or not self._sources.allows(address):
-            return source
-        twins = (each for each in self._sources.by_key.values() if each.key[2] == cid)
+        if (sender := super()._known(address, cid)) or not self._admission.allows(address):
+            return sender
+        twins = (each for each in self.senders if each.cid == cid)
         return next((each for each in twins if (":" in each.address) != (":" in address)), None)
 
-    def _new_stream(self, packet: sacn.Data, address: str, now: float) -> Stream | None:
-        universe = packet.universe - self._settings.sacn.first_universe
-        if universe not in self._patched:
-            self._drop("unpatched", address, packet.universe, now, len(packet.slots))
+    def _new_stream(self, packet: sacn.Data, address: str, now: float) -> PacketStream | None:
+        universe = packet.universe
+        if (index := self._index_of(universe)) is None:
+            self._drop("unpatched", address, universe, now, len(packet.slots))
             return None
-        if not (source := self._source(address, packet.universe, now, packet.cid)):
+        if not (sender := self._sender(address, universe, now, packet.cid)):
             return None
-        number = packet.universe
-        if stream := self._add_stream(source, number, number, self._channels_of(universe), packet.priority, now):
-            stream.sequence = packet.sequence
+        if stream := self._add_stream(sender, universe, universe, self._engine.space.span(index), packet.priority, now):
+            stream.counter.follow(packet.sequence, now)
         return stream
 
-    def _adopt(self, stream: Stream, packet: sacn.Data, now: float) -> None:
+    def _adopt(self, stream: PacketStream, packet: sacn.Data) -> None:
         """Takes over what a header says of its stream."""
-        source = stream.source
-        source.name, stream.priority = sacn.source_name(packet.name), packet.priority
-        stream.carry(packet.slots, now)
-        gate = self._sources.gate(source, packet.sync_address)
-        if gate is not stream.gate:
-            self._mixer.discard(stream)
-            stream.gate = gate
-        gate.force_sync = bool(packet.options & sacn.FORCE_SYNC)
-        if stream.rivals and not (stream.packets or gate.synced or source.established):
+        sender = stream.source
+        sender.name, stream.priority = sacn.source_name(packet.name), packet.priority
+        group = self._group(sender, packet.sync_address)
+        if group is not stream.group:
+            self._engine.buffer.discard(stream)
+            stream.group = group
+        group.may_time_out = bool(packet.options & sacn.FORCE_SYNC)
+        if stream.rivals and not (stream.packets or group.synced or sender.established):
             # A newcomer's first frame waits out a quiet time: long enough to see that it is one of a flood.
-            gate.patience_s = QUIET_S
+            group.patience_s = QUIET_S
+
+    def _group(self, sender: Sender, sync_address: int) -> SyncGroup:
+        """Past the limit, a sync address is treated as none."""
+        if sync_address not in sender.groups:
+            if sync_address not in self.sync_addresses:
+                if len(self.sync_addresses) >= MAX_SYNC_ADDRESSES:
+                    return sender.groups[0]
+                self.sync_addresses.add(sync_address)
+                self.on_sync_addresses()
+            sender.groups[sync_address] = SyncGroup()
+        return sender.groups[sync_address]
 
     def _sync(self, packet: sacn.Sync, address: str, now: float) -> None:
-        source = self._known(address, packet.cid)
-        if not source or not (gate := source.gates.get(packet.sync_address)):
+        sender = self._known(address, packet.cid)
+        if not sender or not (group := sender.groups.get(packet.sync_address)):
             return
-        if now - gate.synced_s < 1 and 0 < (gate.sequence - packet.sequence) & 255 < 20:
+        behind = (sender.sync_sequences.get(packet.sync_address, 0) - packet.sequence) & 255
+        if now - group.synced_s < 1 and 0 < behind < 20:
             self._drop("out_of_order", address, packet.sync_address, now)
             return
-        gate.sequence = packet.sequence
-        source.syncs += 1
-        self._mixer.sync(gate, sacn.LOSS_S, source.streams.values(), now)
+        sender.sync_sequences[packet.sync_address] = packet.sequence
+        sender.syncs += 1
+        self._engine.sync(sender, group, sacn.LOSS_S, now)

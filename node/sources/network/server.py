@@ -1,77 +1,67 @@
-"""Feeds the receiver from its UDP sockets, and wakes it when its deadline comes."""
+"""The UDP sockets of the three protocols, which feed the receiver."""
 
 import asyncio
-import math
 import socket
 import struct
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
 from time import monotonic
+from typing import NamedTuple
 
 from node.base.ports import holders
 from node.base.sockets import IP_PKTINFO, address_towards, bound, dropped
 from node.base.wording import TITLES
+from node.engine.timer import Timer
 from node.settings.plan import Plan
 from node.sources.network.buffers import size_buffers
 from node.sources.network.receiver import Receiver
-from node.sources.network.rules import Peer, Rules
+from node.sources.network.rules import Rules
 from outputs._native import Inbox, Recorder
 from outputs.findings import Finding
 
 _LONGEST = {"sacn": 1500, "artnet": 1500, "ddp": 65_535}
+# The rest of a frame is waited for at the socket, which costs less than a turn of the event loop and a timer.
+_LINGER_US = 500
+_TURN_S = 0.005  # after which the event loop has its turn, whatever still waits
+
+
+class _Port(NamedTuple):
+    listener: socket.socket
+    inbox: Inbox
+    rules: Rules
 
 
 class Server:
-    def __init__(self, plan: Plan, receiver: Receiver) -> None:
-        self._plan, self._receiver = plan, receiver
+    def __init__(self, plan: Plan, receiver: Receiver, timer: Timer) -> None:
+        self.plan, self._receiver, self._timer = plan, receiver, timer
         self._loop = asyncio.get_running_loop()
-        self._ports: list[tuple[socket.socket, Inbox, Rules]] = []
-        self._timer: asyncio.TimerHandle | None = None
-        self._timer_s = math.inf
+        self._ports: list[_Port] = []
         self._earlier_drops: Counter[str] = Counter()
         self.recorder = Recorder()
         self.findings: list[Finding] = []
+        timer.before_tick.append(self._drain)
 
     def listen(self) -> None:
         """Opens the sockets that the plan wants and closes the others. Those that stay are not disturbed."""
-        settings = self._plan.settings
-        wanted = {rules: getattr(settings.inputs, rules.protocol).port for rules in self._receiver.inputs}
-        self._close(lambda listener, rules: wanted.get(rules) != listener.getsockname()[1])
+        wanted = self._receiver.inputs
+        self._close(lambda port: wanted.get(port.rules) != port.listener.getsockname()[1])
         for rules, number in wanted.items():
-            if any(each is rules for _, _, each in self._ports):
+            if any(port.rules is rules for port in self._ports):
                 continue
-            where = (socket.SOCK_DGRAM, number, settings.node.interface, TITLES[rules.protocol])
-            listeners, inbox = [bound(*where)], Inbox(_LONGEST[rules.protocol], number, self.recorder, rules.routine)
+            where = (socket.SOCK_DGRAM, number, self.plan.settings.node.interface, TITLES[rules.protocol])
+            listeners = [bound(*where)]
             if rules.protocol == "sacn":
                 with suppress(OSError):  # a kernel without IPv6
                     listeners.append(bound(*where, socket.AF_INET6))
             for listener in listeners:
-                self._ports.append((listener, inbox, rules))
-                self._loop.add_reader(listener, inbox.serve, listener.fileno(), partial(self._take, rules))
-        self.findings = size_buffers([listener for listener, _, _ in self._ports], len(self._plan.universes))
-
-    def replan(self, plan: Plan) -> None:
-        self._plan = plan
-        self._wake_at(self._receiver.deadline())
+                inbox = Inbox(listener.fileno(), _LONGEST[rules.protocol], number, self.recorder)
+                self._ports.append(_Port(listener, inbox, rules))
+                self._loop.add_reader(listener, self._serve, inbox, rules)
+        self.findings = size_buffers([port.listener for port in self._ports], len(self.plan.space.universes))
 
     def close(self) -> None:
-        """Stops listening. The timer runs on, since sources are lost all the same when an adapter is pulled."""
-        self._close(lambda listener, rules: True)
-
-    def _close(self, unwanted: Callable[[socket.socket, Rules], bool]) -> None:
-        for port in [port for port in self._ports if unwanted(port[0], port[2])]:
-            listener, _, rules = port
-            self.catch_up()
-            self._earlier_drops[rules.protocol] += dropped(listener)
-            self._loop.remove_reader(listener)
-            listener.close()
-            self._ports.remove(port)
-
-    def stop(self) -> None:
-        self.close()
-        self._wake_at(math.inf)
+        self._close(lambda port: True)
 
     def send(self, protocol: str, datagram: bytes, address: str, port: int, interface_index: int) -> None:
         """From the protocol's own port, out of that interface even with no route. What cannot leave now is dropped."""
@@ -100,42 +90,24 @@ class Server:
                 remedy = f"Stop it (sudo ss -ulpn sport = :{port} names it), or send by broadcast or multicast."
                 yield Finding("port_shared", message, remedy)
 
-    def catch_up(self) -> None:
-        """Brings the receiver's tables up to date, for anyone who is about to read or change them."""
-        self._receiver.routines.end(monotonic())
-        self._follow_deadline()
+    def _serve(self, inbox: Inbox, rules: Rules) -> None:
+        engine, batch, now = self._receiver.engine, inbox.read(0), monotonic()
+        until_s = now + _TURN_S
+        while batch:
+            rules.receive(batch, now)
+            if now > until_s or not (engine.frames.open or engine.buffer.waiting or len(batch) == Inbox.BATCH):
+                break
+            batch, now = inbox.read(_LINGER_US), monotonic()
+        self._timer.follow()
 
-    def sweep(self) -> None:
-        """Looks for lost sources ahead of time. Done often enough, it spares a steady show that timer's wake-ups."""
-        self._receiver.sources.deadline_s = -math.inf
-        self._tick()
+    def _drain(self) -> None:
+        """If we were the ones held up, the rest of a frame is waiting, and the sender was not quiet at all."""
+        for _, inbox, rules in self._ports:
+            self._serve(inbox, rules)
 
-    def _take(self, rules: Rules, batch: list[tuple[bytes, Peer]]) -> None:
-        now, receive, routines = monotonic(), rules.receive, self._receiver.routines
-        routines.end(now)
-        for datagram, peer in batch:
-            receive(datagram, peer, now)
-        self._follow_deadline()
-        routines.begin(rules, now)
-
-    def _follow_deadline(self) -> None:
-        if (deadline_s := self._receiver.deadline()) != self._timer_s:
-            self._wake_at(deadline_s)
-
-    def _wake_at(self, deadline_s: float) -> None:
-        if self._timer:
-            self._timer.cancel()
-        self._timer_s = deadline_s
-        # The loop's timers round to milliseconds, either way.
-        self._timer = (
-            self._loop.call_later(deadline_s - monotonic() + 0.001, self._tick) if deadline_s < math.inf else None
-        )
-
-    def _tick(self) -> None:
-        now = monotonic()
-        # If we were the ones held up, the rest of a frame is waiting, and the sender was not quiet at all.
-        for listener, inbox, rules in self._ports:
-            inbox.serve(listener.fileno(), partial(self._take, rules))
-        self._receiver.routines.end(now)
-        self._receiver.tick(now)
-        self._wake_at(self._receiver.deadline())
+    def _close(self, unwanted: Callable[[_Port], bool]) -> None:
+        for port in list(filter(unwanted, self._ports)):
+            self._earlier_drops[port.rules.protocol] += dropped(port.listener)
+            self._loop.remove_reader(port.listener)
+            port.listener.close()
+            self._ports.remove(port)

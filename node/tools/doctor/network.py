@@ -46,7 +46,7 @@ def joins(visit: Visit) -> Iterator[Verdict]:
     sacn, loopbacks = visit.plan.settings.inputs.sacn, interfaces("lo")
     if not (sacn.enabled and loopbacks):
         return
-    universes, loopback = {sacn.first_universe + each for each in visit.plan.universes}, loopbacks[0]
+    universes, loopback = set(visit.plan.universes("sacn")), loopbacks[0]
     stand_ins = [
         replace(each, index=loopback.index, breaks=number, has_ipv6=each.has_ipv6 and loopback.has_ipv6)
         for number, each in enumerate(visit.interfaces)
@@ -61,7 +61,7 @@ def joins(visit: Visit) -> Iterator[Verdict]:
 
 def receive_buffer(visit: Visit) -> Iterator[Verdict]:
     with socket.socket(type=socket.SOCK_DGRAM) as unbound:
-        findings = size_buffers([unbound], len(visit.plan.universes))
+        findings = size_buffers([unbound], len(visit.plan.space.universes))
     yield from map(problem, findings)
     if not findings:
         yield ok("The receive buffer holds a frame from a main and a backup console.")

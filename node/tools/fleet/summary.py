@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from node import __version__
+from node.base.ranges import merged
 from node.base.wording import TITLES, printable
-from node.settings.plan.strings import merged
 from outputs.findings import Finding
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def summarise(node: Node) -> Summary:
         sum(output.pixels for output in node.plan.outputs),
         node.state.locked,
         node.identifying,
-        sorted({source.protocol for source in node.receiver.sources.by_key.values() if source.streams}),
+        sorted({source.protocol for source in node.receiver.senders if source.streams}),
         [Finding(each.code, each.message, each.remedy) for each in node.findings()[:MAX_FINDINGS]],
         {each: parts_of(node.plan, each) for each in WITH_UNIVERSES if getattr(inputs, each).enabled},
     )
@@ -61,12 +61,11 @@ def summarise(node: Node) -> Summary:
 
 def parts_of(plan: Plan, protocol: str) -> list[Part]:
     """Of pixels only: one dimmer channel for the whole venue is no mistake."""
-    inputs = plan.settings.inputs
-    first, size = getattr(inputs, protocol).first_universe, inputs.channels_per_universe
     return [
-        (first + universe, max(channels.start - universe * size, 0) + 1, min(channels.stop - universe * size, size))
-        for channels in merged(each for output in plan.outputs for each in output.reads)
-        for universe in plan.universes_of([channels])
+        (number, slots.start + 1, slots.stop)
+        for positions in merged(each for reads in plan.reads.values() for each in reads)
+        for universe, slots in plan.space.parts(positions)
+        if (number := universe.number(protocol)) is not None
     ][:MAX_PARTS]
 
 

@@ -49,7 +49,7 @@ class Patch:
         self.warnings: list[Finding] = []
         self._size = plan.settings.inputs.channels_per_universe
         self._is_new = version >= WIDE_PANELS
-        self._taken = bytearray(plan.channels.stop)
+        self._taken = bytearray(max(each.run.stop for each in plan.places))
         self._heads: dict[tuple[int, str], Head] = {}
         for name, channel, level in _controls(plan):
             if not self._taken[channel]:
@@ -63,14 +63,14 @@ class Patch:
 
     def head(self, string: StringPlan, pixel: int) -> Head | None:
         """Of one of the input's pixels, from 0. Strings that mirror each other share theirs."""
-        return self._heads.get((string.start + pixel * string.pixel_channels, string.input))
+        return self._heads.get((string.place.run.start + pixel * string.pixel_channels, string.input))
 
     def _add(self, fixture: Fixture) -> None:
         self.fixtures.append(fixture)
         self._taken[fixture.channels.start : fixture.channels.stop] = b"\1" * len(fixture.channels)
 
     def _add_panels(self, name: str, string: StringPlan) -> None:
-        width, starts = string.pixel_channels, string.channels[:: string.pixel_channels]
+        width, starts = string.pixel_channels, string.place.run[:: string.pixel_channels]
         if string.is_wide and not self._is_new:
             cause = f"{name} has 16-bit input, and before 4.14 QLC+ has no panel for that, so it is plain dimmers."
             remedy = f'Export again with --for-version 4.14, or set input = "{string.input.removesuffix("16")}".'
@@ -98,7 +98,7 @@ class Patch:
                 self.warnings.append(Finding(f"pixel_{fate}", message, remedy))
 
     def _fate(self, string: StringPlan, pixel: int) -> str:
-        start, width = string.start + pixel * string.pixel_channels, string.pixel_channels
+        start, width = string.place.run.start + pixel * string.pixel_channels, string.pixel_channels
         if self.head(string, pixel):
             return "mirror"
         if start % self._size + width > self._size and not (self._is_new and self._size == SLOTS):
@@ -106,7 +106,7 @@ class Patch:
         return "overlap" if any(self._taken[start : start + width]) else "free"
 
     def _split_remedy(self, string: StringPlan) -> str:
-        width, address = string.pixel_channels, string.start % self._size
+        width, address = string.pixel_channels, string.place.run.start % self._size
         steps = []
         if self._size % width:
             steps.append(f"set inputs.channels_per_universe = {SLOTS - SLOTS % width}")
@@ -117,23 +117,23 @@ class Patch:
 
     def _add_leftovers(self, name: str, string: StringPlan) -> None:
         """Scenes can still set the channels that no panel could take."""
-        if self._taken.find(0, string.channels.start, string.channels.stop) < 0:
+        if self._taken.find(0, string.place.run.start, string.place.run.stop) < 0:
             return
-        for (taken, _), run in groupby(string.channels, lambda each: (self._taken[each], each // self._size)):
+        for (taken, _), run in groupby(string.place.run, lambda each: (self._taken[each], each // self._size)):
             if not taken:
                 channels = list(run)
-                first, last = (each - string.start + 1 for each in (channels[0], channels[-1]))
+                first, last = (each - string.place.run.start + 1 for each in (channels[0], channels[-1]))
                 self._add(Fixture(f"{name} channels {span(first, last)}", range(channels[0], channels[-1] + 1)))
 
 
 def _controls(plan: Plan) -> Iterator[tuple[str, int, int]]:
     """Name, channel, and the level that leaves things as the settings have them."""
-    if plan.dimmer_channels:
-        yield "Master dimmer", plan.dimmer_channels.start, round(plan.settings.dimmer.level * 255 / 100)
+    if plan.dimmer_place:
+        yield "Master dimmer", plan.dimmer_place.run.start, round(plan.settings.dimmer.level * 255 / 100)
     for output in plan.outputs:
-        if output.current_channels and (command := output.chip.current_command):
+        if output.currents_place and (command := output.chip.current_command):
             for colour, channel, asked_ma, limit_ma in zip(
-                _COLOURS, output.current_channels, output.currents_ma, command.limits_ma, strict=False
+                _COLOURS, output.currents_place.run, output.currents_ma, command.limits_ma, strict=False
             ):
                 # The chip's steps are coarser than the channel's, and both round down.
                 step_ma = command.current_ma(command.code(asked_ma))

@@ -33,8 +33,8 @@ def workspace(plan: Plan, link: Link, version: str = OLDEST) -> Workspace:
     patch = Patch(plan, VERSIONS[version])
     grids = groups(plan, patch)
     # QLC+ runs a thread for each universe up to its highest, so ours are packed from its first.
-    universes = {universe: index for index, universe in enumerate(plan.universes)}
     size = plan.settings.inputs.channels_per_universe
+    universes = {(each.first_channel or 0) // size: index for index, each in enumerate(plan.space.universes)}
     tests = [(f"Test {group.name}", index) for index, group in enumerate(grids) if group.is_top]
     engine = element(
         "Engine",
@@ -57,7 +57,7 @@ def workspace(plan: Plan, link: Link, version: str = OLDEST) -> Workspace:
 
 def _check_size(plan: Plan) -> None:
     for count, most, noun in (
-        (len(plan.universes), MAX_UNIVERSES, "universes"),
+        (len(plan.space.universes), MAX_UNIVERSES, "universes"),
         (sum(output.pixels for output in plan.outputs), MAX_PIXELS, "pixels"),
     ):
         if count > most:
@@ -68,7 +68,7 @@ def _check_size(plan: Plan) -> None:
 def _warnings(plan: Plan, link: Link, patch: Patch) -> list[Finding]:
     warnings = list(link.warnings())
     if patch.faders:
-        effect = "dark" if plan.dimmer_channels else "at their lowest current"
+        effect = "dark" if plan.dimmer_place else "at their lowest current"
         cause = f"QLC+ 4 sends its faders' levels only in Operate mode, so in Design mode the pixels are {effect}."
         warnings.append(Finding("faders", cause, "There, raise those channels in the Simple Desk."))
     warnings += patch.warnings[:_MOST_WARNINGS]

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import fields
 from itertools import chain, pairwise, repeat
 
+from node.base.ranges import merged
 from node.settings.document import Document
 from node.settings.output_model import Start
 from node.settings.plan import OutputPlan, Plan
-from node.settings.plan.strings import merged, plan_strings, start_of, strings_of
+from node.settings.plan.addresses import Numbering, Place, place_of
+from node.settings.plan.strings import plan_strings, strings_of
 from node.settings.problems import Problems, quoted
 from node.tools.xlights.channels import inputs_for, overlap, place
 from node.tools.xlights.strings import PATCH_KEYS, PortString, string_tables
@@ -83,7 +85,7 @@ class Patching:
 
     def _refuse_covered_controls(self) -> None:
         for control, start, count in self._controls():
-            first = start_of(start, self._inputs, (), Problems())
+            first = self._start(start)
             for name, channels in self._taken:
                 if first is not None and overlap(channels, range(first, first + count)):
                     cause = f"{quoted(name)} would cover channel {first + 1}, which sets {control}."
@@ -93,9 +95,9 @@ class Patching:
         """An unused output keeps its channels, for another sender's sake, unless it would show a model's."""
         size, taken = self._inputs.channels_per_universe, merged(channels for _, channels in self._taken)
         reads = [self._pinned(output) for output in unused]
-        starts = (start_of(start, self._inputs, (), Problems()) for _, start, _ in self._controls())
+        starts = (self._start(start) for _, start, _ in self._controls())
         end = max(
-            self._plan.channels.stop,  # past here, no old picture is left in the channels
+            *(each.stop for each in self._plan.channels),  # past here, no old picture is left in the channels
             *(each.stop for ranges in (taken, *reads) for each in ranges),
             *(start + 4 for start in starts if start is not None),
         )
@@ -119,12 +121,18 @@ class Patching:
     def _pinned(self, output: OutputPlan) -> list[range]:
         """Stops it following the output before, and returns its strings' channels under the new numbering."""
         problems, first = Problems(), output.strings[0]
-        start = start_of(output.settings, self._inputs, (), problems)
-        if start is None and start_of(first.settings, self._inputs, (), problems) is None:
-            self._table(output)["start_channel"] = first.start + 1
+        start = self._start(output.settings)
+        if start is None and self._start(first.settings) is None:
+            self._table(output)["start_channel"] = first.place.run.start + 1
         strings = strings_of(output.settings, (), problems)
-        follows = first.start if start is None else start
-        return [each.channels for each in plan_strings(strings, output.chip, follows, self._inputs, problems)]
+        numbering = Numbering.of(self._inputs)
+        follows = Place(numbering, None, numbering.size, first.place.run.start if start is None else start)
+        return [each.place.run for each in plan_strings(strings, output.chip, follows, problems)]
+
+    def _start(self, start: Start) -> int | None:
+        numbering = Numbering.of(self._inputs)
+        place = place_of(start, numbering, numbering.size, (), Problems())
+        return place.run.start if place else None
 
     def _table(self, output: OutputPlan) -> Document:
         table: Document = self._document["outputs"][output.path[1]]

@@ -30,7 +30,7 @@ def config(plan: Plan) -> dict[str, object]:
     first_channel = inputs.ddp.first_channel if protocol == "ddp" else 1
     universes = {
         "start_universe": (inputs.artnet if protocol == "artnet" else inputs.sacn).first_universe,
-        "number_of_universes": plan.universes[-1] + 1,
+        "number_of_universes": -(-plan.channels[-1].stop // inputs.channels_per_universe) if plan.channels else 0,
         "channels_per_universe": inputs.channels_per_universe,
         "start_channel": 1,
     }
@@ -53,8 +53,8 @@ def _string(string: StringPlan, first_channel: int) -> dict[str, object]:
     }
     return {
         "n": settings.name,
-        "sc": first_channel + string.start,
-        "ec": len(string.channels) // string.pixel_channels,
+        "sc": first_channel + string.place.run.start,
+        "ec": string.place.count // string.pixel_channels,
         "b": settings.brightness,
         "g": round(10 * string.gammas[0]),
         **{key: value for key, value in optional.items() if value},

@@ -106,7 +106,11 @@ def test_outputs_follow_one_another_unless_they_give_a_start():
     text = "".join(
         output(keys).replace("Bühne", name) for name, keys in (("a", ""), ("b", "start_channel = 511\n"), ("c", ""))
     )
-    assert [each.reads[0] for each in compile_text(text).outputs] == [range(30), range(510, 540), range(540, 570)]
+    assert [each.strings[0].place.channels for each in compile_text(text).outputs] == [
+        range(30),
+        range(510, 540),
+        range(540, 570),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -74,8 +74,8 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
 
 
 def _refuse_covered_controls(plan: Plan) -> None:
-    for control in filter(None, (plan.dimmer_channels, *(output.current_channels for output in plan.outputs))):
-        if any(overlap(control, channels) for output in plan.outputs for channels in output.reads):
+    for control in (each.run for each in plan.controls):
+        if any(overlap(control, each.place.run) for output in plan.outputs for each in output.strings):
             cause = f"Pixels would cover channel {control.start + 1}, which sets the dimmer or an LED current."
             raise BadSettings("its settings", [Problem((), cause, "Move that channel in the node's settings.")])
 
@@ -152,7 +152,7 @@ def _keep_unused(plan: Plan, outputs: list[Document], imported: Imported) -> Ite
     for output, planned in zip(outputs, plan.outputs, strict=True):
         if not any(output is used for used in imported.outputs.values()):
             if not any(each.name in output for each in fields(Start)):  # or it would follow the new strings
-                output["start_channel"] = planned.strings[0].start + 1
+                output["start_channel"] = planned.strings[0].place.run.start + 1
             yield f"Output {quoted(planned.name)} got no model, and keeps its own channels. Remove it if it is spare."
 
 

@@ -46,7 +46,7 @@ def test_a_sender_that_keeps_changing_its_address_cannot_fill_the_log(journal, l
         address = f"10.1.0.{tick // 2}"
         for _ in range(2):
             desk.send("sacn", picture(1), address)
-        journal.note_sources(desk.receiver.sources.by_key.values(), desk.now)
+        journal.note_sources(desk.receiver.senders, desk.now)
         journal.note_findings([Symptom("refused", "Refused.", "", address)], desk.now)
         desk.wait(2)
     assert sum("too often" in line for line in lines()) == 2
@@ -57,7 +57,7 @@ def test_a_source_is_told_as_it_comes_and_goes_and_its_name_forges_no_line(journ
     desk = Desk()
     desk.play(1, lambda: desk.send("sacn", picture(1), name=b"a\nb"))
     for _ in range(4):
-        journal.note_sources(desk.receiver.sources.by_key.values(), desk.now)
+        journal.note_sources(desk.receiver.senders, desk.now)
         desk.wait(2)
     assert lines() == [
         f"sACN from 10.0.0.1 (a\N{REPLACEMENT CHARACTER}b) has {verb}." for verb in ("started", "stopped")

@@ -112,7 +112,7 @@ def test_readdressing_moves_the_block_and_zeros_bring_it_back():
 def test_a_block_is_not_moved_off_either_end(bind_index, value, caplog):
     node = Answerer(keys=READDRESSABLE)
     node.ask(art_address(0, bind_index, net=value, subnet=value, outputs=bytes([value] * 4)))
-    assert node.receiver.artnet.first_universe == 5 and "do not fit" in caplog.text
+    assert node.plan.settings.inputs.artnet.first_universe == 5 and "do not fit" in caplog.text
 
 
 def test_one_address_gets_a_few_answers_a_second():
@@ -162,7 +162,7 @@ def test_no_request_breaks_the_responder_or_moves_the_block_out_of_range():
         datagram = chance.choice([art_poll(0, 0), art_address()])
         replies = node.ask(datagram[:12] + chance.randbytes(len(datagram) - 12))
         assert all(len(each) == 239 for each in replies)
-        assert 0 <= node.receiver.artnet.first_universe <= 32768 - 300
+        assert 0 <= node.plan.settings.inputs.artnet.first_universe <= 32768 - 300
         node.now += 1
 
 

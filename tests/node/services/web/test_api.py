@@ -128,8 +128,9 @@ def test_a_pattern_takes_one_output_over_and_ends_by_itself(rig):
 
 
 def test_blackout_and_the_master_dimmer(rig):
+    """A quarter of the light, on a chip with its own gamma: 200 × 0.25 ** (1 / 2.2)."""
     rig.strips[0].wait_for(b"\xc8" * 300, lambda: rig.console.send(b"\xc8" * 600))
-    for body, level in (({"level": 25}, 50), ({"blackout": True}, 0), ({"blackout": False}, 50)):
+    for body, level in (({"level": 25}, 107), ({"blackout": True}, 0), ({"blackout": False}, 107)):
         assert rig.node.request("PUT", "/api/v1/master", body)[0] == 200
         rig.strips[0].wait_for(bytes([level]) * 300)
 

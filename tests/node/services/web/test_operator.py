@@ -26,7 +26,7 @@ def address(rig, *command, **fields):
     wait_for(lambda: rig.node.status()["sources"], "the Art-Net source")
 
 
-@pytest.mark.parametrize(("body", "level"), [({"blackout": True}, 0), ({"level": 25}, 50)])
+@pytest.mark.parametrize(("body", "level"), [({"blackout": True}, 0), ({"level": 25}, 107)])
 def test_blackout_and_the_master_hold_from_the_first_frame_after_a_power_cut(rig, tmp_path, body, level):
     stored, strip = (tmp_path / "state.json").read_text(), rig.strips[0]
     master(rig.node, **body)

@@ -43,7 +43,7 @@ def latched(output, channels):
 )
 def test_each_chips_framing(chip, header, data):
     output = planned(chip)
-    frame = latched(output, b"\1\2\3\4"[: len(output.reads[0])])
+    frame = latched(output, b"\1\2\3\4"[: output.channel_count])
     assert (frame.header.hex(), frame.data.hex()) == (header, data)
 
 

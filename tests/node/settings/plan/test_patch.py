@@ -21,7 +21,9 @@ def toml(keys):
 
 
 def on_the_wire(output, space, phase=0):
-    line = output.encoder(output.driver).encode(b"".join(space[each.start : each.stop] for each in output.reads), phase)
+    line = output.encoder(output.driver).encode(
+        b"".join(space[each.start : each.stop] for each in (s.place.channels for s in output.strings)), phase
+    )
     data = latch(output.chip, pulses(line, output.driver.waveform.clock_hz))[0].data
     size = output.chip.bits // 8
     return [int.from_bytes(data[at : at + size]) for at in range(0, len(data), size)]
@@ -137,7 +139,6 @@ def test_only_the_universes_that_an_output_reads_count_towards_its_frame():
         ("pixels = 5\nstart_channel = 1\nsacn_universe = 1", "gives the start already"),
         ("pixels = 5\naddress = 4", "needs a universe"),
         ("pixels = 5\nsacn_universe = 1\naddress = 511", "has 510 channels"),
-        ("pixels = 5\nsacn_universe = 1\n[inputs.sacn]\nfirst_universe = 5", "begin at 5"),
         ('pixels = 5\ninput = "rgbw"', "has no white"),
         ("pixels = 5\nderive_white = true", "RGB input on an RGBW chip"),
         ("pixels = 20000\nleading_nulls = 1", "has 20001 pixels"),

@@ -9,7 +9,7 @@ from protocols import artnet, ddp, sacn
 from protocols.rejects import Reject
 from tests.support.discovery import Answerer
 from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_sync
-from tests.support.reception import BACKUP, MAIN, THIRD, picture
+from tests.support.reception import BACKUP, MAIN, THIRD, Desk, picture
 from tests.support.requests import art_address, art_poll
 
 PARSERS = {"sacn": sacn, "artnet": artnet, "ddp": ddp}
@@ -68,30 +68,46 @@ def datagrams(draw):
 def test_a_sound_start_with_noise_behind_it_gives_no_levels_but_its_own(sound, kept, noise):
     protocol, datagram = sound[0], sound[1][:kept] + noise
     packet = PARSERS[protocol].parse(datagram)
-    levels = getattr(packet, "levels", getattr(packet, "slots", b""))
-    assert levels in datagram and (protocol == "ddp" or len(levels) <= 512)
+    if isinstance(packet, Reject):
+        desk = Desk(10)
+        desk.raw(protocol, datagram)
+        desk.wait(1)
+        assert (desk.shown, desk.receiver.senders, any(desk.engine.frames.levels)) == ([], [], False)
+    elif isinstance(packet, sacn.Data | artnet.Dmx | ddp.Data):
+        levels = packet.slots if isinstance(packet, sacn.Data) else packet.levels
+        assert levels in datagram and (protocol == "ddp" or len(levels) <= 512)
 
 
 @given(st.lists(datagrams(), min_size=10, max_size=60))
 def test_no_packets_break_the_receiver_or_outlast_their_senders(events):
     inputs = "[inputs]\nchannels_per_universe = 12\n[inputs.artnet]\nallow_readdress = true"
     desk = Answerer(3, 7, keys=f'on_loss = "fade"\n{inputs}')
-    receiver, sources = desk.receiver, desk.receiver.sources
+    engine, sources = desk.engine, desk.engine.sources
 
     def state():
-        return bytes(receiver.frames.space), list(map(len, desk.pictures)), list(sources.by_key)
+        """The pixels, and all that the engine knows of each source."""
+        streams = [
+            (each, each.levels, each.packets, each.last_s, each.priority, each.slot_priorities, each.in_control)
+            for each in sources.streams()
+        ]
+        held = [dict(group.held) for source in sources.by_key.values() for group in source.groups.values()]
+        return bytes(engine.frames.levels), list(map(len, desk.pictures)), list(sources.by_key), streams, held
 
     for protocol, datagram, sender, pause_s in events:
-        before = state()
+        before, dropped = state(), desk.receiver.drops.totals.copy()
         desk.raw(protocol, datagram, sender)
-        if isinstance(PARSERS[protocol].parse(datagram), Reject):
-            assert state() == before
-        assert len(receiver.frames.space) == 36
+        reasons = {reason for _, reason in desk.receiver.drops.totals - dropped}
+        if isinstance(packet := PARSERS[protocol].parse(datagram), Reject):
+            assert reasons == {packet}
+        # A flood removes its own sources, and DDP's push counts also when its levels are for another node.
+        if reasons - {"flood", "merge_cancelled"} and (protocol, reasons) != ("ddp", {"unpatched"}):
+            assert state() == before, reasons
+        assert len(engine.frames.levels) == 36
         for letter in desk.responder.outbox.due(desk.now):
             letter.build()
         desk.wait(pause_s)
     desk.wait(11)
-    assert receiver.deadline() == math.inf
-    assert not (sources.by_key or sources.by_envelope or sources.sync_addresses or any(receiver.loss.streams.values()))
+    assert engine.deadline() == math.inf
+    assert not (sources.by_key or sources.universes or sources.stream_count or desk.receiver.sacn.sync_addresses)
     desk.send("sacn", picture(1, 10), "10.0.0.9", size=12)
     assert desk.pictures[0][-1] + desk.pictures[1][-1] == picture(1, 10)

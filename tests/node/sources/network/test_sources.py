@@ -171,7 +171,7 @@ def test_a_flood_of_invented_cids_changes_no_pixel_and_keeps_no_real_console_out
 
     desk.play(0.2, sender(desk, "sacn", A))
     desk.play(3, flood, sender(desk, "sacn", A))
-    assert (set(desk.shown), len(desk.receiver.sources.by_key)) == ({A}, 1)
+    assert (set(desk.shown), len(desk.receiver.senders)) == ({A}, 1)
     desk.play(0.2, flood, sender(desk, "sacn", B, BACKUP, priority=150))
     assert desk.shown[-1] == B
 
@@ -183,7 +183,7 @@ def test_sources_and_strangers_are_limited():
             desk.raw("sacn", sacn_data(1, b"abc", sequence), f"10.1.0.{number}")
     for universe in range(2, 5000):
         desk.raw("sacn", sacn_data(universe, b"abc"))
-    assert len(desk.receiver.sources.by_key) == MAX_SOURCES
+    assert len(desk.receiver.senders) == MAX_SOURCES
     assert desk.dropped("sacn") == {"over_limit": 2 * MAX_SOURCES, "unpatched": 4998}
     assert len(desk.receiver.drops.since(0)) == MAX_TRACKED
 
@@ -198,11 +198,11 @@ def test_a_ddp_sender_whose_blocks_keep_changing_is_always_shown():
 def test_rate_and_gaps_are_counted():
     desk = Desk(1)
     desk.play(1, sender(desk, "sacn", b"abc"))
-    (stream,) = desk.receiver.sources.in_universe(0)
+    (stream,) = desk.receiver.in_universe(0)
     assert stream.rate_hz(desk.now) == pytest.approx(25)
     desk.send("sacn", b"abc", lose=0)
     desk.send("sacn", b"abc")
-    assert (stream.packets, stream.gaps) == (26, 1)
+    assert (stream.packets, stream.counter.gaps) == (26, 1)
 
 
 def test_a_backups_frame_that_waited_for_sync_is_not_shown_when_both_die():
@@ -269,7 +269,7 @@ def test_a_console_on_both_ipv4_and_ipv6_is_one_source_whichever_comes_first_or_
             for index in range(3):
                 desk.raw("sacn", sacn_data(1 + index, each[510 * index :][:510], number), address)
         desk.wait(0.025)
-    assert (desk.shown, len(desk.receiver.sources.by_key)) == (pictures, 1)
+    assert (desk.shown, len(desk.receiver.senders)) == (pictures, 1)
 
 
 def test_an_address_that_is_not_allowed_cannot_borrow_a_cid():

@@ -68,7 +68,7 @@ def test_with_force_sync_clear_the_picture_freezes(thaw, shown):
 
 def test_each_sync_address_releases_its_own_universes_and_is_joined_while_in_use():
     desk, joined = Desk(170, 170), []
-    desk.receiver.sources.on_sync_addresses = lambda: joined.append(set(desk.receiver.sources.sync_addresses))
+    desk.receiver.sacn.on_sync_addresses = lambda: joined.append(set(desk.receiver.sacn.sync_addresses))
     for channels in (A, B):
         for index, address in enumerate((900, 901)):
             desk.send("sacn", channels, order=[index], sync=address)

@@ -145,7 +145,7 @@ def test_rgbw_takes_four_channels_and_kept_channel_numbers_move_ddp(show, tmp_pa
     white = model("White", "!Porch:1", parm1=1, parm2=10, StringType="RGBW Nodes")
     assert show(white, model("Next", ">White:1", port=2), controllers=controllers)[0] == 0
     plan = load(tmp_path / "porch.toml")
-    assert [each.strings[0].channels for each in plan.outputs] == [range(40), range(40, 70)]
+    assert [each.strings[0].place.channels for each in plan.outputs] == [range(40), range(40, 70)]
     assert plan.settings.inputs.ddp.first_channel == 513
 
 

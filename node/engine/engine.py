@@ -1,0 +1,79 @@
+"""The one way that levels take, whatever their source: sync, priority and merge, then whole frames."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from node.base.ranges import merged
+from node.engine.frames import Frames, Reader
+from node.engine.loss import Loss
+from node.engine.merger import Merger
+from node.engine.sources import Sources
+from node.engine.streams import Source, Stream, SyncGroup
+from node.engine.sync import SyncBuffer
+from node.settings.plan.space import Space
+
+
+class Engine:
+    """A source adds itself and its streams to `sources`, then calls `take`. Call `tick` when `deadline` has come."""
+
+    def __init__(self, space: Space, readers: Iterable[Reader]) -> None:
+        self.space = space
+        self.frames = Frames(space)
+        self.frames.replan(readers, space)
+        self._merger, self._loss = Merger(self.frames), Loss(self.frames)
+        self.buffer = SyncBuffer(self.frames, self._merger)
+        self.sources = Sources(space, self.frames, self.buffer, self._loss)
+
+    def take(self, stream: Stream, levels: bytes, step: int, now: float) -> None:
+        """`levels` fit the stream's channels. `step` is 1, plus the number of its packets that were lost before."""
+        stream.last_s = now
+        stream.packets += 1
+        if len(levels) != stream.length:
+            stream.resize(len(levels), now)
+        if stream.group.patience_s and (not stream.merging or stream.source.policy.syncs_while_merging):
+            self.buffer.hold(stream, levels, now)
+            return
+        stream.levels = levels
+        if not stream.rivals and stream.slot_priorities is None:
+            self.frames.write(stream.shares, stream.start, levels, step, now, False)
+        elif (resolved := self._merger.resolve(stream, now)) is not None:
+            self.frames.write(stream.shares, stream.start, resolved, step, now, stream.merging and stream.source)
+
+    def sync(self, source: Source[Any], group: SyncGroup, patience_s: float, now: float) -> None:
+        """Shows what has waited. From now on the group's levels wait for the next sync, for `patience_s` at most."""
+        if not group.patience_s:  # the frame that this sync ends has gone straight to the channels
+            self.end_frames(stream for stream in source.streams.values() if stream.group is group)
+        group.patience_s, group.synced_s = patience_s, now
+        self.buffer.release(group, now)
+
+    def end_frames(self, streams: Iterable[Stream]) -> None:
+        """Those that these streams have begun. A backup's would be another's."""
+        for share in (share for stream in streams if stream.in_control for share in stream.shares):
+            if share.frame.came:
+                self.frames.close(share.frame)
+
+    def levels_in(self, space: Space, now: float) -> bytearray:
+        """The levels, laid out for another plan. Those that nothing reads or brings are of a sender long gone."""
+        levels, old = bytearray(space.size), self.frames.levels
+        read = (channels for frame in self.frames.all for channels in frame.reader.channels)
+        for channels in merged([*read, *self.sources.carried(now)]):
+            for before, after in space.shared_with(self.space, channels):
+                levels[after.start : after.stop] = old[before.start : before.stop]
+        return levels
+
+    def replan(self, space: Space, levels: bytearray, readers: Iterable[Reader], now: float) -> None:
+        self.space, self.frames.levels = space, levels
+        self.frames.replan(readers, space)
+        self.sources.replan(space, now)
+        self._loss.replan(now)
+
+    def deadline(self) -> float:
+        if self.frames.open or self.buffer.waiting or self._loss.due:
+            return min(self.sources.deadline_s, self.frames.deadline(), self.buffer.deadline(), self._loss.deadline())
+        return self.sources.deadline_s
+
+    def tick(self, now: float) -> None:
+        self.buffer.tick(now)
+        self.frames.tick(now)
+        self.sources.tick(now)
+        self._loss.tick(now)

@@ -1,0 +1,74 @@
+"""The channel space: the universes that are read, side by side, so that memory follows what is used."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+
+from node.base.ranges import joined, overlap
+from node.settings.plan.addresses import Part, Place, Universe
+from protocols import UNIVERSES
+
+
+class Space:
+    """A position in it means nothing to a user, and changes with the plan. A universe's `index` counts from 0."""
+
+    def __init__(self, places: Iterable[Place]) -> None:
+        self.universes = sorted({part.universe for place in set(places) for part in place.parts()}, key=_order)
+        *self._starts, self.size = accumulate((each.size for each in self.universes), initial=0)
+        self._indexes = {_order(each): index for index, each in enumerate(self.universes)}
+        self._first_channels = [each.first_channel for each in self.universes if each.first_channel is not None]
+        # For each protocol, the index of each of its universes, in the order of their numbers.
+        self.numbered = {protocol: dict(sorted(self._numbers(protocol))) for protocol in UNIVERSES}
+
+    def span(self, index: int) -> range:
+        """One universe's positions."""
+        return range(self._starts[index], self._starts[index] + self.universes[index].size)
+
+    def indexes(self, positions: range) -> range:
+        """The universes that hold some positions."""
+        return range(bisect_right(self._starts, positions.start) - 1, bisect_right(self._starts, positions.stop - 1))
+
+    def positions(self, place: Place) -> list[range]:
+        """Of one of its places, in the place's order."""
+        return joined(self.span(self._indexes[_order(each)])[slots.start : slots.stop] for each, slots in place.parts())
+
+    def parts(self, positions: range) -> Iterator[Part]:
+        for index in self.indexes(positions):
+            universe, at = self.universes[index], self._starts[index]
+            yield Part(universe, range(max(positions.start - at, 0), min(positions.stop - at, universe.size)))
+
+    def shared_with(self, old: "Space", positions: range) -> Iterator[tuple[range, range]]:
+        """Of some positions in another plan's space, each run that this has too: where it was, and where it is."""
+        for index in old.indexes(positions):
+            if (now := self._indexes.get(_order(old.universes[index]))) is not None:
+                before, shift = overlap(old.span(index), positions), self._starts[now] - old._starts[index]
+                yield before, range(before.start + shift, before.stop + shift)
+
+    def moved(self, old: "Space", *positions: range) -> list[range]:
+        """Where those are now."""
+        return joined(after for each in positions for _, after in self.shared_with(old, each))
+
+    def runs(self, channels: range) -> list[tuple[int, range]]:
+        """Those of some channels that it holds: each run's first channel, and its positions."""
+        runs: list[tuple[int, range]] = []
+        firsts = self._first_channels
+        for index in range(max(bisect_right(firsts, channels.start) - 1, 0), bisect_right(firsts, channels.stop - 1)):
+            skipped = max(channels.start - firsts[index], 0)
+            first, positions = firsts[index] + skipped, self.span(index)[skipped : channels.stop - firsts[index]]
+            if runs and (runs[-1][0] + len(runs[-1][1]), runs[-1][1].stop) == (first, positions.start):
+                runs[-1] = runs[-1][0], range(runs[-1][1].start, positions.stop)
+            elif positions:
+                runs.append((first, positions))
+        return runs
+
+    def _numbers(self, protocol: str) -> Iterator[tuple[int, int]]:
+        for index, universe in enumerate(self.universes):
+            if (number := universe.number(protocol)) is not None:
+                yield number, index
+
+
+def _order(universe: Universe) -> tuple[int, int, int]:
+    """It also tells a universe from plan to plan: one with channel numbers stays when first_universe moves."""
+    if universe.first_channel is not None:
+        return 0, universe.first_channel, universe.size
+    return (1, universe.sacn, universe.size) if universe.sacn else (2, universe.artnet or 0, universe.size)

@@ -1,0 +1,68 @@
+"""A source on the network is one sender on one protocol, and its streams are universes or DDP blocks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from node.engine.streams import Source, Stream
+from node.sources.network.sequence import Counter, Habits
+
+Peer = tuple[str, int, int]  # a sender's address and port, and the index of our interface
+Batch = list[tuple[bytes, Peer]]
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class PacketStream(Stream):
+    source: Sender
+    number: int  # the sender's universe, or the block's DDP offset
+    counter: Counter
+    datagram: bytes = b""  # its last with levels
+    slots_in: slice = field(default_factory=lambda: slice(0))  # where that has them
+    levels_in: slice = field(default_factory=lambda: slice(0))  # the same, cut to the stream's channels
+    envelope: Hashable = None  # its key in `known`
+    known: dict[Hashable, PacketStream] = field(default_factory=dict)
+    marks: tuple[tuple[int, float], ...] = ()  # `packets` and `last_s` at the last two samples
+
+    @property
+    def slots(self) -> bytes:
+        """All that its last packet had, also past the universe's packing."""
+        return self.datagram[self.slots_in]
+
+    @property
+    def interval_s(self) -> float:
+        """Between its recent packets; 0 until there are two."""
+        packets, then_s = self.marks[0]
+        return (self.last_s - then_s) / (self.packets - packets) if self.packets > packets else 0.0
+
+    def rate_hz(self, now: float) -> float:
+        return 1 / max(self.interval_s, (now - self.last_s) / 2, 1e-4) if self.packets > 1 else 0.0
+
+    def sample(self) -> None:
+        if self.packets > self.marks[-1][0]:
+            self.marks = self.marks[-1], (self.packets, self.last_s)
+
+    def forget_header(self) -> None:
+        """Has its next packet parsed in full."""
+        self.known.pop(self.envelope, None)
+
+    def on_starved(self) -> None:
+        self.forget_header()
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class Sender(Source[PacketStream]):
+    protocol: str
+    address: str
+    cid: bytes = b""
+    name: str = ""
+    syncs: int = 0
+    sync_sequences: dict[int, int] = field(default_factory=dict)  # sACN's, by sync address
+    terminated_s: float = -math.inf  # when it last ended a stream itself
+    habits: Habits = field(default_factory=Habits)
+
+    @property
+    def established(self) -> bool:
+        """Whether it has sent anything twice, which an invented source does not."""
+        return self.syncs > 1 or any(stream.packets > 1 for stream in self.streams.values())
