@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--to", type=Path, metavar="WORKSPACE", help="the file to write (default: FILE's name with .qxw, here)")
     add("--force", action="store_true", help="replace that file if it exists")
     add("--address", type=_address, help="the node's IPv4 address (default: this machine's)")
-    add("--protocol", type=word, choices=PROTOCOLS, help="default: artnet, if the node takes it on the usual port")
+    add("--protocol", type=word, choices=PROTOCOLS, help="default: artnet, unless sacn reaches more outputs")
     add("--sender", type=_address, metavar="ADDRESS", help="the IPv4 address of QLC+'s computer, which sACN needs")
     add("--for-version", type=_version, choices=VERSIONS, default=OLDEST, help="the oldest QLC+ that is to open it")
 
@@ -28,9 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     plan = load(arguments.file)
     address = arguments.address or _own_address(plan.settings.node.interface, arguments.sender)
-    made = workspace(
-        plan, Link.of(plan.settings.inputs, address, arguments.sender, arguments.protocol), arguments.for_version
-    )
+    made = workspace(Link.of(plan, address, arguments.sender, arguments.protocol), arguments.for_version)
     path = arguments.to or Path(f"{arguments.file.stem}.qxw")
     _write(path, made.content, arguments.file, arguments.force)
     print(printable(f"Wrote {path}. {made.summary}"))

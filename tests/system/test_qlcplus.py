@@ -91,6 +91,29 @@ def test_a_downloaded_workspace_drives_strings_mirrors_groups_and_controls(venue
             wait_for(lambda: arch.latched(arch.device.transfers()[-1]).header == header, "the settings' currents")
 
 
+@both_protocols
+def test_universes_by_the_thousand_in_any_order_with_rgbw_at_512_beside_rgb_at_510(protocol, venue, tmp_path):
+    far, white, near = (
+        Strip(tmp_path, pixels=200),
+        Strip(tmp_path, "sk6812rgbw", 200, bus=1),
+        Strip(tmp_path, pixels=9, bus=2),
+    )
+    key, host = f"{protocol}_universe", venue.add_host()
+    settings = (
+        far.settings(**{key: 5000})
+        + white.settings(**{key: 100}, channels_per_universe=512)
+        + near.settings(start_channel=4)
+    )
+    levels = random_picture(500)[: 27 + 800 + 600]
+    with Node(settings, tmp_path, host=host) as node:
+        exported = export(host, node)
+        with qlcplus.operate(venue.add_host(), tmp_path, exported.with_scene(levels)):
+            near.wait_for(levels[:27])
+            white.wait_for(levels[27:827])
+            far.wait_for(levels[827:])
+            assert [source["protocol"] for source in node.status()["sources"]] == [protocol]
+
+
 def test_the_test_button_lights_every_pixel_from_the_node_s_own_machine(venue, tmp_path):
     strip, host = Strip(tmp_path, pixels=200), venue.add_host()
     with Node(strip.settings(), tmp_path, host=host) as node:

@@ -29,10 +29,10 @@ async def get_qlcplus_workspace(call: Call) -> object:
     if not (call.request.remote and (here := call.request.get_extra_info("sockname"))):
         raise ConnectionResetError
     # The server listens by IPv4 alone.
-    link = Link.of(node.plan.settings.inputs, IPv4Address(here[0]), IPv4Address(call.sender), None)
+    link = Link.of(node.plan, IPv4Address(here[0]), IPv4Address(call.sender), None)
     _writing.add(node)
     try:
-        made = await asyncio.to_thread(workspace, node.plan, link, version)
+        made = await asyncio.to_thread(workspace, link, version)
     finally:
         _writing.discard(node)
     disposition = 'attachment; filename="pixelnode.qxw"'

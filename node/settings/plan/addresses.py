@@ -95,6 +95,12 @@ class Place:
             slots = range(max(at, 0), min(at + self.count, self.size))
             yield Part(self.numbering.universe(self.protocol, number, self.size), slots)
 
+    def is_reached_by(self, protocol: str) -> bool:
+        if protocol == "ddp":
+            return self.channels is not None
+        ends = (self.numbering.universe(self.protocol, self.numbers[at], self.size) for at in (0, -1))
+        return all(each.number(protocol) is not None for each in ends)
+
     def taking(self, count: int) -> "Place":
         return replace(self, count=count)
 

@@ -115,6 +115,9 @@ class OutputPlan:
         own = self.driver.wiring
         return any(each.chip.frame_bytes(each.pixels) > own.chip.frame_bytes(own.pixels) for each in own.neighbours)
 
+    def is_reached_by(self, protocol: str) -> bool:
+        return all(string.place.is_reached_by(protocol) for string in self.strings)
+
     def order(self, string: StringPlan, driver: Driver | None = None) -> str:
         return string.settings.colour_order or (driver or self.driver).colour_order or self.chip.order
 

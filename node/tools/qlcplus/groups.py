@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from node.settings.plan import Plan
+from node.settings.plan import OutputPlan
 from node.settings.plan.strings import StringPlan
 from node.tools.qlcplus.fixtures import Head, Patch, title
 
@@ -19,10 +19,10 @@ class Group:
     is_top: bool = False  # of a whole output, or of the whole node
 
 
-def groups(plan: Plan, patch: Patch) -> list[Group]:
+def groups(driven: Iterable[OutputPlan], patch: Patch) -> list[Group]:
     """One for each string; for each output, its strings side by side; and one with the outputs below each other."""
     every, outputs = [], []
-    for output in plan.outputs:
+    for output in driven:
         strings = [_of_string(title(output, string), string, patch) for string in output.strings]
         whole = _joined(output.name, strings, across=True)
         every += [whole, *strings] if len(strings) > 1 else [whole]
@@ -40,10 +40,9 @@ def _of_string(name: str, string: StringPlan, patch: Patch) -> Group:
     rows, columns = (
         {each: at for at, each in enumerate(sorted(set(axis)))} for axis in zip(*places.values(), strict=True)
     )
+    heads = patch.heads(string)
     cells = {
-        head: (columns[column], rows[row])
-        for pixel, (row, column) in sorted(places.items())
-        if (head := patch.head(string, pixel))
+        head: (columns[column], rows[row]) for pixel, (row, column) in sorted(places.items()) if (head := heads[pixel])
     }
     return Group(name, len(columns), len(rows), cells)
 

@@ -1,16 +1,14 @@
 """The workspace file (.qxw)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from node.base.errors import Refused
 from node.base.wording import TITLES, numbered
-from node.settings.plan import Plan
 from node.tools.qlcplus.desk import virtual_console
-from node.tools.qlcplus.fixtures import SLOTS, Fixture, Patch
+from node.tools.qlcplus.fixtures import Fixture, Patch
 from node.tools.qlcplus.groups import Group, groups
-from node.tools.qlcplus.link import Link
-from node.tools.qlcplus.markup import element, leaf, leaves
+from node.tools.qlcplus.link import SLOTS, Link
 from outputs.findings import Finding
 
 VERSIONS = {"4.12": (4, 12), "4.13": (4, 13), "4.14": (4, 14), "5": (5, 0)}
@@ -18,7 +16,7 @@ OLDEST = "4.12"  # what is written for it suits the later ones too
 MAX_UNIVERSES = 128
 MAX_PIXELS = 100_000  # mirrors take no universes, but each has its group
 _MOST_WARNINGS = 20
-_PROLOGUE = '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE Workspace>\n'
+_PROLOGUE = b'<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE Workspace>\n'
 
 
 @dataclass(frozen=True)
@@ -28,47 +26,43 @@ class Workspace:
     warnings: list[Finding]  # they are on its Virtual Console too
 
 
-def workspace(plan: Plan, link: Link, version: str = OLDEST) -> Workspace:
-    _check_size(plan)
-    patch = Patch(plan, VERSIONS[version])
-    grids = groups(plan, patch)
-    # QLC+ runs a thread for each universe up to its highest, so ours are packed from its first.
-    size = plan.settings.inputs.channels_per_universe
-    universes = {(each.first_channel or 0) // size: index for index, each in enumerate(plan.space.universes)}
+def workspace(link: Link, version: str = OLDEST) -> Workspace:
+    _check_size(link)
+    patch = Patch(link, VERSIONS[version])
+    grids = groups(link.outputs, patch)
     tests = [(f"Test {group.name}", index) for index, group in enumerate(grids) if group.is_top]
-    engine = element(
-        "Engine",
-        element("InputOutputMap", *(_universe(link, *each) for each in universes.items())),
-        *(_fixture(index, fixture, universes, size) for index, fixture in enumerate(patch.fixtures)),
-        *(_group(index, group) for index, group in enumerate(grids)),
-        *(_rainbow(index, *test) for index, test in enumerate(tests)),
-    )
-    numbers = numbered("universe", map(link.number, universes))
-    summary = f"It sends {TITLES[link.protocol]} to {link.address}, on {numbers}."
-    warnings = _warnings(plan, link, patch)
-    notes = [f"For {plan.name} and QLC+ {version} or later. {summary} Switch to Operate mode, and press a button."]
-    desk = virtual_console([*notes, *map(str, warnings)], [name for name, _ in tests], patch.faders)
-    creator = element("Creator", leaves(Name="Q Light Controller Plus", Version=version, Author="pixelnode"))
-    root = element(
-        "Workspace", creator, engine, desk, xmlns="http://www.qlcplus.org/Workspace", CurrentWindow="VirtualConsole"
-    )
-    return Workspace((_PROLOGUE + root).encode(), summary, warnings)
+    summary = f"It sends {TITLES[link.protocol]} to {link.address}, on {numbered('universe', link.universes)}."
+    warnings = _warnings(link, patch)
+    note = f"For {link.plan.name} and QLC+ {version} or later. {summary} Switch to Operate mode, and press a button."
+
+    root = Element("Workspace", xmlns="http://www.qlcplus.org/Workspace", CurrentWindow="VirtualConsole")
+    _add_texts(SubElement(root, "Creator"), Name="Q Light Controller Plus", Version=version, Author="pixelnode")
+    engine = SubElement(root, "Engine")
+    SubElement(engine, "InputOutputMap").extend(_universe(link, *each) for each in link.universes.items())
+    engine.extend(_fixture(*each) for each in enumerate(patch.fixtures))
+    engine.extend(_group(*each) for each in enumerate(grids))
+    engine.extend(_rainbow(index, *test) for index, test in enumerate(tests))
+    root.append(virtual_console([note, *map(str, warnings)], [name for name, _ in tests], patch.faders))
+    indent(root, space="")
+    return Workspace(_PROLOGUE + tostring(root, encoding="utf-8"), summary, warnings)
 
 
-def _check_size(plan: Plan) -> None:
+def _check_size(link: Link) -> None:
     for count, most, noun in (
-        (len(plan.space.universes), MAX_UNIVERSES, "universes"),
-        (sum(output.pixels for output in plan.outputs), MAX_PIXELS, "pixels"),
+        (len(link.universes), MAX_UNIVERSES, "universes"),
+        (sum(output.pixels for output in link.outputs), MAX_PIXELS, "pixels"),
     ):
         if count > most:
             remedy = "Export a copy of the settings with fewer outputs, each with its own start."
             raise Refused("too_large", f"The node has {count} {noun}, and a workspace takes {most}.", remedy)
 
 
-def _warnings(plan: Plan, link: Link, patch: Patch) -> list[Finding]:
+def _warnings(link: Link, patch: Patch) -> list[Finding]:
     warnings = list(link.warnings())
     if patch.faders:
-        effect = "dark" if plan.dimmer_place else "at their lowest current"
+        effect = (
+            "dark" if link.plan.dimmer_place and link.channels(link.plan.dimmer_place) else "at their lowest current"
+        )
         cause = f"QLC+ 4 sends its faders' levels only in Operate mode, so in Design mode the pixels are {effect}."
         warnings.append(Finding("faders", cause, "There, raise those channels in the Simple Desk."))
     warnings += patch.warnings[:_MOST_WARNINGS]
@@ -77,36 +71,40 @@ def _warnings(plan: Plan, link: Link, patch: Patch) -> list[Finding]:
     return warnings
 
 
-def _universe(link: Link, universe: int, index: int) -> str:
-    output = element("Output", element("PluginParameters", **link.parameters(universe)), **link.line)
-    return element("Universe", output, Name=f"{TITLES[link.protocol]} {link.number(universe)}", ID=index)
+def _add_texts(parent: Element, **texts: object) -> None:
+    for tag, text in texts.items():
+        SubElement(parent, tag).text = str(text)
 
 
-def _fixture(index: int, fixture: Fixture, universes: Mapping[int, int], size: int) -> str:
-    universe, address = divmod(fixture.channels.start, size)
-    count = len(fixture.channels)
+def _universe(link: Link, number: int, index: int) -> Element:
+    element = Element("Universe", Name=f"{TITLES[link.protocol]} {number}", ID=str(index))
+    SubElement(SubElement(element, "Output", link.line), "PluginParameters", link.parameters(number))
+    return element
+
+
+def _fixture(index: int, fixture: Fixture) -> Element:
+    universe, address = divmod(fixture.channels.start, SLOTS)
+    element, count = Element("Fixture"), len(fixture.channels)
     model, mode = ("RGBPanel", fixture.mode) if fixture.mode else ("Generic", f"{count} Channel")
-    return element(
-        "Fixture",
-        leaves(Manufacturer="Generic", Model=model, Mode=mode, ID=index, Name=fixture.name),
-        leaves(Universe=universes[universe], Address=address, Channels=count),
-        leaves(CrossUniverse="True") if address + count > SLOTS else "",
-    )
+    _add_texts(element, Manufacturer="Generic", Model=model, Mode=mode, ID=index, Name=fixture.name)
+    _add_texts(element, Universe=universe, Address=address, Channels=count)
+    if address + count > SLOTS:
+        _add_texts(element, CrossUniverse=True)
+    return element
 
 
-def _group(index: int, group: Group) -> str:
-    heads = (leaf("Head", head, X=x, Y=y, Fixture=fixture) for (fixture, head), (x, y) in group.cells.items())
-    size = element("Size", X=group.columns, Y=group.rows)
-    return element("FixtureGroup", leaf("Name", group.name), size, *heads, ID=index)
+def _group(index: int, group: Group) -> Element:
+    element = Element("FixtureGroup", ID=str(index))
+    _add_texts(element, Name=group.name)
+    SubElement(element, "Size", X=str(group.columns), Y=str(group.rows))
+    for (fixture, head), (x, y) in group.cells.items():
+        SubElement(element, "Head", X=str(x), Y=str(y), Fixture=str(fixture)).text = str(head)
+    return element
 
 
-def _rainbow(index: int, name: str, group: int) -> str:
-    return element(
-        "Function",
-        element("Speed", FadeIn=0, FadeOut=0, Duration=40),
-        leaf("Algorithm", "Gradient", Type="Script"),
-        leaves(Direction="Forward", RunOrder="Loop", FixtureGroup=group),
-        ID=index,
-        Type="RGBMatrix",
-        Name=name,
-    )
+def _rainbow(index: int, name: str, group: int) -> Element:
+    element = Element("Function", ID=str(index), Type="RGBMatrix", Name=name)
+    SubElement(element, "Speed", FadeIn="0", FadeOut="0", Duration="40")
+    SubElement(element, "Algorithm", Type="Script").text = "Gradient"
+    _add_texts(element, Direction="Forward", RunOrder="Loop", FixtureGroup=group)
+    return element
