@@ -3,14 +3,15 @@
 import json
 from pathlib import Path
 
-from node.settings.model import SETTINGS
+from node.settings.model import Settings
+from node.settings.schema import schema_of
 
 ROOT = Path(__file__).resolve().parents[1]
 MARK = "<!-- `make reference` writes the rest of this page. -->\n"
 
 
 def generated() -> dict[Path, str]:
-    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "pixelnode", **SETTINGS.schema()}
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "pixelnode", **schema_of(Settings)}
     page = ROOT / "docs/settings.md"
     return {
         ROOT / "config/pixelnode.schema.json": json.dumps(schema, indent=2, ensure_ascii=False) + "\n",
@@ -38,9 +39,12 @@ def values(field: dict) -> str:
     if words := field.get("enum", field.get("examples")):
         return ", ".join(words) if len(words) <= 6 else f"{', '.join(words[:3])}, …"
     if "minimum" in field:
+        if step := field.get("multipleOf", field["minimum"] == field["maximum"]):
+            return ", ".join(map(str, range(field["minimum"], field["maximum"] + 1, step)))
         return f"{field['minimum']} to {field['maximum']}"
     if "items" in field:
-        return f"up to {field['maxItems']} × {values(field['items'])}"
+        most = "up to " * (field.get("minItems") != field["maxItems"])
+        return f"{most}{field['maxItems']} × {values(field['items'])}"
     return {"string": f"text, to {field.get('maxLength')} characters", "boolean": "true, false"}.get(
         field["type"], "table"
     )

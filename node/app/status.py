@@ -52,7 +52,7 @@ def status(node: Node) -> dict[str, Any]:
         "universes": [_universe(node, index, now) for index in range(len(node.plan.space.universes))],
         "inputs": {
             rules.protocol: {
-                **asdict(getattr(node.plan.settings.inputs, rules.protocol)),
+                **dict(getattr(node.plan.settings.inputs, rules.protocol)),
                 **({"merge": receiver.artnet.merge} if rules is receiver.artnet else {}),
                 "dropped": {
                     why: n for (protocol, why), n in receiver.drops.totals.items() if protocol == rules.protocol

@@ -20,9 +20,9 @@ from node.cli.options import ranged
 from node.cli.text import table
 from node.settings import file
 from node.settings.document import document_of
-from node.settings.kinds import Table
 from node.settings.model import WebSettings
 from node.settings.problems import Problems
+from node.settings.reading import salvage
 from node.tools.client import Client
 from node.tools.fleet.backup import CONFIG, back_up
 from node.tools.fleet.directory import Directory
@@ -124,8 +124,8 @@ def _restore(arguments: argparse.Namespace) -> None:
     print(f"The node at {client.host} now runs {arguments.file}.")
     kept = f"Its own file is kept there as {before['file']}.previous."
     print(printable(kept) if before["file"] else "It has no file, so this lasts until it stops.")
-    web: WebSettings = Table(WebSettings).read(document_of(text).get("web", {}), (), Problems())
-    if web.port != before["web_port"]:
+    web = salvage(WebSettings, document_of(text).get("web", {}), Problems())
+    if web and web.port != before["web_port"]:
         print(f"Its console has moved to http://{replace(client, port=web.port)}/")
 
 

@@ -1,1 +1,1 @@
-"""The settings file: what it may hold (model), how values are checked (kinds), and how it is read (file)."""
+"""The settings file: what it may hold (model), how that is checked (kinds, reading), and how it is opened (file)."""

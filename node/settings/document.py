@@ -8,8 +8,8 @@ from typing import Any
 
 from node.settings import file, limits
 from node.settings.headings import brought_out, tucked_in
-from node.settings.kinds import plain_key
 from node.settings.problems import BadSettings, KeyPath, Problem, quoted
+from node.settings.table import plain_key
 
 Document = dict[str, Any]
 _LISTS_OF_TABLES = ("outputs", "strings", "supplies", "chips")

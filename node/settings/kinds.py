@@ -1,109 +1,147 @@
-"""The kinds of value that a setting takes. Each reads what people write, and describes itself as JSON Schema."""
+"""The kinds of value that a key takes, as annotations for pydantic.
 
-import dataclasses
+pydantic checks the value and describes it as JSON Schema. A kind adds the other ways in which people write it, and says
+in our words why it is refused.
+"""
+
 import os
 import re
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import MISSING, dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 from ipaddress import IPv4Network, IPv6Network, ip_network
-from typing import Any
+from typing import Annotated, Any, get_args
 
-from node.settings.problems import KeyPath, Problems, did_you_mean, quoted, unknown
+from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationError
+from pydantic_core import CoreSchema, ErrorDetails, core_schema
 
-Schema = dict[str, Any]
+from node.settings.problems import quoted, unknown
+from node.settings.schema import Schema
+
+Check = Callable[[object], Any]  # pydantic's, of the annotated type within the kind's bounds
 
 
-class Invalid(Exception):
+class Invalid(ValueError):
     """Its arguments are the cause and the remedy."""
 
 
-class Kind(ABC):
-    def read(self, value: object, path: KeyPath, problems: Problems) -> Any:
-        """The checked value, or None once the problem is noted."""
+def reason(error: ErrorDetails) -> Invalid:
+    if isinstance(raised := error.get("ctx", {}).get("error"), Invalid):
+        return raised
+    if "integer string conversion" in error["msg"]:  # Python makes no text of a number with thousands of digits
+        return Invalid("This number is far too long.", "Correct it.")
+    return Invalid(f"{error['msg']}.", "Correct it.")
+
+
+class Kind:
+    def bounds(self) -> dict[str, Any]:
+        """In pydantic-core's words."""
+        return {}
+
+    def read(self, written: object, check: Check) -> object:
+        return check(written)
+
+    def explain(self, written: object, error: ErrorDetails) -> Exception:
+        return reason(error)
+
+    def describe(self, schema: Schema) -> Schema:
+        return schema
+
+    def _validate(self, written: object, check: Check) -> object:
         try:
-            return self.convert(value)
-        except Invalid as invalid:
-            problems.add(path, *invalid.args)
-        except ValueError:  # Python makes no text of a number with thousands of digits
-            problems.add(path, "This number is far too long.", "Correct it.")
-        return None
+            return self.read(written, check)
+        except ValidationError as error:
+            raise self.explain(written, error.errors()[0]) from None
 
-    def convert(self, value: object) -> Any:
-        raise NotImplementedError
+    def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_wrap_validator_function(self._validate, {**handler(source), **self.bounds()})
 
-    @abstractmethod
-    def schema(self) -> Schema: ...
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: GetJsonSchemaHandler) -> Schema:
+        return self.describe(handler(schema))
 
 
-def setting(kind: Kind, about: str, default: object = MISSING, stand_in: object = None) -> Any:
-    """A field of a settings table. One without a default is required; a `stand_in` lets checking go on."""
-    return dataclasses.field(default=default, metadata={"kind": kind, "about": about, "stand_in": stand_in})
+@dataclass(frozen=True)
+class Otherwise(Kind):
+    """One reason for whatever is wrong. `{}` in the cause stands for the value."""
+
+    cause: str
+    remedy: str
+
+    def explain(self, written: object, error: ErrorDetails) -> Exception:
+        return Invalid(self.cause.format(quoted(written)), self.remedy)
 
 
-@dataclass
-class Number(Kind):
+@dataclass(frozen=True)
+class Between(Kind):
+    """For an int or a float, which may be quoted."""
+
     lowest: float
     highest: float
-    whole: bool = False
-    step: int = 1
+    step: int | None = None
+    whole: bool = False  # taken from the annotated type
 
-    def convert(self, value: object) -> float:
-        remedy = f"Write a {'whole ' if self.whole else ''}number from {self.lowest} to {self.highest}."
+    def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return Kind.__get_pydantic_core_schema__(replace(self, whole=source is int), source, handler)
+
+    def bounds(self) -> dict[str, Any]:
+        return {"ge": self.lowest, "le": self.highest} | ({"multiple_of": self.step} if self.step else {})
+
+    def read(self, written: object, check: Check) -> object:
         try:
-            number = float(str(value))
+            number = float(str(written))
         except ValueError:
-            raise Invalid(f"{quoted(value)} is not a number.", remedy) from None
-        if not self.lowest <= number <= self.highest:
-            raise Invalid(f"{quoted(value)} is out of range.", remedy)
-        if self.whole and not number.is_integer():
-            raise Invalid(f"{quoted(value)} is not a whole number.", remedy)
-        if self.whole and number % self.step:
-            raise Invalid(f"{quoted(value)} will not do.", f"Write a multiple of {self.step}.")
-        return int(number) if self.whole else number
+            raise Invalid(f"{quoted(written)} is not a number.", self._remedy) from None
+        return check(number)
 
-    def schema(self) -> Schema:
-        return {"type": "integer" if self.whole else "number", "minimum": self.lowest, "maximum": self.highest}
+    def explain(self, written: object, error: ErrorDetails) -> Exception:
+        if not self.lowest <= float(str(written)) <= self.highest:
+            return Invalid(f"{quoted(written)} is out of range.", self._remedy)
+        if error["type"] == "multiple_of":
+            return Invalid(f"{quoted(written)} will not do.", f"Write a multiple of {self.step}.")
+        return Invalid(f"{quoted(written)} is not a whole number.", self._remedy)
 
-
-def whole(lowest: int, highest: int) -> Number:
-    return Number(lowest, highest, whole=True)
+    @property
+    def _remedy(self) -> str:
+        return f"Write a {'whole ' if self.whole else ''}number from {self.lowest} to {self.highest}."
 
 
-class Switch(Kind):
-    def convert(self, value: object) -> bool:
-        word = str(value).strip().lower()
-        if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
-            raise Invalid(f"{quoted(value)} is neither true nor false.", "Write true or false.")
-        return word in ("true", "yes", "on", "1")
-
-    def schema(self) -> Schema:
-        return {"type": "boolean"}
+class _YesOrNo(Otherwise):
+    def read(self, written: object, check: Check) -> object:
+        return check(str(written).strip())
 
 
-@dataclass
+Switch = Annotated[bool, _YesOrNo("{} is neither true nor false.", "Write true or false.")]
+AnyTable = Annotated[dict[str, Any], Otherwise("{} is not a table.", "Write it as { key = value }.")]
+
+_ONE_LINE = re.compile(r"^(?=.*\S)[^\x00-\x1f\x7f-\x9f\u2028\u2029]*$")
+
+
+@dataclass(frozen=True)
 class Text(Kind):
+    """For a str. A whole number will do, as in `chip = 3838`."""
+
     longest: int
-    examples: Collection[str] = ()
+    examples: tuple[str, ...] = ()
 
-    def convert(self, value: object) -> str:
-        if isinstance(value, bool) or not isinstance(value, str | int):
-            raise Invalid(f"{quoted(value)} is not text.", "Put it in double quotes.")
-        text = str(value).strip()
-        if not 0 < len(text) <= self.longest or re.search(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", text):
-            raise Invalid(f"{quoted(value)} will not do.", f"Write 1 to {self.longest} characters on one line.")
-        return text
+    def bounds(self) -> dict[str, Any]:
+        return {"min_length": 1, "max_length": self.longest, "pattern": _ONE_LINE}
 
-    def schema(self) -> Schema:
-        examples = {"examples": list(self.examples)} if self.examples else {}
-        return {"type": "string", "minLength": 1, "maxLength": self.longest, **examples}
+    def read(self, written: object, check: Check) -> object:
+        if isinstance(written, bool) or not isinstance(written, str | int):
+            raise Invalid(f"{quoted(written)} is not text.", "Put it in double quotes.")
+        return check(str(written).strip())
+
+    def explain(self, written: object, error: ErrorDetails) -> Exception:
+        return Invalid(f"{quoted(written)} will not do.", f"Write 1 to {self.longest} characters on one line.")
+
+    def describe(self, schema: Schema) -> Schema:
+        return schema | ({"examples": list(self.examples)} if self.examples else {})
 
 
 class DeviceName(Text):
     """It goes to the kernel, in the locale's encoding."""
 
-    def convert(self, value: object) -> str:
-        name = super().convert(value)
+    def read(self, written: object, check: Check) -> object:
+        name = str(super().read(written, check))
         try:
             os.fsencode(name)
         except UnicodeEncodeError:
@@ -111,172 +149,118 @@ class DeviceName(Text):
         return name
 
 
-class Network(Kind):
-    def convert(self, value: object) -> IPv4Network | IPv6Network:
-        try:
-            return ip_network(str(value).strip(), strict=False)
-        except ValueError:
-            raise Invalid(f"{quoted(value)} is no address.", 'Write one like "10.0.0.5" or "10.0.0.0/24".') from None
+@dataclass(frozen=True)
+class Word(Kind):
+    """For a Literal, or for a str that is one of `words`; in any letter case."""
 
-    def schema(self) -> Schema:
-        return {"type": "string", "maxLength": 43}
+    words: tuple[str, ...] | Callable[[], Collection[str]] = ()
 
+    def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return Kind.__get_pydantic_core_schema__(Word(self.words or get_args(source)), source, handler)
 
-@dataclass
-class Choice(Kind):
-    """One of some words, in any letter case."""
+    def read(self, written: object, check: Check) -> object:
+        words = {word.lower(): word for word in self._words}
+        if not (word := words.get(str(written).strip().lower())):
+            raise Invalid(*unknown(written, words.values()))
+        return check(word)
 
-    words: Collection[str] | Callable[[], Collection[str]]
+    def describe(self, schema: Schema) -> Schema:
+        return schema | ({"enum": list(self._words)} if self.words else {})
 
+    @property
     def _words(self) -> Collection[str]:
         return self.words() if callable(self.words) else self.words
 
-    def convert(self, value: object) -> str:
-        words = {word.lower(): word for word in self._words()}
-        written = str(value).strip().lower()
-        if written not in words:
-            raise Invalid(*unknown(value, words.values()))
-        return words[written]
 
-    def schema(self) -> Schema:
-        return {"enum": list(self._words())}
-
-
-@dataclass
+@dataclass(frozen=True)
 class PerColour(Kind):
-    """One number for all colours, or one for each. With only three, white is `white`, or else the lowest."""
+    """For a tuple of numbers: one for all colours, or one for each. With only three, `white` makes the fourth."""
 
-    each: Number
-    white: float | None = None
+    white: Callable[[tuple[float, ...]], float] = min
 
-    def convert(self, value: object) -> tuple[float, ...]:
-        if not isinstance(value, list):
-            return (self.each.convert(value),) * 4
-        if len(value) not in (3, 4):
-            raise Invalid(f"{quoted(value)} has {len(value)} numbers.", "Write one number, or [red, green, blue].")
-        numbers = tuple(map(self.each.convert, value))
-        return (*numbers, self.white or min(numbers))[:4]
+    def read(self, written: object, check: Check) -> object:
+        if not isinstance(written, list | tuple):
+            return check([written]) * 4
+        if len(written) not in (3, 4):
+            cause = f"{quoted(written)} has {len(written)} numbers."
+            raise Invalid(cause, "Write one number, or [red, green, blue].")
+        numbers = check(written)
+        return (*numbers, self.white(numbers))[:4]
 
-    def schema(self) -> Schema:
-        each = self.each.schema()
-        return {"anyOf": [each, {"type": "array", "items": each, "minItems": 3, "maxItems": 4}]}
+    def describe(self, schema: Schema) -> Schema:
+        return {"anyOf": [schema["items"], schema | {"minItems": 3, "maxItems": 4}]}
 
 
-@dataclass
 class Span(Kind):
-    each: Number
+    """For a pair of numbers, the lower one first."""
 
-    def convert(self, value: object) -> tuple[float, ...]:
-        bounds = tuple(map(self.each.convert, value)) if isinstance(value, list) else ()
-        if len(bounds) != 2 or bounds[0] > bounds[1]:
-            raise Invalid(f"{quoted(value)} is no range.", "Write [shortest, longest].")
-        return bounds
+    def read(self, written: object, check: Check) -> object:
+        is_pair = isinstance(written, list | tuple) and len(written) == 2
+        if not is_pair or (ends := check(written))[0] > ends[1]:
+            raise Invalid(f"{quoted(written)} is no range.", "Write [shortest, longest].")
+        return ends
 
-    def schema(self) -> Schema:
-        return {"type": "array", "items": self.each.schema(), "minItems": 2, "maxItems": 2}
+    def describe(self, schema: Schema) -> Schema:
+        return {"type": "array", "items": schema["prefixItems"][0], "minItems": 2, "maxItems": 2}
 
 
-@dataclass
+@dataclass(frozen=True)
 class Hex(Kind):
+    """For bytes."""
+
     most_bytes: int
 
-    def convert(self, value: object) -> bytes:
-        if not (isinstance(value, str) and re.fullmatch(f"( *[0-9a-fA-F]{{2}}){{1,{self.most_bytes}}} *", value)):
-            raise Invalid(f"{quoted(value)} will not do.", f'Write up to {self.most_bytes} bytes in hex, like "FF 00".')
-        return bytes.fromhex(value)
+    def read(self, written: object, check: Check) -> object:
+        if not (isinstance(written, str) and re.fullmatch(self._pattern, written)):
+            remedy = f'Write up to {self.most_bytes} bytes in hex, like "FF 00".'
+            raise Invalid(f"{quoted(written)} will not do.", remedy)
+        return bytes.fromhex(written)
 
-    def schema(self) -> Schema:
-        return {"type": "string", "maxLength": 3 * self.most_bytes}
+    def describe(self, schema: Schema) -> Schema:
+        return {"type": "string", "maxLength": 3 * self.most_bytes, "pattern": self._pattern}
 
-
-class AnyTable(Kind):
-    def convert(self, value: object) -> dict[str, object]:
-        if not isinstance(value, dict):
-            raise Invalid(f"{quoted(value)} is not a table.", "Write it as { key = value }.")
-        return value
-
-    def schema(self) -> Schema:
-        return {"type": "object"}
+    @property
+    def _pattern(self) -> str:
+        return f"^( *[0-9a-fA-F]{{2}}){{1,{self.most_bytes}}} *$"
 
 
-def plain_key(written: str) -> str:
-    """A key as the model spells it."""
-    return written.strip().lower().replace("-", "_").replace(" ", "_").replace("color", "colour")
+class _Address(Kind):
+    def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return super().__get_pydantic_core_schema__(Any, handler)
+
+    def read(self, written: object, check: Check) -> object:
+        try:
+            return ip_network(str(written).strip(), strict=False)
+        except ValueError:
+            raise Invalid(f"{quoted(written)} is no address.", 'Write one like "10.0.0.5" or "10.0.0.0/24".') from None
+
+    def describe(self, schema: Schema) -> Schema:
+        """JSON Schema has no format for a network."""
+        byte, group = r"(25[0-5]|(2[0-4]|1\d|[1-9])?\d)", "[0-9a-fA-F]{1,4}"
+        groups = f"({group}(:{group})*)?"
+        ipv4 = rf"{byte}(\.{byte}){{3}}(/(3[0-2]|[12]?\d))?"
+        ipv6 = rf"({group}(:{group}){{7}}|(?!(:*{group}\b){{8}}){groups}::{groups})(/(12[0-8]|(1[01]|[1-9])?\d))?"
+        return {"type": "string", "maxLength": 43, "pattern": f"^({ipv4}|{ipv6})$"}
 
 
-def _remedy_for_stray(key: str, keys: Collection[str], homes: list[tuple[str, str]]) -> str:
-    if longer := [each for each in keys if each.endswith(f"_{key}")]:
-        return f"Did you mean {' or '.join(longer)}?"
-    if headings := [heading for each, heading in homes if each == key]:
-        return f"It belongs in {' or '.join(headings)}."
-    return did_you_mean(key, keys) or f"This table takes {', '.join(keys)}."
+Network = Annotated[IPv4Network | IPv6Network, _Address()]
 
 
-@dataclass
-class Table(Kind):
-    """A dataclass whose fields are `setting`s. A bad optional key gets its default, so that checking can go on."""
-
-    model: Any
-
-    def read(self, value: object, path: KeyPath, problems: Problems) -> Any:
-        if problems.is_full:  # a remedy is slow to find, and no more would be shown
-            return None
-        if not isinstance(value, dict):
-            problems.add(path, f"{quoted(value)} is not a table.", "Give it a [heading], with its keys below.")
-            return None
-        fields = {field.name: field for field in dataclasses.fields(self.model)}
-        values: dict[str, Any] = {}
-        for written, item in value.items():
-            key = plain_key(written)
-            if key in values:
-                problems.add((*path, key), "It is set twice, in two spellings.", "Remove one.")
-            elif key in fields:
-                values[key] = fields[key].metadata["kind"].read(item, (*path, key), problems)
-            else:
-                remedy = _remedy_for_stray(key, fields, problems.homes)
-                problems.add((*path, quoted(written).strip('"')), "There is no such key here.", remedy)
-        values = {key: item for key, item in values.items() if item is not None}
-        missing = [field for key, field in fields.items() if field.default is MISSING and key not in values]
-        for field in missing:
-            problems.add((*path, field.name), "It is missing.", f"Add it. {field.metadata['about']}")
-        stand_ins = {field.name: field.metadata["stand_in"] for field in missing}
-        return None if None in stand_ins.values() else self.model(**values, **stand_ins)
-
-    def homes(self, path: str = "", heading: str = "the first lines") -> Iterator[tuple[str, str]]:
-        """Every key from here down, with the heading that it stands under or is."""
-        for field in dataclasses.fields(self.model):
-            kind, inner = field.metadata["kind"], f"{path}{field.name}"
-            table, own = (kind.each, f"[[{inner}]]") if isinstance(kind, Many) else (kind, f"[{inner}]")
-            if isinstance(table, Table):
-                yield field.name, own
-                yield from table.homes(f"{inner}.", own)
-            else:
-                yield field.name, heading
-
-    def schema(self) -> Schema:
-        fields = sorted(dataclasses.fields(self.model), key=lambda field: field.default is not MISSING)
-        properties = {field.name: {"description": field.metadata["about"]} for field in fields}
-        for field in fields:
-            properties[field.name] |= field.metadata["kind"].schema()
-            if isinstance(field.default, str | int | float):
-                properties[field.name]["default"] = field.default
-        required = [field.name for field in fields if field.default is MISSING]
-        return {"type": "object", "properties": properties, "required": required, "additionalProperties": False}
-
-
-@dataclass
+@dataclass(frozen=True)
 class Many(Kind):
-    """A list, of which a single item may be written bare. Items that cannot be read leave a None in their place."""
+    """For a tuple, of which a single item may be written bare."""
 
-    each: Kind
     most: int
+    if_none: str = ""  # the remedy, where it needs an item
 
-    def read(self, value: object, path: KeyPath, problems: Problems) -> tuple[Any, ...] | None:
-        items = value if isinstance(value, list) else [value]
+    def _validate(self, written: object, check: Check) -> object:
+        """Each item's errors keep their own place."""
+        items = written if isinstance(written, list | tuple) else [written]
         if len(items) > self.most:
-            problems.add(path, f"There are {len(items)}.", f"Keep to {self.most} at most.")
-            return None
-        return tuple(self.each.read(item, (*path, index), problems) for index, item in enumerate(items))
+            raise Invalid(f"There are {len(items)}.", f"Keep to {self.most} at most.")
+        if self.if_none and not items:
+            raise Invalid("There is none.", self.if_none)
+        return check(items)
 
-    def schema(self) -> Schema:
-        return {"type": "array", "items": self.each.schema(), "maxItems": self.most}
+    def describe(self, schema: Schema) -> Schema:
+        return schema | ({"minItems": 1} if self.if_none else {}) | {"maxItems": self.most}

@@ -3,20 +3,23 @@
 The JSON Schema and the reference in docs/ are made from both.
 """
 
-from dataclasses import dataclass
-from ipaddress import IPv4Network, IPv6Network
+import re
+from typing import Annotated, Literal
 
-from node.settings.kinds import (
-    Choice,
-    Many,
-    Network,
-    Switch,
-    Table,
-    Text,
-    setting,
-    whole,
+from node.settings.kinds import Between, Check, Invalid, Many, Network, Switch, Text, Word
+from node.settings.output_model import (
+    Amps,
+    ArtNetUniverse,
+    ChipSettings,
+    Name,
+    OutputSettings,
+    Percent,
+    SacnUniverse,
+    Slot,
+    Start,
 )
-from node.settings.output_model import AMPS, PERCENT, ChipSettings, OutputSettings, Start
+from node.settings.schema import Schema
+from node.settings.table import Table, section, setting
 from protocols import artnet, ddp, fpp, sacn
 
 FORMAT = 1
@@ -24,96 +27,106 @@ MAX_UNIVERSES = 4096
 MAX_OUTPUTS = 128
 MAX_ALLOWED_SENDERS = 64
 
-_PORT = whole(1, 65535)
-_PRIORITY = whole(0, sacn.MAX_PRIORITY)
+_Port = Annotated[int, Between(1, 65535)]
+_Priority = Annotated[int, Between(0, sacn.MAX_PRIORITY)]
 
 
-@dataclass(frozen=True)
-class NodeSettings:
-    name: str | None = setting(Text(63), "The name that consoles show. Default: the host name.", None)
-    interface: str | None = setting(Text(15), "The one network interface to use. Default: all of them.", None)
-    announce: bool = setting(Switch(), "Whether to announce it by mDNS, so that other nodes list it.", True)
+class _Format(Between):
+    def read(self, written: object, check: Check) -> object:
+        if (version := super().read(written, check)) not in range(FORMAT + 1):
+            raise Invalid(f"Format {version} is newer than this pixelnode.", "Upgrade pixelnode.")
+        return version
+
+    def describe(self, schema: Schema) -> Schema:
+        return schema | {"maximum": FORMAT}
 
 
-@dataclass(frozen=True)
-class SacnSettings:
-    enabled: bool = setting(Switch(), "Whether to listen for it.", True)
-    first_universe: int = setting(whole(1, sacn.MAX_UNIVERSE), "The universe that holds channel 1.", 1)
-    port: int = setting(_PORT, "The UDP port.", sacn.PORT)
+class _Interface(Text):
+    _ADDRESS = r"^\d+(\.\d+){3}$"
+
+    def read(self, written: object, check: Check) -> object:
+        if re.match(self._ADDRESS, name := str(super().read(written, check))):
+            remedy = 'Write the name of the interface that has it, such as "eth0": `ip address` lists them.'
+            raise Invalid("This is an address.", remedy)
+        return name
+
+    def describe(self, schema: Schema) -> Schema:
+        return schema | {"not": {"pattern": self._ADDRESS}}
 
 
-@dataclass(frozen=True)
-class ArtNetSettings:
-    enabled: bool = setting(Switch(), "Whether to listen for it.", True)
-    first_universe: int = setting(whole(0, artnet.MAX_UNIVERSE), "The Port-Address that holds channel 1.", 0)
-    priority: int = setting(_PRIORITY, "Its place among sACN's priorities.", 100)
-    merge: str = setting(Choice(("htp", "ltp")), "Of two senders, the highest level or the latest packet.", "htp")
-    allow_readdress: bool = setting(Switch(), "Whether a console's ArtAddress may change first_universe.", False)
-    port: int = setting(_PORT, "The UDP port.", artnet.PORT)
-
-
-@dataclass(frozen=True)
-class DdpSettings:
-    enabled: bool = setting(Switch(), "Whether to listen for it.", True)
-    first_channel: int = setting(whole(1, 2**32), "The sender's channel that is our channel 1.", 1)
-    priority: int = setting(_PRIORITY, "Its place among sACN's priorities.", 100)
-    port: int = setting(_PORT, "The UDP port.", ddp.PORT)
-
-
-@dataclass(frozen=True)
-class InputSettings:
-    channels_per_universe: int = setting(whole(1, 512), "How many of each universe's channels are used.", 510)
-    allowed_senders: tuple[IPv4Network | IPv6Network, ...] = setting(
-        Many(Network(), MAX_ALLOWED_SENDERS), "The only addresses or networks that may drive pixels. Default: any.", ()
+class NodeSettings(Table, frozen=True):
+    name: Name | None = setting("The name that consoles show. Default: the host name.", None)
+    interface: Annotated[str, _Interface(15)] | None = setting(
+        "The one network interface to use. Default: all of them.", None
     )
-    sacn: SacnSettings = setting(Table(SacnSettings), "sACN (E1.31).", SacnSettings())
-    artnet: ArtNetSettings = setting(Table(ArtNetSettings), "Art-Net.", ArtNetSettings())
-    ddp: DdpSettings = setting(Table(DdpSettings), "DDP.", DdpSettings())
+    announce: Switch = setting("Whether to announce it by mDNS, so that other nodes list it.", True)
 
 
-@dataclass(frozen=True)
-class WebSettings:
-    port: int = setting(_PORT, "The TCP port of the web server. xLights uploads only to 80.", 8080)
-    hosts: tuple[str, ...] = setting(
-        Many(Text(253), 16), "DNS names by which a browser may read and change the node.", ()
+class SacnSettings(Table, frozen=True):
+    enabled: Switch = setting("Whether to listen for it.", True)
+    first_universe: SacnUniverse = setting("The universe that holds channel 1.", 1)
+    port: _Port = setting("The UDP port.", sacn.PORT)
+
+
+class ArtNetSettings(Table, frozen=True):
+    enabled: Switch = setting("Whether to listen for it.", True)
+    first_universe: ArtNetUniverse = setting("The universe (Port-Address) that holds channel 1.", 0)
+    priority: _Priority = setting("The priority of its senders, on sACN's scale. The highest wins.", 100)
+    merge: Annotated[Literal["htp", "ltp"], Word()] = setting(
+        "What wins when two senders send a universe: the highest level (htp) or the latest packet (ltp).", "htp"
+    )
+    allow_readdress: Switch = setting("Whether a console's ArtAddress may change first_universe.", False)
+    port: _Port = setting("The UDP port.", artnet.PORT)
+
+
+class DdpSettings(Table, frozen=True):
+    enabled: Switch = setting("Whether to listen for it.", True)
+    first_channel: Annotated[int, Between(1, 2**32)] = setting("The sender's channel that is our channel 1.", 1)
+    priority: _Priority = setting("The priority of its senders, on sACN's scale. The highest wins.", 100)
+    port: _Port = setting("The UDP port.", ddp.PORT)
+
+
+class InputSettings(Table, frozen=True):
+    channels_per_universe: Slot = setting("How many of each universe's channels are used.", 510)
+    allowed_senders: Annotated[tuple[Network, ...], Many(MAX_ALLOWED_SENDERS)] = setting(
+        "The only addresses or networks that may drive pixels. Default: any.", ()
+    )
+    sacn: SacnSettings = section("sACN (E1.31).")
+    artnet: ArtNetSettings = section("Art-Net.")
+    ddp: DdpSettings = section("DDP.")
+
+
+class WebSettings(Table, frozen=True):
+    port: _Port = setting("The TCP port of the web UI and the API. xLights uploads only to 80.", 8080)
+    hosts: Annotated[tuple[Annotated[str, Text(253)], ...], Many(16)] = setting(
+        "DNS names by which a browser may read and change the node.", ()
     )
 
 
-@dataclass(frozen=True)
-class XLightsSettings:
-    allow_upload: bool = setting(Switch(), "Whether xLights may upload at any time, with no access code.", False)
-    answer_ping: bool = setting(Switch(), "Whether to answer FPP's ping, which tells Discover the node's name.", True)
-    ping_port: int = setting(_PORT, "The UDP port of that ping.", fpp.PORT)
+class XLightsSettings(Table, frozen=True):
+    allow_upload: Switch = setting("Whether xLights may upload at any time, with no access code.", False)
+    answer_ping: Switch = setting("Whether to answer FPP's ping, which tells Discover the node's name.", True)
+    ping_port: _Port = setting("The UDP port of that ping.", fpp.PORT)
 
 
-@dataclass(frozen=True)
-class SupplySettings:
-    name: str = setting(Text(63), "What outputs call it.")
-    max_current_a: float = setting(AMPS, "The most that its outputs may draw together.")
+class SupplySettings(Table, frozen=True):
+    name: Name = setting("What outputs call it.")
+    max_current_a: Amps = setting("The most that its outputs may draw together.")
 
 
-@dataclass(frozen=True)
-class DimmerSettings(Start):
-    level: int = setting(PERCENT, "In percent, until its channel first arrives.", 100)
+class DimmerSettings(Start, frozen=True):
+    level: Percent = setting("In percent, until its channel first arrives.", 100)
 
 
-@dataclass(frozen=True)
-class Settings:
-    outputs: tuple[OutputSettings, ...] = setting(
-        Many(Table(OutputSettings), MAX_OUTPUTS), "An [[outputs]] table for each chain of pixels."
+class Settings(Table, frozen=True):
+    outputs: Annotated[tuple[OutputSettings, ...], Many(MAX_OUTPUTS, if_none="Add an [[outputs]] table.")] = setting(
+        "An [[outputs]] table for each data line and its pixels."
     )
-    version: int = setting(whole(1, 1000), "The file's format.", FORMAT)
-    node: NodeSettings = setting(Table(NodeSettings), "The node itself.", NodeSettings())
-    inputs: InputSettings = setting(Table(InputSettings), "How the protocols lie over the channels.", InputSettings())
-    dimmer: DimmerSettings = setting(
-        Table(DimmerSettings), "The master dimmer, and any channel that sets it.", DimmerSettings()
-    )
-    supplies: tuple[SupplySettings, ...] = setting(
-        Many(Table(SupplySettings), MAX_OUTPUTS), "Shared power supplies.", ()
-    )
-    chips: tuple[ChipSettings, ...] = setting(Many(Table(ChipSettings), 32), "Chips of your own.", ())
-    web: WebSettings = setting(Table(WebSettings), "The web server.", WebSettings())
-    xlights: XLightsSettings = setting(Table(XLightsSettings), "Discover and Upload Output.", XLightsSettings())
-
-
-SETTINGS = Table(Settings)
+    version: Annotated[int, _Format(1, 1000)] = setting("The file's format.", FORMAT)
+    node: NodeSettings = section("The node itself.")
+    inputs: InputSettings = section("The protocols that it listens for, and their universes.")
+    dimmer: DimmerSettings = section("The master dimmer, and any channel that sets it.")
+    supplies: Annotated[tuple[SupplySettings, ...], Many(MAX_OUTPUTS)] = setting("Shared power supplies.", ())
+    chips: Annotated[tuple[ChipSettings, ...], Many(32)] = setting("Chips of your own.", ())
+    web: WebSettings = section("The web UI and the API.")
+    xlights: XLightsSettings = section("Discover and Upload Output.")

@@ -1,23 +1,10 @@
 """The keys of an output, its strings and its chip."""
 
-from dataclasses import dataclass, fields
 from itertools import permutations
+from typing import Annotated, Literal
 
-from node.settings.kinds import (
-    AnyTable,
-    Choice,
-    DeviceName,
-    Hex,
-    Many,
-    Number,
-    PerColour,
-    Span,
-    Switch,
-    Table,
-    Text,
-    setting,
-    whole,
-)
+from node.settings.kinds import AnyTable, Between, DeviceName, Hex, Many, PerColour, Span, Switch, Text, Word
+from node.settings.table import Table, setting
 from outputs.chips import CHIPS
 from outputs.drivers import installed
 from protocols import artnet, sacn
@@ -26,151 +13,159 @@ MAX_CHANNELS = 1 << 20
 MAX_PIXELS = 20_000
 MAX_STRINGS = 256
 
-AMPS = Number(0.001, 10_000)
-PERCENT = whole(0, 100)
-ORDERS = ["".join(order) for order in (*permutations("RGB"), *permutations("RGBW"))]
-_NANOSECONDS = Span(Number(1, 1_000_000))
+ORDERS = tuple("".join(order) for order in (*permutations("RGB"), *permutations("RGBW")))
+_MODES = tuple(dict.fromkeys(mode for chip in CHIPS.values() for mode in chip.modes or ()))
+
+Name = Annotated[str, Text(63)]
+Amps = Annotated[float, Between(0.001, 10_000)]
+Percent = Annotated[int, Between(0, 100)]
+Order = Annotated[str, Word(ORDERS)]
+Slot = Annotated[int, Between(1, 512)]
+SacnUniverse = Annotated[int, Between(1, sacn.MAX_UNIVERSE)]
+ArtNetUniverse = Annotated[int, Between(0, artnet.MAX_UNIVERSE)]
+Pixels = Annotated[int, Between(1, MAX_PIXELS)]
+PixelsOrZero = Annotated[int, Between(0, MAX_PIXELS)]
+_Driver = Annotated[str, Word(installed)]
+_Nanoseconds = Annotated[float, Between(1, 1_000_000)]
+_Window = Annotated[tuple[_Nanoseconds, _Nanoseconds], Span()]
+_Volts = Annotated[float, Between(1, 60)]
+_IdleMa = Annotated[float, Between(0, 100)]
+# With three figures, white is the highest, so that the estimate errs on the safe side.
+_LitMa = Annotated[tuple[Annotated[float, Between(0.1, 5000)], ...], PerColour(white=max)]
 
 
-class _LitCurrents(PerColour):
-    """With three figures, white is the highest, so that the estimate errs on the safe side."""
-
-    def convert(self, value: object) -> tuple[float, ...]:
-        figures = super().convert(value)
-        return (*figures[:3], max(figures)) if isinstance(value, list) and len(value) == 3 else figures
-
-
-_VOLTS, _LIT_MA, _IDLE_MA = Number(1, 60), _LitCurrents(Number(0.1, 5000)), Number(0, 100)
-
-
-@dataclass(frozen=True)
-class ChipSettings:
-    name: str = setting(Text(32), "What outputs call it.")
-    order: str = setting(Choice(ORDERS), "Its colours on the wire.")
-    zero_high_ns: tuple[float, float] = setting(_NANOSECONDS, "The shortest and longest pulse of a 0 (T0H).")
-    one_high_ns: tuple[float, float] = setting(_NANOSECONDS, "The same for a 1 (T1H).")
-    period_ns: tuple[float, float] = setting(_NANOSECONDS, "The same for a whole bit.")
-    reset_us: int = setting(whole(1, 2000), "The pause that ends a frame.")
-    zero_low_ns: tuple[float, float] | None = setting(_NANOSECONDS, "The rest of a 0 (T0L). Default: to 5000.", None)
-    one_low_ns: tuple[float, float] | None = setting(_NANOSECONDS, "The rest of a 1 (T1L). Default: to 5000.", None)
-    bits: int = setting(Number(8, 16, whole=True, step=8), "For each colour: 8 or 16.", 8)
-    idle_high: bool = setting(Switch(), "Whether the line rests high, and the pulses are low.", False)
-    header: bytes | None = setting(Hex(32), "Bytes to send before every frame, in hex.", None)
-    supply_v: float = setting(_VOLTS, "Its supply voltage.", 5)
-    lit_ma: tuple[float, ...] | None = setting(_LIT_MA, "What each colour draws when fully lit. Default: 20.", None)
-    idle_ma: float = setting(_IDLE_MA, "What a dark pixel draws.", 1)
-    series_leds: bool = setting(Switch(), "Whether one colour draws as much as white.", False)
-    own_gamma: bool = setting(Switch(), "Whether it applies gamma itself.", False)
-    reacts_to_silence: bool = setting(Switch(), "Whether it needs a frame every 130 ms.", False)
-    backup_pin: bool = setting(Switch(), "Whether it has a backup data pin.", False)
-    backup_leads: bool = setting(Switch(), "Whether that pin's data must begin one pixel early.", False)
+class ChipSettings(Table, frozen=True):
+    name: Annotated[str, Text(32)] = setting("What outputs call it.")
+    order: Order = setting("The order in which its colours are sent.")
+    zero_high_ns: _Window = setting("The shortest and longest pulse of a 0 (T0H).")
+    one_high_ns: _Window = setting("The shortest and longest pulse of a 1 (T1H).")
+    period_ns: _Window = setting("The shortest and longest time of a whole bit.")
+    reset_us: Annotated[int, Between(1, 2000)] = setting("The pause that ends a frame.")
+    zero_low_ns: _Window | None = setting("The shortest and longest pause in a 0 (T0L). Default: up to 5000.", None)
+    one_low_ns: _Window | None = setting("The shortest and longest pause in a 1 (T1L). Default: up to 5000.", None)
+    bits: Annotated[int, Between(8, 16, step=8)] = setting("Bits for each colour: 8 or 16.", 8)
+    idle_high: Switch = setting("Whether its data line rests high, and the pulses are low.", False)
+    header: Annotated[bytes, Hex(32)] | None = setting("Bytes to send before every frame, in hex.", None)
+    supply_v: _Volts = setting("Its supply voltage.", 5)
+    lit_ma: _LitMa | None = setting("What each colour draws when fully lit. Default: 20.", None)
+    idle_ma: _IdleMa = setting("What a dark pixel draws.", 1)
+    series_leds: Switch = setting("Whether its LEDs are in series, so that one colour draws as much as white.", False)
+    own_gamma: Switch = setting("Whether it applies gamma itself.", False)
+    reacts_to_silence: Switch = setting("Whether it needs a frame every 130 ms.", False)
+    backup_pin: Switch = setting("Whether it has a backup data pin.", False)
+    backup_leads: Switch = setting("Whether the backup pin's data must begin one pixel early.", False)
 
 
-@dataclass(frozen=True, kw_only=True)
-class DriverSettings:
+class DriverSettings(Table, frozen=True):
     """What a driver may take. Each is a field of `Wiring` too."""
 
-    device: str | None = setting(DeviceName(255), "A device file, or for ftdi a URL or a serial number.", None)
-    source_clock_hz: int | None = setting(
-        whole(1_000_000, 2_000_000_000), "spi: the controller's source clock. Default: detect it.", None
+    device: Annotated[str, DeviceName(255)] | None = setting(
+        "A device file, or for ftdi a URL or a serial number.", None
     )
-    protocol: str | None = setting(
-        Choice(("pixelnode", "adalight", "awa", "tpm2", "pixelblaze")), "serial: what the board speaks.", None
+    source_clock_hz: Annotated[int, Between(1_000_000, 2_000_000_000)] | None = setting(
+        "spi: the controller's source clock. Default: detect it.", None
     )
-    baud: int | None = setting(whole(300, 12_000_000), "serial: the port's speed. Default: the protocol's.", None)
-    lane: int | None = setting(whole(1, 64), "serial: which of the board's outputs, from 1. Default: 1.", None)
-    options: dict[str, object] | None = setting(AnyTable(), "A plug-in driver's own settings.", None)
+    protocol: Annotated[Literal["pixelnode", "adalight", "awa", "tpm2", "pixelblaze"], Word()] | None = setting(
+        "serial: the board's protocol.", None
+    )
+    baud: Annotated[int, Between(300, 12_000_000)] | None = setting(
+        "serial: the port's speed. Default: the protocol's.", None
+    )
+    lane: Annotated[int, Between(1, 64)] | None = setting(
+        "serial: which of the board's outputs, from 1. Default: 1.", None
+    )
+    options: AnyTable | None = setting("A plug-in driver's own settings.", None)
 
 
-DRIVER_KEYS = [field.name for field in fields(DriverSettings)]
+DRIVER_KEYS = list(DriverSettings.model_fields)
 
 
-@dataclass(frozen=True)
-class BackupSettings(DriverSettings):
-    driver: str | None = setting(Choice(installed), "Default: the output's, along with its other keys here.", None)
+class BackupSettings(DriverSettings, frozen=True):
+    driver: _Driver | None = setting("Default: the output's driver, and then also its device and other keys.", None)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Start:
+class Start(Table, frozen=True):
     """A place in the channel space."""
 
-    start_channel: int | None = setting(whole(1, MAX_CHANNELS), "Its first channel in the node's channel space.", None)
-    sacn_universe: int | None = setting(whole(1, sacn.MAX_UNIVERSE), "Or its universe, as sACN numbers it.", None)
-    artnet_universe: int | None = setting(whole(0, artnet.MAX_UNIVERSE), "Or as Art-Net numbers it.", None)
-    address: int | None = setting(whole(1, 512), "Its first channel in that universe. Default: 1.", None)
+    start_channel: Annotated[int, Between(1, MAX_CHANNELS)] | None = setting(
+        "Its first channel in the node's channel space.", None
+    )
+    sacn_universe: SacnUniverse | None = setting("Or its first universe, as sACN numbers it.", None)
+    artnet_universe: ArtNetUniverse | None = setting("Or its first universe, as Art-Net numbers it.", None)
+    address: Slot | None = setting("Its first channel in that universe. Default: 1.", None)
 
     @property
     def is_given(self) -> bool:
         return (self.start_channel, self.sacn_universe, self.artnet_universe) != (None, None, None)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Shape:
-    leading_nulls: int = setting(whole(0, MAX_PIXELS), "Dark pixels before it, which take no channels.", 0)
-    trailing_nulls: int = setting(whole(0, MAX_PIXELS), "Dark pixels after it.", 0)
-    reverse: bool = setting(Switch(), "Whether its first channels go to its far end.", False)
-    zigzag: int = setting(whole(0, MAX_PIXELS), "Pixels in a row, where every second row runs back.", 0)
-    grouping: int = setting(whole(1, MAX_PIXELS), "How many pixels show each pixel of the input.", 1)
+class Shape(Table, frozen=True):
+    leading_nulls: PixelsOrZero = setting("Dark pixels before it, which take no channels.", 0)
+    trailing_nulls: PixelsOrZero = setting("Dark pixels after it.", 0)
+    reverse: Switch = setting("Whether its first channels go to its far end.", False)
+    zigzag: PixelsOrZero = setting("Pixels in a row, where every second row runs back.", 0)
+    grouping: Pixels = setting("How many pixels show each pixel of the input.", 1)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Colour:
+class Colour(Table, frozen=True):
     """A string has its output's, unless it gives its own."""
 
-    colour_order: str | None = setting(
-        Choice(ORDERS), "The order in which colours are sent. Default: the chip's.", None
+    colour_order: Order | None = setting("The order in which colours are sent. Default: the chip's.", None)
+    gamma: Annotated[tuple[Annotated[float, Between(0.1, 5)], ...], PerColour()] | None = setting(
+        "Default: 2.2, or 1.0 for a chip with its own gamma.", None
     )
-    gamma: tuple[float, ...] | None = setting(
-        PerColour(Number(0.1, 5)), "Default: 2.2, or 1.0 for a chip with its own gamma.", None
+    white_balance: Annotated[tuple[Annotated[float, Between(0, 100)], ...], PerColour(lambda _: 100)] | None = setting(
+        "In percent. Default: 100.", None
     )
-    white_balance: tuple[float, ...] | None = setting(
-        PerColour(Number(0, 100), white=100), "In percent. Default: 100.", None
+    input: Annotated[Literal["rgb", "rgbw", "rgb16", "rgbw16"], Word()] | None = setting(
+        "A pixel's channels. Default: the chip's colours, in 8 bits.", None
     )
-    input: str | None = setting(
-        Choice(("rgb", "rgbw", "rgb16", "rgbw16")), "A pixel's channels. Default: the chip's colours, in 8 bits.", None
-    )
-    derive_white: bool | None = setting(Switch(), "Whether RGB input lights an RGBW chip's white LED.", None)
+    derive_white: Switch | None = setting("Whether RGB input lights an RGBW chip's white LED.", None)
 
 
-@dataclass(frozen=True)
-class StringSettings(Colour, Shape, Start):
-    name: str = setting(Text(63), "The prop's name.")
-    pixels: int = setting(whole(1, MAX_PIXELS), "How many pixels light.")
-    brightness: int = setting(PERCENT, "In percent of its output's.", 100)
+class StringSettings(Colour, Shape, Start, frozen=True):
+    name: Name = setting("The prop's name.")
+    pixels: Pixels = setting("How many pixels light.")
+    brightness: Percent = setting("In percent of its output's.", 100)
 
 
-@dataclass(frozen=True)
-class OutputSettings(Colour, Shape, Start, DriverSettings):
-    name: str = setting(Text(63), "A name of its own.", stand_in="")
-    driver: str = setting(Choice(installed), "How the waveform leaves the node.", stand_in="")
-    chip: str = setting(Text(32, CHIPS), "The pixels' chip: `pixelnode chips` lists them.", stand_in="")
-    pixels: int | None = setting(whole(1, MAX_PIXELS), "How many pixels light. Required, unless it has strings.", None)
-    channels_per_universe: int | None = setting(
-        whole(1, 512), "How many channels it reads of each of its universes. Default: that of [inputs].", None
+class OutputSettings(Colour, Shape, Start, DriverSettings, frozen=True):
+    may_be_blank = ("name", "driver", "chip")
+
+    name: Name = setting("A name that no other output has.")
+    driver: _Driver = setting("What the pixels are plugged into.")
+    chip: Annotated[str, Text(32, tuple(CHIPS))] = setting("The pixels' chip: `pixelnode chips` lists them.")
+    pixels: Pixels | None = setting("How many pixels light. Required, unless it has strings.", None)
+    channels_per_universe: Slot | None = setting(
+        "How many channels it reads of each of its universes. Default: that of [inputs].", None
     )
-    brightness: int = setting(PERCENT, "In percent of the light.", 100)
-    dither: bool = setting(Switch(), "Whether to show levels between the chip's by alternating frames.", False)
-    current_ma: tuple[float, ...] | None = setting(
-        PerColour(Number(0, 1000)), "Each LED's current, for chips that take it by command. Default: the chip's.", None
+    brightness: Percent = setting("In percent of the light.", 100)
+    dither: Switch = setting("Smoother fades at low brightness (temporal dithering). Needs 160 pixels or fewer.", False)
+    current_ma: Annotated[tuple[Annotated[float, Between(0, 1000)], ...], PerColour()] | None = setting(
+        "Each LED's current, for chips that take it by command. Default: the chip's.", None
     )
-    dim_by_current: bool = setting(Switch(), "Whether dimming lowers that current before the levels.", False)
-    supply_v: float | None = setting(_VOLTS, "Its pixels' voltage. Default: the chip's.", None)
-    lit_ma: tuple[float, ...] | None = setting(
-        _LIT_MA, "What each colour of a pixel draws when fully lit, for the power estimate. Default: the chip's.", None
+    dim_by_current: Switch = setting("Whether dimming lowers that current before the levels.", False)
+    supply_v: _Volts | None = setting("Its pixels' voltage. Default: the chip's.", None)
+    lit_ma: _LitMa | None = setting(
+        "What each colour of a pixel draws when fully lit, for the power estimate. Default: the chip's.", None
     )
-    idle_ma: float | None = setting(_IDLE_MA, "What a dark pixel draws. Default: the chip's.", None)
-    max_current_a: float | None = setting(AMPS, "The most that it may draw. Default: no limit.", None)
-    supply: str | None = setting(Text(63), "The name of a supply that it shares.", None)
-    mode: str | None = setting(Text(16), "The input mode, for chips that take one. Default: normal.", None)
-    on_loss: str = setting(Choice(("hold", "blackout", "fade")), "What it does when it has no source left.", "hold")
-    loss_delay_s: float = setting(Number(0, 3600), "How long it holds before a blackout or a fade.", 0)
-    fade_s: float = setting(Number(0, 600), "How long a fade takes.", 2)
-    timing: str = setting(
-        Choice(("safest", "fastest")), "The widest margins, or the datasheet's shortest period.", "safest"
+    idle_ma: _IdleMa | None = setting("What a dark pixel draws. Default: the chip's.", None)
+    max_current_a: Amps | None = setting("The most that it may draw. Default: no limit.", None)
+    supply: Name | None = setting("The name of a supply that it shares.", None)
+    mode: Annotated[str, Word(_MODES)] | None = setting(
+        "The input mode, for chips that take one. Default: normal.", None
     )
-    inverted: bool = setting(Switch(), "Whether an inverter sits between the device and the first pixel.", False)
-    strings: tuple[StringSettings, ...] = setting(
-        Many(Table(StringSettings), MAX_STRINGS), "The props on the chain, in wiring order.", ()
+    on_loss: Annotated[Literal["hold", "blackout", "fade"], Word()] = setting(
+        "What it does when it has no source left.", "hold"
     )
-    current_channels: Start | None = setting(Table(Start), "The channels that set its LEDs' currents.", None)
-    backup: BackupSettings | None = setting(Table(BackupSettings), "A line to the first pixel's backup pin.", None)
+    loss_delay_s: Annotated[float, Between(0, 3600)] = setting("How long it holds before a blackout or a fade.", 0)
+    fade_s: Annotated[float, Between(0, 600)] = setting("How long a fade takes.", 2)
+    timing: Annotated[Literal["safest", "fastest"], Word()] = setting(
+        "The bit timing: with the widest margins, or with the datasheet's shortest period.", "safest"
+    )
+    inverted: Switch = setting("Whether an inverter sits between the device and the first pixel.", False)
+    strings: Annotated[tuple[StringSettings, ...], Many(MAX_STRINGS)] = setting(
+        "The props on the output, in wiring order.", ()
+    )
+    current_channels: Start | None = setting("The channels that set its LEDs' currents.", None)
+    backup: BackupSettings | None = setting("A second data line, to the first pixel's backup pin.", None)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from node.base.errors import UserError
 
 KeyPath = tuple[str | int, ...]
-_MOST_SHOWN = 50
+MOST_SHOWN = 50
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,9 @@ class Problem:
 
 
 class Problems(list[Problem]):
-    def __init__(self, homes: Iterable[tuple[str, str]] = ()) -> None:
-        """`homes` has each key with its heading, for one that is written under another."""
-        self.homes = list(homes)
-
     @property
     def is_full(self) -> bool:
-        return len(self) >= _MOST_SHOWN
+        return len(self) >= MOST_SHOWN
 
     def add(self, path: KeyPath, cause: str, remedy: str) -> None:
         """A key's first problem is its real one: any later comes from the default that stood in for it."""

@@ -1,37 +1,35 @@
 """The routes that act on the pixels, and the show lock."""
 
 import logging
-from dataclasses import dataclass
+from typing import Annotated
 
 from node.app.status import status
 from node.engine.test_pattern import NAMES
 from node.services.web import answers
 from node.services.web.routes import Access, Call, route
-from node.settings.kinds import Choice, Many, Number, Switch, Table, Text, setting
+from node.settings.kinds import Between, Many, Switch, Word
 from node.settings.model import MAX_OUTPUTS
-from node.settings.output_model import PERCENT
+from node.settings.output_model import Name, Percent
 from node.settings.problems import BadSettings, Problem, unknown
+from node.settings.table import Table, setting
 
 _log = logging.getLogger("pixelnode")
 
 
-@dataclass(frozen=True)
-class Test:
-    pattern: str = setting(Choice(NAMES), "What to show.")
-    outputs: tuple[str, ...] = setting(Many(Text(63), MAX_OUTPUTS), "Their names. Default: all.", ())
-    seconds: float = setting(Number(0.1, 3600), "When it ends by itself.", 60)
-    level: int = setting(PERCENT, "In percent.", 50)
+class Test(Table, frozen=True):
+    pattern: Annotated[str, Word(NAMES)] = setting("What to show.")
+    outputs: Annotated[tuple[Name, ...], Many(MAX_OUTPUTS)] = setting("Their names. Default: all.", ())
+    seconds: Annotated[float, Between(0.1, 3600)] = setting("When it ends by itself.", 60)
+    level: Percent = setting("In percent.", 50)
 
 
-@dataclass(frozen=True)
-class Master:
-    level: int | None = setting(PERCENT, "In percent, on top of the settings' or the console's dimmer.", None)
-    blackout: bool | None = setting(Switch(), "It also ends a test.", None)
+class Master(Table, frozen=True):
+    level: Percent | None = setting("In percent, on top of the settings' or the console's dimmer.", None)
+    blackout: Switch | None = setting("It also ends a test.", None)
 
 
-@dataclass(frozen=True)
-class Toggle:
-    on: bool = setting(Switch(), "True or false.")
+class Toggle(Table, frozen=True):
+    on: Switch = setting("True or false.")
 
 
 @route("POST", "/api/v1/access", access=Access.CODE)
@@ -40,10 +38,10 @@ async def check_access(call: Call) -> object:
     return {"ok": True}
 
 
-@route("PUT", "/api/v1/test", takes=Table(Test), gives=answers.STATUS)
+@route("PUT", "/api/v1/test", takes=Test, gives=answers.STATUS)
 async def start_test(call: Call) -> object:
     """Shows a test pattern in place of the consoles' picture. Answers with the status."""
-    test: Test = await call.body(Table(Test))
+    test = await call.body(Test)
     names = [output.plan.name for output in call.node.outputs]
     if problems := [Problem(("outputs",), *unknown(name, names)) for name in test.outputs if name not in names]:
         raise BadSettings("request", problems)
@@ -62,17 +60,17 @@ async def end_test(call: Call) -> object:
     return status(call.node)
 
 
-@route("PUT", "/api/v1/identify", takes=Table(Toggle), gives=answers.STATUS)
+@route("PUT", "/api/v1/identify", takes=Toggle, gives=answers.STATUS)
 async def identify(call: Call) -> object:
     """Blinks every pixel, for a minute at most. Answers with the status."""
-    call.node.identify((await call.body(Table(Toggle))).on)
+    call.node.identify((await call.body(Toggle)).on)
     return status(call.node)
 
 
-@route("PUT", "/api/v1/master", access=Access.CODE, takes=Table(Master), gives=answers.STATUS)
+@route("PUT", "/api/v1/master", access=Access.CODE, takes=Master, gives=answers.STATUS)
 async def set_master(call: Call) -> object:
     """Sets the master level or the blackout, which outlast a restart. The show lock refuses only a new level."""
-    master: Master = await call.body(Table(Master))
+    master = await call.body(Master)
     node, state = call.node, call.node.state
     if master.level is not None and master.level != state.master_percent:
         if not master.blackout:
@@ -92,11 +90,11 @@ async def set_master(call: Call) -> object:
     return status(node)
 
 
-@route("PUT", "/api/v1/lock", access=Access.CODE, takes=Table(Toggle), gives=answers.STATUS)
+@route("PUT", "/api/v1/lock", access=Access.CODE, takes=Toggle, gives=answers.STATUS)
 async def set_lock(call: Call) -> object:
     """Sets or lifts the show lock, which ends any test and outlasts a restart. Answers with the status."""
     state = call.node.state
-    state.locked = (await call.body(Table(Toggle))).on
+    state.locked = (await call.body(Toggle)).on
     if state.locked:
         call.node.test_pattern.stop()
     _log.info("Show lock %s by %s.", "set" if state.locked else "lifted", call.sender)

@@ -1,6 +1,6 @@
 """The JSON Schema of what the routes answer. A later release may add keys to any of them."""
 
-from node.settings.kinds import Schema
+from node.settings.schema import Schema
 
 TEXT, WHOLE, NUMBER, SWITCH = ({"type": each} for each in ("string", "integer", "number", "boolean"))
 OBJECT: Schema = {"type": "object"}

@@ -3,36 +3,33 @@
 import asyncio
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
 from aiohttp import web
+from pydantic import BaseModel, Field, RootModel
 
 from node.base.errors import Refused
 from node.services.web.routes import Access, Call, route
 from node.settings import file
 from node.settings.document import document_of, with_changes, with_document
-from node.settings.kinds import Invalid, Kind, Many, Schema
-from node.settings.model import SETTINGS
+from node.settings.kinds import Many, Otherwise
+from node.settings.model import Settings
 from node.settings.plan.report import report
-from node.settings.problems import KeyPath
+from node.settings.schema import schema_of
 
 TOML = "application/toml"
 
 
-class Change(Kind):
-    def convert(self, value: object) -> tuple[KeyPath, object]:
-        path = value.get("path") if isinstance(value, dict) and "value" in value else None
-        if not (isinstance(path, list) and 0 < len(path) <= 8 and all(type(each) in (str, int) for each in path)):
-            raise Invalid("This is no change.", 'Write it like {"path": ["outputs", 0, "gamma"], "value": 2.4}.')
-        assert isinstance(value, dict)
-        return tuple(path), value["value"]
-
-    def schema(self) -> Schema:
-        path = {"type": "array", "items": {"type": ["string", "integer"]}, "minItems": 1, "maxItems": 8}
-        return {"type": "object", "properties": {"path": path, "value": {}}, "required": ["path", "value"]}
+class Change(BaseModel, frozen=True, strict=True, defer_build=True):
+    path: list[str | int] = Field(min_length=1, max_length=8)
+    value: Any
 
 
-_CHANGES = Many(Change(), 256)
+_NO_CHANGE = Otherwise("This is no change.", 'Write it like {"path": ["outputs", 0, "gamma"], "value": 2.4}.')
+
+
+class Changes(RootModel[Any], defer_build=True):
+    root: Annotated[tuple[Annotated[Change, _NO_CHANGE], ...], Many(256)]
 
 
 async def _change(call: Call, edit: Callable[[str], str], encoding: str | None = None) -> object:
@@ -47,7 +44,7 @@ async def _document(call: Call) -> Callable[[str], str]:
     return partial(with_document, document=document)
 
 
-@route("GET", "/api/v1/config", gives=SETTINGS.schema())
+@route("GET", "/api/v1/config", gives=Settings)
 async def get_config(call: Call) -> object:
     """The running settings, with only the keys that the file sets. Send their ETag back in If-Match."""
     editor = call.node.editor
@@ -55,19 +52,20 @@ async def get_config(call: Call) -> object:
     return web.json_response(await asyncio.to_thread(document_of, editor.text), headers=headers)
 
 
-@route("PUT", "/api/v1/config", takes=SETTINGS, gives=SETTINGS.schema())
+@route("PUT", "/api/v1/config", takes=Settings, gives=Settings)
 async def put_config(call: Call) -> object:
     """Replaces the settings, live and in the file, whose comments stay."""
     return await _change(call, await _document(call))
 
 
-@route("PATCH", "/api/v1/config", takes=_CHANGES, gives=SETTINGS.schema())
+@route("PATCH", "/api/v1/config", takes=Changes, gives=Settings)
 async def patch_config(call: Call) -> object:
     """Sets some keys, as a finding's `fix` lists them. Lists count from 0, and null removes a key."""
-    return await _change(call, partial(with_changes, changes=await call.body(_CHANGES)))
+    changes = [(tuple(each.path), each.value) for each in (await call.body(Changes)).root]
+    return await _change(call, partial(with_changes, changes=changes))
 
 
-@route("POST", "/api/v1/config/check", access=Access.CODE, takes=SETTINGS)
+@route("POST", "/api/v1/config/check", access=Access.CODE, takes=Settings)
 async def check_config(call: Call) -> object:
     """Answers as PUT would, with the plan, and changes nothing."""
     _, plan = await call.node.editor.check(await _document(call))
@@ -84,7 +82,7 @@ async def reload_config(call: Call) -> object:
 @route("GET", "/api/v1/config/schema")
 async def get_schema(call: Call) -> object:
     """The settings' JSON Schema."""
-    return SETTINGS.schema()
+    return await asyncio.to_thread(schema_of, Settings)
 
 
 @route("GET", "/api/v1/config.toml", gives=TOML)

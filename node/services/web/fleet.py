@@ -1,14 +1,16 @@
 """The routes about all nodes on the network."""
 
 import asyncio
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from ipaddress import IPv4Network
+from typing import Annotated
 
 from node.base.errors import Refused, UserError
 from node.services.web import answers
 from node.services.web.act import Toggle
 from node.services.web.routes import Access, Call, route
-from node.settings.kinds import Table, Text, setting
+from node.settings.kinds import Text
+from node.settings.table import setting
 from node.tools.client import Client
 from node.tools.fleet.roll import report
 from node.tools.fleet.summary import summarise
@@ -17,9 +19,8 @@ _MOST_BODY_BYTES = 1024  # any code gets this far, and a megabyte of unknown key
 _relaying = asyncio.Lock()
 
 
-@dataclass(frozen=True)
-class Identify(Toggle):
-    address: str = setting(Text(21), "The node's, as /api/v1/fleet gives it.")
+class Identify(Toggle, frozen=True):
+    address: Annotated[str, Text(21)] = setting("The node's, as /api/v1/fleet gives it.")
 
 
 @route("GET", "/api/v1/summary", gives=answers.SUMMARY)
@@ -43,12 +44,12 @@ async def get_targets(call: Call) -> object:
     return [{"targets": [each.place_in(network)], "labels": {"node": each.name}} for each in reachable]
 
 
-@route("PUT", "/api/v1/fleet/identify", access=Access.RELAYED, takes=Table(Identify))
+@route("PUT", "/api/v1/fleet/identify", access=Access.RELAYED, takes=Identify)
 async def identify_other(call: Call) -> object:
     """Blinks the pixels of one of those nodes."""
     if len(await call.request.read()) > _MOST_BODY_BYTES:
         raise Refused("bad_request", f"The body is over {_MOST_BODY_BYTES} bytes.", "Send only `address` and `on`.")
-    body: Identify = await call.body(Table(Identify))
+    body = await call.body(Identify)
     listings = {each.place_in(_network_of(call)): each for each in await call.node.web.fleet.listings()}
     if not (listing := listings.get(body.address)) or not listing.is_attached:
         raise Refused("no_such_node", "No node is announced at that address.", "Choose one from /api/v1/fleet.")

@@ -1,16 +1,21 @@
 """The OpenAPI document, made from the table of routes."""
 
+import asyncio
 from typing import Any
 
 from node import __version__
 from node.services.web.answers import ERROR, TEXT
-from node.services.web.routes import JSON, ROUTES, Access, Call, Route, route
-from node.settings.kinds import Schema
+from node.services.web.routes import JSON, ROUTES, Access, Call, Content, Route, route
+from node.settings.schema import schema_of
 
 
 @route("GET", "/api/v1/openapi.json")
 async def get_openapi(call: Call) -> object:
     """This document."""
+    return await asyncio.to_thread(_document)
+
+
+def _document() -> dict[str, Any]:
     paths: dict[str, dict[str, Any]] = {}
     for each in ROUTES:
         paths.setdefault(each.path, {})[each.method.lower()] = _operation(each)
@@ -35,11 +40,11 @@ def _operation(each: Route) -> dict[str, Any]:
     if each.access in (Access.CODE, Access.CHANGE, Access.RELAYED):
         operation["security"] = [{"code": []}]
     if each.takes:
-        body = each.takes if isinstance(each.takes, str) else each.takes.schema()
-        operation["requestBody"] = {"required": True, "content": _content(body)}
+        operation["requestBody"] = {"required": True, "content": _content(each.takes)}
     return operation
 
 
-def _content(body: Schema | str) -> dict[str, Any]:
-    """`body` is the schema of JSON, or the media type of anything else."""
-    return {body: {"schema": TEXT}} if isinstance(body, str) else {JSON: {"schema": body}}
+def _content(body: Content) -> dict[str, Any]:
+    if isinstance(body, str):
+        return {body: {"schema": TEXT}}
+    return {JSON: {"schema": body if isinstance(body, dict) else schema_of(body)}}

@@ -7,15 +7,17 @@ from enum import Enum
 from typing import Any
 
 from aiohttp import web
+from pydantic import BaseModel
 
 from node.app.node import Node
 from node.base.errors import Refused
 from node.services.web.answers import OBJECT
-from node.settings.kinds import Kind, Schema
 from node.settings.limits import check_document
-from node.settings.problems import BadSettings, Problems
+from node.settings.reading import Model, read_body
+from node.settings.schema import Schema
 
 JSON = "application/json"
+Content = type[BaseModel] | Schema | str  # the model or the schema of JSON, or the media type of anything else
 
 
 class Access(Enum):
@@ -48,12 +50,8 @@ class Call:
         check_document(document, "request")
         return document
 
-    async def body(self, kind: Kind) -> Any:
-        problems = Problems()
-        body = kind.read(await self.json(), (), problems)
-        if problems:
-            raise BadSettings("request", problems)
-        return body
+    async def body(self, model: type[Model]) -> Model:
+        return read_body(model, await self.json())
 
 
 Handler = Callable[[Call], Awaitable[object]]  # anything but a response is sent as JSON
@@ -65,8 +63,8 @@ class Route:
     path: str
     handler: Handler
     access: Access
-    takes: Kind | str | None  # the kind of its JSON body, or another body's media type
-    gives: Schema | str  # likewise, of its answer
+    takes: Content | None
+    gives: Content
 
 
 ROUTES: list[Route] = []
@@ -77,8 +75,8 @@ def route(
     path: str,
     *,
     access: Access | None = None,
-    takes: Kind | str | None = None,
-    gives: Schema | str = OBJECT,
+    takes: Content | None = None,
+    gives: Content = OBJECT,
 ) -> Callable[[Handler], Handler]:
     """The handler's docstring is its text in the OpenAPI document. Anything but a GET is a change, unless it says."""
 

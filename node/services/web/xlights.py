@@ -12,7 +12,6 @@ from node.services.web import answers
 from node.services.web.act import Toggle
 from node.services.web.routes import Access, Call, route
 from node.settings.document import document_of, with_document
-from node.settings.kinds import AnyTable, Table
 from node.settings.problems import BadSettings
 from node.tools.xlights import responder
 from node.tools.xlights.patching import Patching
@@ -33,7 +32,7 @@ async def get_xlights_config(call: Call) -> object:
     return responder.config(call.node.plan)
 
 
-@route("POST", "/api/config", access=Access.UPLOAD, takes=AnyTable())
+@route("POST", "/api/config", access=Access.UPLOAD, takes=answers.OBJECT)
 async def upload_from_xlights(call: Call) -> object:
     """Takes that document as xLights has edited it, and makes settings of it, live and in the file."""
     node, posted = call.node, await call.json()
@@ -59,10 +58,10 @@ async def upload_from_xlights(call: Call) -> object:
     return responder.config(node.plan)
 
 
-@route("PUT", "/api/v1/xlights/window", access=Access.CODE, takes=Table(Toggle), gives=answers.STATUS)
+@route("PUT", "/api/v1/xlights/window", access=Access.CODE, takes=Toggle, gives=answers.STATUS)
 async def set_upload_window(call: Call) -> object:
     """Lets xLights upload for ten minutes, or ends that. A locked node only ends it. Answers with the status."""
-    if is_open := (await call.body(Table(Toggle))).on:
+    if is_open := (await call.body(Toggle)).on:
         call.node.refuse_if_locked()
     call.node.uploads.set_window(is_open, monotonic())
     _log.info("The window for xLights' uploads was %s by %s.", "opened" if is_open else "closed", call.sender)

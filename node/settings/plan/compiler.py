@@ -1,11 +1,10 @@
 """Checks the settings and compiles them into a plan."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from node.settings import file
-from node.settings.model import FORMAT, SETTINGS, Settings
+from node.settings.model import Settings
 from node.settings.output_model import OutputSettings, Start, StringSettings
 from node.settings.plan.addresses import Numbering, Place, first_place, place_of
 from node.settings.plan.checks import check_commands, check_dither
@@ -16,6 +15,7 @@ from node.settings.plan.power import plan_supplies
 from node.settings.plan.strings import StringPlan, chain_length, plan_strings, strings_of
 from node.settings.plan.whole import Plan
 from node.settings.problems import BadSettings, KeyPath, Problems
+from node.settings.reading import salvage
 
 
 def load(path: Path | None) -> Plan:
@@ -25,8 +25,8 @@ def load(path: Path | None) -> Plan:
 
 def compile_text(text: str, file_name: str = "settings", running: Plan | None = None) -> Plan:
     """Raises BadSettings with every problem that the text has. Drivers of `running` are kept where they can be."""
-    problems = Problems(SETTINGS.homes())
-    settings: Settings | None = SETTINGS.read(file.parse(text, file_name), (), problems)
+    problems = Problems()
+    settings = salvage(Settings, file.parse(text, file_name), problems)
     plan = _compile(settings, running, problems) if settings else None
     if problems or not plan:
         raise BadSettings(file_name, problems)
@@ -34,13 +34,6 @@ def compile_text(text: str, file_name: str = "settings", running: Plan | None = 
 
 
 def _compile(settings: Settings, running: Plan | None, problems: Problems) -> Plan:
-    if settings.version > FORMAT:
-        problems.add(("version",), f"Format {settings.version} is newer than this pixelnode.", "Upgrade pixelnode.")
-    if re.fullmatch(r"\d+(\.\d+){3}", settings.node.interface or ""):
-        remedy = 'Write the name of the interface that has it, such as "eth0": `ip address` lists them.'
-        problems.add(("node", "interface"), "This is an address.", remedy)
-    if not settings.outputs:
-        problems.add(("outputs",), "There is none.", "Add an [[outputs]] table.")
     controls = _Controls(Numbering.of(settings.inputs), problems)
     outputs = tuple(_plan_outputs(settings, running, controls, problems))
     dimmer = controls.place(settings.dimmer, 1, ("dimmer",))

@@ -1,7 +1,7 @@
 """A string: where its channels are, and which of them each of its pixels shows."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -54,25 +54,25 @@ class StringPlan:
 
 def strings_of(output: OutputSettings, path: KeyPath, problems: Problems) -> list[tuple[StringSettings, KeyPath]]:
     """An output with no [[outputs.strings]] is one string. None at all if they cannot be made out."""
-    shape = {field.name: getattr(output, field.name) for field in fields(Shape)}
+    shape = {key: getattr(output, key) for key in Shape.model_fields}
     if output.strings:
         for key, value in (shape | {"pixels": output.pixels}).items():
-            if value != getattr(Shape(), key, None):
+            if value != OutputSettings.model_fields[key].default:
                 problems.add((*path, key), "This output has strings.", "Set it on each string instead.")
         strings = [(each, (*path, "strings", index)) for index, each in enumerate(output.strings) if each]
     elif output.pixels:
-        strings = [(StringSettings(name=output.name, pixels=output.pixels, **shape), path)]
+        strings = [(StringSettings.model_construct(name=output.name, pixels=output.pixels, **shape), path)]
     else:
         problems.add((*path, "pixels"), "It is missing.", "Add the chain's pixel count, or [[outputs.strings]] tables.")
         return []
     if (length := chain_length(each for each, _ in strings)) > MAX_PIXELS:
         problems.add((*path, "pixels"), f"The chain has {length} pixels.", f"Keep to {MAX_PIXELS}.")
         return []
-    return [(replace(each, **_inherited(each, output)), where) for each, where in strings]
+    return [(each.model_copy(update=_inherited(each, output)), where) for each, where in strings]
 
 
 def _inherited(string: StringSettings, output: OutputSettings) -> dict[str, Any]:
-    return {field.name: getattr(output, field.name) for field in fields(Colour) if getattr(string, field.name) is None}
+    return {key: getattr(output, key) for key in Colour.model_fields if getattr(string, key) is None}
 
 
 def chain_length(strings: Iterable[StringSettings]) -> int:

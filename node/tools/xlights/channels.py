@@ -1,7 +1,6 @@
 """Lays an upload's channels over the node's channel space, whose universes are consecutive and of one size."""
 
 from bisect import bisect_right
-from dataclasses import replace
 
 from node.settings.model import InputSettings
 from node.settings.problems import quoted
@@ -12,12 +11,14 @@ from node.tools.xlights.upload import Upload, refusal
 def inputs_for(upload: Upload, inputs: InputSettings, keeps_first_universe: bool) -> InputSettings:
     """The upload's protocol is switched on and numbered. The others go on as they are."""
     if upload.protocol == "ddp":
-        return replace(inputs, ddp=replace(inputs.ddp, enabled=True, first_channel=upload.first_channel))
+        ddp = inputs.ddp.model_copy(update={"enabled": True, "first_channel": upload.first_channel})
+        return inputs.model_copy(update={"ddp": ddp})
     own = getattr(inputs, upload.protocol)
     first = min(each.number for each in upload.universes)
-    own = replace(own, enabled=True, first_universe=min(first, own.first_universe) if keeps_first_universe else first)
+    first = min(first, own.first_universe) if keeps_first_universe else first
+    own = own.model_copy(update={"enabled": True, "first_universe": first})
     size = max(len(each.channels) for each in upload.universes)
-    return replace(inputs, channels_per_universe=size, **{upload.protocol: own})
+    return inputs.model_copy(update={"channels_per_universe": size, upload.protocol: own})
 
 
 def place(string: PortString, node_channels: int, upload: Upload, inputs: InputSettings) -> range:

@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import fields
 from itertools import chain, pairwise, repeat
 
 from node.base.ranges import merged
@@ -16,7 +15,7 @@ from node.tools.xlights.channels import inputs_for, overlap, place
 from node.tools.xlights.strings import PATCH_KEYS, PortString, string_tables
 from node.tools.xlights.upload import Upload, refusal
 
-_START_KEYS = [field.name for field in fields(Start)]
+_START_KEYS = list(Start.model_fields)
 _NOT_UPLOADED = ("white_balance", "zigzag", "input", "derive_white")  # a string keeps these while it keeps its name
 
 

@@ -1,14 +1,14 @@
 """From the strings on one of xLights' ports to an output's [[outputs.strings]] tables."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
 from node.settings.output_model import Shape, Start
 
 # An output's keys that give way to strings.
-PATCH_KEYS = ("pixels", *(each.name for each in (*fields(Shape), *fields(Start))))
+PATCH_KEYS = ("pixels", *Shape.model_fields, *Start.model_fields)
 _LONGEST_NAME = 63
 _PLAIN = {"reverse": False, "grouping": 1, "zigzag": 0, "leading_nulls": 0, "trailing_nulls": 0, "brightness": 100}
 

@@ -1,19 +1,25 @@
 """Reads what Upload Output posts. Keys that we do not know are passed over, as a later xLights may add some."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from node.base.errors import Refused
-from node.settings.kinds import Choice, Invalid, Kind, Switch, whole
+from node.settings.kinds import Between, Invalid, Switch, Word
 from node.settings.model import MAX_OUTPUTS, MAX_UNIVERSES
-from node.settings.output_model import MAX_PIXELS, MAX_STRINGS, ORDERS, PERCENT
+from node.settings.output_model import MAX_STRINGS, Order, Percent, PixelsOrZero
 from node.settings.problems import quoted
+from node.settings.reading import read_value
 from node.tools.xlights.responder import MODES
 from node.tools.xlights.strings import PortString, fit_name
 from protocols import UNIVERSES
 
-_CHANNEL, _PIXELS = whole(1, 2**32), whole(0, MAX_PIXELS)
-_UNIVERSES = {protocol: whole(numbers[0], numbers[-1]) for protocol, numbers in UNIVERSES.items()}
+
+def _whole(lowest: int, highest: int) -> object:
+    return Annotated[int, Between(lowest, highest)]
+
+
+_CHANNEL = _whole(1, 2**32)
+_UNIVERSES = {protocol: _whole(numbers[0], numbers[-1]) for protocol, numbers in UNIVERSES.items()}
 
 
 class Universe(NamedTuple):
@@ -36,7 +42,7 @@ def refusal(cause: str, remedy: str) -> Refused:
 def read_upload(posted: object) -> Upload:
     system = _table(_table(posted, "The upload").get("system"), "Its system")
     assert isinstance(posted, dict)
-    mode = _value(system, "operating_mode", Choice(list(MODES.values())), "The controller's protocol")
+    mode = _value(system, "operating_mode", Annotated[str, Word(tuple(MODES.values()))], "The controller's protocol")
     protocol = next(ours for ours, theirs in MODES.items() if theirs == mode)
     # Each protocol leaves the other's keys as they were.
     first = _value(system, "start_channel", _CHANNEL, "The controller's start channel", 1) if mode == "ddp" else 1
@@ -53,8 +59,8 @@ def _universes(entries: list[Any], protocol: str) -> list[Universe]:
     universes: list[Universe] = []
     for entry in (_table(each, "An input") for each in entries):
         first = _value(entry, "start_universe", _UNIVERSES[protocol], "The start universe")
-        count = _value(entry, "number_of_universes", whole(1, MAX_UNIVERSES), "The universe count")
-        size = _value(entry, "channels_per_universe", whole(1, 512), "The channels per universe")
+        count = _value(entry, "number_of_universes", _whole(1, MAX_UNIVERSES), "The universe count")
+        size = _value(entry, "channels_per_universe", _whole(1, 512), "The channels per universe")
         follows = universes[-1].channels.stop + 1 if universes else 1
         start = _value(entry, "start_channel", _CHANNEL, "A universe's start channel", follows) - 1
         if len(universes) + count > MAX_UNIVERSES:
@@ -69,7 +75,7 @@ def _universes(entries: list[Any], protocol: str) -> list[Universe]:
 
 def _port(posted: object, number: int, first_channel: int) -> list[PortString]:
     port = _table({} if posted is None else posted, f"Port {number}")
-    if _value(port, "disabled", Switch(), f"Port {number}, disabled", False):
+    if _value(port, "disabled", Switch, f"Port {number}, disabled", False):
         return []
     strings = _list(port.get("virtual_strings", []), f"strings on port {number}", MAX_STRINGS)
     read = (_string(_table(each, f"A string on port {number}"), number, first_channel) for each in strings)
@@ -80,33 +86,33 @@ def _string(posted: dict[str, Any], port: int, first_channel: int) -> PortString
     written = posted.get("n")
     name = fit_name(written if isinstance(written, str) else "")
 
-    def value(key: str, kind: Kind, what: str, *default: object) -> Any:
+    def value(key: str, kind: object, what: str, *default: object) -> Any:
         return _value(posted, key, kind, f"{quoted(name)} on port {port}, {what}", *default)
 
-    if not (nodes := value("ec", _PIXELS, "pixel count")):
+    if not (nodes := value("ec", PixelsOrZero, "pixel count")):
         return None
     if isinstance(kind := posted.get("st"), str) and kind.lower() == "p2ac":
         raise refusal(f"{quoted(name)} on port {port} has one channel a light.", "Give it an RGB or RGBW String Type.")
-    gamma_tenths = value("g", whole(1, 50), "gamma in tenths", None)
+    gamma_tenths = value("g", _whole(1, 50), "gamma in tenths", None)
     return PortString(
         name,
-        value("sc", whole(first_channel, 2**32), "start channel") - first_channel + 1,
+        value("sc", _whole(first_channel, 2**32), "start channel") - first_channel + 1,
         nodes,
-        colour_order=value("st", Choice(ORDERS), "colour order", None),
+        colour_order=value("st", Order, "colour order", None),
         gamma=gamma_tenths and gamma_tenths / 10,
-        brightness=value("b", PERCENT, "brightness", 100),
-        reverse=value("r", Switch(), "direction", False),
-        grouping=value("gc", _PIXELS, "group count", 1) or 1,
-        leading_nulls=value("sn", _PIXELS, "start nulls", 0),
-        trailing_nulls=value("en", _PIXELS, "end nulls", 0),
+        brightness=value("b", Percent, "brightness", 100),
+        reverse=value("r", Switch, "direction", False),
+        grouping=value("gc", PixelsOrZero, "group count", 1) or 1,
+        leading_nulls=value("sn", PixelsOrZero, "start nulls", 0),
+        trailing_nulls=value("en", PixelsOrZero, "end nulls", 0),
     )
 
 
-def _value(table: dict[str, Any], key: str, kind: Kind, what: str, *default: object) -> Any:
+def _value(table: dict[str, Any], key: str, kind: object, what: str, *default: object) -> Any:
     if default and table.get(key) is None:
         return default[0]
     try:
-        return kind.convert(table.get(key))
+        return read_value(kind, table.get(key))
     except Invalid as invalid:
         raise refusal(f"{what}: {invalid.args[0]}", f"Correct it in xLights. {invalid.args[1]}") from None
 

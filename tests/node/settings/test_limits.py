@@ -1,6 +1,6 @@
 import pytest
 
-from node.settings import file, kinds
+from node.settings import file, reading
 from node.settings.document import with_changes
 from node.settings.plan import compile_text
 from node.settings.problems import BadSettings
@@ -40,10 +40,10 @@ def test_dots_in_strings_and_comments_are_no_keys(value):
 
 def test_no_remedy_is_sought_for_problems_that_are_not_shown(monkeypatch):
     sought = []
-    monkeypatch.setattr(kinds, "did_you_mean", lambda key, _: sought.append(key))
+    monkeypatch.setattr(reading, "did_you_mean", lambda key, _: sought.append(key))
     with pytest.raises(BadSettings):
         compile_text(("[[outputs]]\n" + lines("k{} = 1", 60)) * 100)
-    assert len(sought) == 60
+    assert len(sought) == 50
 
 
 def test_a_change_that_makes_the_file_too_long_is_told_so():

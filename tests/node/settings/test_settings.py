@@ -2,9 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from node.settings.model import SETTINGS
+from node.settings.model import Settings
 from node.settings.plan import compile_text, load
 from node.settings.problems import BadSettings
+from node.settings.schema import schema_of
 
 OUTPUT = '[[outputs]]\nname = "Bühne"\ndriver = "virtual"\nchip = "{chip}"\npixels = {pixels}\n'
 
@@ -84,7 +85,7 @@ def test_a_required_key_that_is_missing_is_the_only_error(key, more):
         (output() + output(), "its own name"),
         (output("[inputs.sacn]\nfirst_universe = 63999", pixels=171), "universe 64000"),
         (output("[inputs]\nchannels_per_universe = 1", pixels=2000), "6000 universes"),
-        (output("channels_per_universe = 512"), "It belongs in [inputs]."),
+        (output('allowed_senders = "10.0.0.5"'), "It belongs in [inputs]."),
         (output("[inputs]\nfirst_universe = 1"), "It belongs in [inputs.sacn] or [inputs.artnet]."),
         (output('order = "GRB"'), "Did you mean colour_order?"),
         (output("[sacn]\nfirst_universe = 1"), "It belongs in [inputs.sacn]."),
@@ -145,7 +146,7 @@ def key_paths(schema, path=""):
         yield from key_paths(field, f"{path}{key}.")
 
 
-@given(st.dictionaries(st.sampled_from(list(key_paths(SETTINGS.schema()))), st.sampled_from(VALUES), max_size=3))
+@given(st.dictionaries(st.sampled_from(list(key_paths(schema_of(Settings)))), st.sampled_from(VALUES), max_size=3))
 def test_any_value_under_any_key_gives_a_plan_or_a_remedy(values):
     required = {
         "outputs.name": '"a"',
@@ -158,3 +159,19 @@ def test_any_value_under_any_key_gives_a_plan_or_a_remedy(values):
     except BadSettings as bad:
         assert bad.problems
         assert all(problem.cause and problem.remedy for problem in bad.problems)
+
+
+def test_a_bad_table_or_item_hides_no_other_error():
+    text = "inputs = 5\nsupplies = [5]\n" + output('supply = "a"\nbrightness = 101\ncurrent_ma = 1\n')
+    keys = [line.split(": ")[1] for line in problems(text)]
+    assert keys == ["inputs", "supplies[1]", "outputs[1].brightness", "outputs[1].current_ma"]
+
+
+@pytest.mark.parametrize("spellings", [("Color-Order", "colour_order"), ("colour_order", "Color-Order")])
+def test_a_key_in_two_spellings_is_refused(spellings):
+    (only,) = problems(output("".join(f'{each} = "RGB"\n' for each in spellings)))
+    assert "outputs[1].colour_order: It is set twice" in only
+
+
+def test_errors_stop_at_50():
+    assert len(problems("[[outputs]]\n" * 100)) == 50

@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 from node.base.wording import numbered
 from node.settings.document import Document, document_of, with_document
@@ -112,7 +112,8 @@ def _set_strings(output: Document, tables: list[Document], chip: Chip) -> list[s
 
 
 def _lost_keys(old: Document, new: Document) -> Iterator[str]:
-    defaults: Document = {each.name: each.default for each in fields(Shape)} | ({} if new else dict.fromkeys(_KEPT))
+    defaults: Document = {key: each.default for key, each in Shape.model_fields.items()}
+    defaults |= {} if new else dict.fromkeys(_KEPT)
     for key, default in defaults.items():
         if old.get(key, default) != default and key not in new:
             yield f"{key} = {quoted(old[key])}"
@@ -151,7 +152,7 @@ def _to_mind(controller: Controller, imported: Imported, document: Document) -> 
 def _keep_unused(plan: Plan, outputs: list[Document], imported: Imported) -> Iterator[str]:
     for output, planned in zip(outputs, plan.outputs, strict=True):
         if not any(output is used for used in imported.outputs.values()):
-            if not any(each.name in output for each in fields(Start)):  # or it would follow the new strings
+            if not any(key in output for key in Start.model_fields):  # or it would follow the new strings
                 output["start_channel"] = planned.strings[0].place.run.start + 1
             yield f"Output {quoted(planned.name)} got no model, and keeps its own channels. Remove it if it is spare."
 
