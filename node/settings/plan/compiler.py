@@ -54,7 +54,6 @@ def _plan_outputs(
             strings = strings_of(output, path, problems)
             length = chain_length(string for string, _ in strings) or 1
             if lines := lines_of(output, length, chips, path, problems):
-                check_commands(output, lines[0].wiring.chip, path, problems)
                 planned = _place_strings(output, strings, lines[0], follows, problems)
                 follows = planned[-1].place if planned else follows
                 controls.note(planned)
@@ -62,6 +61,7 @@ def _plan_outputs(
     every_line = [line for _, _, lines in wired for line in lines]
     spares = {each.name: list(each.drivers) for each in (running.outputs if running else ())}
     for output, planned, lines in wired:
+        check_commands(output, lines[0].wiring.chip, lines[0].path, problems)
         spare, currents, where = spares.get(output.name, []), None, (*lines[0].path, "current_channels")
         drivers = [driver for line in lines if (driver := make_driver(line, every_line, spare, problems))]
         if output.current_channels and not (
