@@ -22,8 +22,8 @@ class Supply:
 
     def __new__(cls, budget_ma: float) -> Supply: ...
     def set_budget(self, budget_ma: float) -> None: ...
-    def set_chains(self, chains: Sequence[int]) -> None:
-        """Names the chains that it feeds from now on. What a fault has left lit on any other is set aside no longer."""
+    def set_outputs(self, outputs: Sequence[int]) -> None:
+        """Names the outputs that it feeds from now on. What a fault left lit on any other is set aside no longer."""
 
 class Transport: ...
 
@@ -33,7 +33,7 @@ class Spidev(Transport):
 
 @final
 class Callback(Transport):
-    """Calls `send` on the output's thread with each finished frame. It returns when the wire can take the next."""
+    """Calls `send` on the device's thread with each finished frame. It returns when the wire can take the next."""
 
     def __new__(cls, send: Callable[[bytes], object]) -> Callback: ...
 
@@ -47,10 +47,15 @@ class SerialLink:
     """A copy of a non-blocking port, paced by its baud rate. A stall is ETIMEDOUT, and any error closes it."""
 
     def __new__(cls, fd: int, baud: int) -> SerialLink: ...
-    def chain(self, protocol: str, colours: int, period_us: int) -> Transport: ...
-    def expander_lane(self, channel: int, colours: int, drawing_us: int) -> Transport: ...
+    def single_output(self, protocol: str, colours: int, period_us: int) -> Transport: ...
     def write(self, data: bytes) -> None: ...
     def close(self) -> None: ...
+
+@final
+class Expander(Transport):
+    def __new__(cls, link: SerialLink) -> Expander: ...
+    def set_lanes(self, lanes: Sequence[tuple[int, int, int]]) -> None:
+        """Each is its channel from 0, its colours, and the board's time to draw it in µs."""
 
 @final
 class Counts:
@@ -71,7 +76,7 @@ class Counts:
 class Output:
     """A newest-frame mailbox that joins the (start, stop) ranges of `reads` into its picture. Takes the encoder.
 
-    Each of `supplies` comes with a number for the chain, which its lines share, and its share of the supply.
+    Each of `supplies` comes with a number for the output, which its backup lane shares, and its share of the supply.
     """
 
     def __new__(
@@ -87,12 +92,11 @@ class Output:
     def set_trim(self, trim: Trim) -> None: ...
     def take_over(self, pattern: bytes | None) -> None: ...
     def preview(self) -> bytes: ...
-    def play(self, transport: Transport, on_lit: Callable[[], object]) -> None:
-        """Sends frames without the GIL until `stop`, or raises OSError. Calls `on_lit` after the first."""
+    def go_dark(self) -> None:
+        """Every frame from now on is black."""
 
-    def stop(self) -> None: ...
-    def hand_over(self) -> None:
-        """Like `stop`, but with no black frame."""
+    def end(self) -> None:
+        """Tells its supplies that it has sent its last frame."""
 
     def continue_from(self, old: Output, same_channels: bool) -> None:
         """Takes over its figures and, if it reads the same channels, its picture."""
@@ -101,6 +105,20 @@ class Output:
     def counts(self) -> Counts: ...
     def history(self, seconds: int) -> list[tuple[int, int, float]]:
         """Frames sent, frames skipped and the highest lit_ma in each of the last whole seconds, 60 at most."""
+
+@final
+class Device:
+    """The loop of a device's thread. It holds no GIL. `outputs` are the transport's lanes, in its order."""
+
+    def play(self, transport: Transport, outputs: Sequence[Output], on_lit: Callable[[], object]) -> None:
+        """Sends frames until `interrupt`, or raises OSError. Calls `on_lit` as soon as every output has been sent."""
+
+    def interrupt(self) -> None:
+        """Ends this `play`, or else the next."""
+
+    @staticmethod
+    def send(transport: Transport, outputs: Sequence[Output]) -> None:
+        """One transfer, of whatever the outputs have to send just now."""
 
 def merge(
     current: bytes,
@@ -139,8 +157,8 @@ class Inbox:
         """Up to BATCH datagrams, each with its sender's address and port and our interface's index."""
 
 @final
-class Bridge:
-    """The link to our own firmware, on a copy of `fd`. Its first error closes it for all its lanes."""
+class Bridge(Transport):
+    """The link to our own firmware, on a copy of `fd`. Its first error closes it."""
 
     VERSION: ClassVar[int]
     LANES: ClassVar[int]
@@ -150,31 +168,18 @@ class Bridge:
     MIN_LOW_TICKS: ClassVar[int]
 
     def __new__(cls, fd: int, patience_ms: int) -> Bridge: ...
+    def set_lanes(
+        self, lanes: Sequence[tuple[int, bool, int, int]], timing: tuple[int, int, int, int], lead_us: int
+    ) -> None:
+        """Each is (index from 0, idle_high, delay_bytes, refresh_ms). `timing` is a `bridge_timing.Timing`."""
+
     def query(self, filler: bytes) -> None:
         """Sends `filler`, which the board checks and drops, and waits for its status."""
 
     @property
-    def errors(self) -> tuple[int, int] | None:
-        """The board's counts of damaged and of refused messages."""
+    def errors(self) -> tuple[int, int]:
+        """The messages that the board has found damaged, and those that it has refused, since its first answer."""
 
     @property
     def other_version(self) -> int | None: ...
-    @property
-    def is_open(self) -> bool: ...
     def close(self) -> None: ...
-
-@final
-class BridgeLane(Transport):
-    """`index` counts from 0; `timing` is (zero_high, one_high, period) in ticks, then reset_us."""
-
-    def __new__(
-        cls,
-        bridge: Bridge,
-        index: int,
-        idle_high: bool,
-        delay_bytes: int,
-        timing: tuple[int, int, int, int],
-        refresh_ms: int,
-        lead_us: int,
-    ) -> BridgeLane: ...
-    def leave(self) -> None: ...

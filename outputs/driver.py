@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from outputs._native import Transport
 from outputs.chip import Chip
@@ -17,7 +17,7 @@ from outputs.solver import Waveform
 
 @dataclass(frozen=True)
 class Wiring:
-    """One data line's settings, as far as they concern its driver."""
+    """An output's settings, or its backup line's, as far as they concern its driver."""
 
     chip: Chip
     pixels: int
@@ -28,7 +28,7 @@ class Wiring:
     baud: int | None = None
     lane: int | None = None  # counted from 1
     options: Mapping[str, object] | None = None  # a plug-in's own settings
-    neighbours: tuple[Wiring, ...] = field(default=(), repr=False)  # the other lines on the same device
+    neighbours: tuple[Wiring, ...] = field(default=(), repr=False)  # the other lanes on the same device
     delay_bytes: int = 0  # how long after its neighbours each frame should begin
 
 
@@ -46,7 +46,7 @@ class Driver(ABC):
 
     keys: ClassVar[frozenset[str]] = frozenset()  # which of Wiring's optional settings it takes
     name = ""  # of its entry point, set by the node
-    shares_device = False  # whether it may have neighbours
+    shares_device = False  # whether it may have neighbours: see `set_lanes`
     can_delay = False  # whether it obeys `delay_bytes`
     # With a waveform, the transport gets line bits. Without, it gets the chip's header and levels as plain bytes.
     waveform: Waveform | None = None
@@ -68,7 +68,13 @@ class Driver(ABC):
 
     @abstractmethod
     def open(self) -> AbstractContextManager[Transport]:
-        """Called on the output's own thread, again after every failure. Raises Fault or OSError."""
+        """Called on the device's own thread, again after every failure. Raises Fault or OSError."""
+
+    def set_lanes(self, transport: Transport, lanes: Sequence[Self]) -> None:  # noqa: B027
+        """Tells a shared device's transport whose frames it gets from now on, in that order.
+
+        One of its lanes opens such a device, which then stays open while lanes come, go and change.
+        """
 
     def explain(self, error: OSError) -> Finding:
         """The cause and the remedy of an error from `open` or from the transport."""
@@ -107,5 +113,5 @@ class Driver(ABC):
         return {}
 
     def examine(self) -> list[Finding]:
-        """For `doctor`: what stands in this line's way. It lights nothing, and disturbs no running node."""
+        """For `doctor`: what stands in this output's way. It lights nothing, and disturbs no running node."""
         return []

@@ -1,4 +1,4 @@
-"""What the Rust encoder is told about a chain: its framing, and how a picture lies on its pixels."""
+"""What the Rust encoder is told about an output: its framing, and how a picture lies on its pixels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,11 +1,13 @@
-"""An output's thread: opens the device, hands it to Rust, and does so again after every failure."""
+"""A device's thread: opens it, hands it and its lanes to Rust, and does so again after every failure."""
 
 import logging
 import threading
 import time
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
-from outputs._native import Output
+from outputs._native import Device, Output, Transport
 from outputs.driver import Driver
 from outputs.findings import Fault, Finding
 
@@ -14,97 +16,129 @@ _STUCK_S = 10.0
 _log = logging.getLogger("pixelnode")
 
 
-class OutputThread:
-    def __init__(self, name: str, driver: Driver, output: Output) -> None:
-        self.name, self.driver, self.output = name, driver, output
-        self.fault: Finding | None = None
-        # Outputs that it follows keep their hold on their supplies until its own first frame is latched.
-        self._outgoing: list[Output] = []
-        self._ends_black = True
-        self._after: list[OutputThread] = []
+@dataclass(eq=False)
+class Lane:
+    """An output, or its backup line, on its device."""
+
+    name: str
+    driver: Driver
+    output: Output
+    fault: Finding | None = None
+
+    def covers(self, other: "Lane") -> bool:
+        """Whether it lights every pixel that `other` does on the same device."""
+        ours, theirs = self.driver.wiring, other.driver.wiring
+        return (ours.lane or 1, ours.chip) == (theirs.lane or 1, theirs.chip) and ours.pixels >= theirs.pixels
+
+
+class DeviceThread:
+    """It runs while it has lanes."""
+
+    def __init__(self) -> None:
+        self.lanes: tuple[Lane, ...] = ()
+        self._playing: tuple[Lane, ...] = ()  # what the thread has made of `lanes` so far
+        self._device = Device()
+        self._changed = threading.Condition()
+        self._thread: threading.Thread | None = None
         self._tried_s = time.monotonic()
-        self._stopping = threading.Event()
-        # A daemon, so that a device that never answers cannot keep the process from ending.
-        self._thread = threading.Thread(target=self._run, name=f"output {name}", daemon=True)
+        # An output keeps its hold on its supplies until the first frame of those that follow it is latched.
+        self._holding: set[Output] = set()
 
     @property
     def is_running(self) -> bool:
-        return self._thread.is_alive()
+        return bool((thread := self._thread) and thread.is_alive())
 
     @property
     def is_alive(self) -> bool:
-        """Whether its thread still sends frames or tries its device."""
-        return self.is_running and min(self.output.counts().silent_s, time.monotonic() - self._tried_s) < _STUCK_S
+        """Whether it still sends frames or tries its device."""
+        silent_s = [time.monotonic() - self._tried_s, *(lane.output.counts().silent_s for lane in self._playing)]
+        return self.is_running and min(silent_s) < _STUCK_S
 
-    def covers(self, other: "OutputThread") -> bool:
-        """Whether it lights every pixel that `other` does."""
-        ours, theirs = self.driver.wiring, other.driver.wiring
-        same_chain = (ours.device, ours.lane, ours.chip) == (theirs.device, theirs.lane, theirs.chip)
-        return same_chain and ours.pixels >= theirs.pixels
-
-    def start(self, after: Sequence["OutputThread"] = ()) -> None:
-        """`after` are stopped threads that may still have its device."""
-        self._after = [each for each in after if each.driver.wiring.device == self.driver.wiring.device]
-        self._thread.start()
-
-    def swap(self, output: Output) -> None:
-        """Goes on with another output from the next frame, on the open device."""
-        old, self.output = self.output, output
-        self._outgoing.append(old)
-        old.hand_over()
-
-    def stop(self, black: bool = True) -> None:
-        """`join` waits for the last frame."""
-        self._ends_black = black
-        self._stopping.set()
-        self.output.stop() if black else self.output.hand_over()
+    def serve(self, lanes: Sequence[Lane]) -> None:
+        """Goes on with these from the next frame; pixels that they leave out go black. Never waits for the device."""
+        with self._changed:
+            if tuple(lanes) == self.lanes:
+                return
+            self.lanes = tuple(lanes)
+            self._device.interrupt()
+            self._changed.notify()
+            if not self._thread:
+                # A daemon, so that a device that never answers cannot keep the process from ending.
+                self._thread = threading.Thread(target=self._run, name=f"device of {lanes[0].name}", daemon=True)
+                self._playing = self.lanes
+                self._thread.start()
 
     def join(self, timeout_s: float) -> None:
-        self._thread.join(timeout_s)
+        """Waits for the last frame, once it has no lanes."""
+        if thread := self._thread:
+            thread.join(timeout_s)
 
     def _run(self) -> None:
-        while self._after:
-            (before := self._after.pop()).join(_STUCK_S / 4)
-            self._outgoing += [before.output, *before._outgoing]
-        self._keep_playing()
-        if self._ends_black and not self.fault:  # else its pixels may still be lit
-            self._outgoing.append(self.output)
-            self._leave_supplies()
-
-    def _leave_supplies(self) -> None:
-        while self._outgoing:
-            self._outgoing.pop().leave_supplies()
-
-    def _keep_playing(self) -> None:
         while True:
             self._tried_s = time.monotonic()
-            try:
-                self._play()
-                return
-            except Fault as fault:
-                self._report(fault.finding)
-            except OSError as error:
-                self._report(self.driver.explain(error))
-            except Exception as error:  # a driver's own mistake must not end its thread in silence
-                self._report(Finding("driver_failed", f"Its driver failed: {error!r}.", "Tell the driver's author."))
-            if self._stopping.wait(_RETRY_S):
-                return
+            fault = self._try_device()
+            with self._changed:
+                if fault:
+                    self._changed.wait_for(lambda: self.lanes != self._playing, _RETRY_S)
+                if fault or not self._playing:
+                    self._follow(self.lanes)
+                if not self._playing:
+                    self._thread = None
+                    return
 
-    def _play(self) -> None:
-        with self.driver.open() as transport:
-            played = None
-            while played is not self.output:
-                (played := self.output).play(transport, self._lit)
+    def _try_device(self) -> Finding | None:
+        """Plays until the device fails, or is not the one that the lanes need."""
+        opener = self._playing[0].driver
+        try:
+            with opener.open() as transport:
+                self._play(transport)
+                while self._playing and _keeps_open(opener, self._playing[0].driver):
+                    self._play(transport)
+            return None
+        except Fault as error:
+            fault = error.finding
+        except OSError as error:
+            fault = opener.explain(error)
+        except Exception as error:  # a driver's own mistake must not end its thread in silence
+            fault = Finding("driver_failed", f"Its driver failed: {error!r}.", "Tell the driver's author.")
+        self._report(fault)
+        return fault
 
-    def _lit(self) -> None:
-        self._leave_supplies()
+    def _play(self, transport: Transport) -> None:
+        """Until the lanes change."""
+        lanes = self._playing
+        outputs = [lane.output for lane in lanes]
+        lanes[0].driver.set_lanes(transport, [lane.driver for lane in lanes])
+        self._holding.update(outputs)
+        self._device.play(transport, outputs, partial(self._lit, outputs))
+        after = self.lanes
+        if left_out := [lane for lane in lanes if not any(each.covers(lane) for each in after)]:
+            for lane in left_out:
+                lane.output.go_dark()
+            Device.send(transport, outputs)
+        self._follow(after)
+
+    def _follow(self, lanes: tuple[Lane, ...]) -> None:
+        for lane in set(self._playing).difference(lanes):
+            lane.output.end()
+        self._playing = lanes
+
+    def _lit(self, outputs: Sequence[Output]) -> None:
+        for output in self._holding.difference(outputs):
+            output.leave_supplies()
+        self._holding = set(outputs)
         self._report(None)
 
     def _report(self, fault: Finding | None) -> None:
-        if fault == self.fault:
-            return
-        self.fault = fault
-        if fault:
-            _log.error("Output %s: %s", self.name, fault)
-        else:
-            _log.info("Output %s works again.", self.name)
+        for lane in self._playing:
+            if fault == lane.fault:
+                continue
+            lane.fault = fault
+            if fault:
+                _log.error("Output %s: %s", lane.name, fault)
+            else:
+                _log.info("Output %s works again.", lane.name)
+
+
+def _keeps_open(opener: Driver, driver: Driver) -> bool:
+    return driver is opener or (driver.shares_device and type(driver) is type(opener))

@@ -28,8 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     path = str(Path(arguments.device).absolute())
     try:
-        with bridge_link.connect(path) as link:
-            result = {"device": path, **_measure(link)}
+        with bridge_link.connect(path) as bridge:
+            result = {"device": path, **_measure(bridge)}
     except Fault as fault:
         raise UserError(str(fault)) from fault
     except OSError as error:
@@ -40,10 +40,10 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _measure(link: bridge_link.Link) -> dict[str, Any]:
+def _measure(bridge: Bridge) -> dict[str, Any]:
     def query_s(filler: bytes) -> float:
         began_s = time.perf_counter()
-        link.bridge.query(filler)
+        bridge.query(filler)
         return time.perf_counter() - began_s
 
     round_trip_s = statistics.median(query_s(b"") for _ in range(_ROUND_TRIPS))
@@ -51,7 +51,7 @@ def _measure(link: bridge_link.Link) -> dict[str, Any]:
     while spent_s < _TEST_S:
         frames, spent_s = frames + 1, spent_s + query_s(frame)
     bytes_per_s = frames * len(frame) / spent_s
-    damaged, refused = link.errors
+    damaged, refused = bridge.errors
     return {
         "version": Bridge.VERSION,
         "bytes_per_s": round(bytes_per_s),

@@ -47,10 +47,10 @@ def run(arguments: argparse.Namespace) -> int:
     _refuse_beside_a_node(plan)
     logging.basicConfig(format="%(message)s", level=logging.INFO)
     wanted = [name.casefold() for name in arguments.output or names]
-    stage = Outputs(plan)
-    chosen = {number: each for number, each in enumerate(stage.outputs, 1) if each.plan.name.casefold() in wanted}
+    outputs = Outputs(plan)
+    chosen = {number: each for number, each in enumerate(outputs.outputs, 1) if each.plan.name.casefold() in wanted}
     # The others play black, since a chip that hears nothing may light by itself.
-    with stage.playing():
+    with outputs.playing():
         asyncio.run(_show(chosen, arguments))
         return int(any(output.faults() for output in chosen.values()))
 
@@ -60,7 +60,7 @@ def _refuse_beside_a_node(plan: Plan) -> None:
     with suppress(OSError), socket.create_connection(("127.0.0.1", port), timeout=1):
         raise UserError(
             f"Something answers on port {port}, so a node seems to be driving these pixels. "
-            "Stop it first, or test from its console."
+            "Stop it first, or test from its web UI."
         )
 
 

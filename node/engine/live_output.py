@@ -1,4 +1,4 @@
-"""An output at work: a thread for its main line, and another for any backup line."""
+"""An output at work: a lane of its device, and another for any backup line."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from node.settings.plan.power import own_supply
 from outputs._native import Output, Supply
 from outputs.findings import Finding
 from outputs.pipeline import Trim
-from outputs.thread import OutputThread
+from outputs.thread import Lane
 
 
 class Picture(NamedTuple):
@@ -24,76 +24,74 @@ class Picture(NamedTuple):
 
 
 class LiveOutput:
-    """The lines are independent, so that the backup goes on when the main line's device fails."""
+    """On a device of its own, the backup line goes on when the main one fails."""
 
     plan: OutputPlan
 
     def __init__(self) -> None:
-        self.threads: list[OutputThread] = []
+        self.lanes: list[Lane] = []
         self._own_supply = Supply(0)
         self._shared: Sequence[tuple[Supply, float]] = ()
 
     def follow(self, plan: OutputPlan, picture: Picture, shared: Sequence[tuple[Supply, float]], trim: Trim) -> None:
-        """`shared` is any supply that it shares, with its share of it. Starts and stops no thread."""
-        before = self.plan if self.threads else None
+        """`shared` is any supply that it shares, with its share of it. Any change makes new lanes."""
+        before = self.plan if self.lanes else None
         self.plan, self._positions = plan, picture.positions
         reads = [(each.start, each.stop) for each in picture.positions]
         if before and replace(before, path=plan.path) == plan and shared == self._shared:
-            for thread in self.threads:
-                thread.output.set_reads(reads)
+            for lane in self.lanes:
+                lane.output.set_reads(reads)
             return
         self._shared = shared
-        self._own_supply.set_chains([plan.chain])
+        self._own_supply.set_outputs([plan.chain])
         own = []
         if supply := own_supply(plan):
             self._own_supply.set_budget(supply.budget_ma)
             own = [(self._own_supply, 1.0)]
         supplies = [(each, plan.chain, share) for each, share in (*own, *shared)]
-        threads = []
+        lanes = []
         for name, driver in zip(line_names(plan.name), plan.drivers, strict=False):
             output = Output(plan.encoder(driver), reads, plan.chip.refresh_ms, supplies)
             output.show(picture.levels)
-            if self.threads:
+            if self.lanes:
                 output.continue_from(self.main.output, picture.is_as_before)
             output.set_trim(trim)
-            kept = next((thread for thread in self.threads if thread.driver is driver), None)
-            if kept:
-                kept.swap(output)
-            threads.append(kept or OutputThread(name, driver, output))
-        self.threads = threads
+            fault = next((lane.fault for lane in self.lanes if lane.driver is driver), None)
+            lanes.append(Lane(name, driver, output, fault))
+        self.lanes = lanes
 
     @property
-    def main(self) -> OutputThread:
-        return self.threads[0]
+    def main(self) -> Lane:
+        return self.lanes[0]
 
     @property
     def current_a(self) -> float:
         """An estimate for the last frame."""
-        threads = [thread for thread in self.threads if not thread.fault] or self.threads
-        return (self.plan.idle_ma + max(thread.output.counts().lit_ma for thread in threads)) / 1000
+        lanes = [lane for lane in self.lanes if not lane.fault] or self.lanes
+        return (self.plan.idle_ma + max(lane.output.counts().lit_ma for lane in lanes)) / 1000
 
     def reader(self) -> Reader:
         settings = self.plan.settings
-        show: Callable[[bytearray], None] = self._show if self.threads[1:] else self.main.output.show
+        show: Callable[[bytearray], None] = self._show if self.lanes[1:] else self.main.output.show
         on_loss = None if settings.on_loss == "hold" else self._go_dark
         return Reader(self.plan.name, merged(self._positions), show, on_loss, settings.loss_delay_s)
 
     def set_trim(self, trim: Trim) -> None:
-        for thread in self.threads:
-            thread.output.set_trim(trim)
+        for lane in self.lanes:
+            lane.output.set_trim(trim)
 
     def take_over(self, picture: bytes | None) -> None:
-        for thread in self.threads:
-            thread.output.take_over(picture)
+        for lane in self.lanes:
+            lane.output.take_over(picture)
 
     def faults(self) -> list[Finding]:
-        return [fault.about(f"Output {thread.name}") for thread in self.threads if (fault := thread.fault)]
+        return [fault.about(f"Output {lane.name}") for lane in self.lanes if (fault := lane.fault)]
 
     def _show(self, space: bytearray) -> None:
-        for thread in self.threads:
-            thread.output.show(space)
+        for lane in self.lanes:
+            lane.output.show(space)
 
     def _go_dark(self) -> None:
         settings = self.plan.settings
-        for thread in self.threads:
-            thread.output.fade_out(round(1000 * settings.fade_s) if settings.on_loss == "fade" else 0)
+        for lane in self.lanes:
+            lane.output.fade_out(round(1000 * settings.fade_s) if settings.on_loss == "fade" else 0)

@@ -1,6 +1,5 @@
 """All outputs at work, and how they follow a new plan without a break."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -8,8 +7,9 @@ from node.engine.live_output import LiveOutput, Picture
 from node.settings.plan import OutputPlan, Plan
 from node.settings.plan.power import SupplyPlan
 from outputs._native import Supply
+from outputs.devices import Devices
 from outputs.pipeline import Trim
-from outputs.thread import OutputThread
+from outputs.thread import Lane
 
 _STOP_S = 2.0  # for the last frames to leave
 
@@ -19,31 +19,31 @@ class Outputs:
         self._trim_of = trim_of
         self.outputs: list[LiveOutput] = []
         self._supplies: list[tuple[SupplyPlan, Supply]] = []
-        self._leaving: list[OutputThread] = []
+        self._devices = Devices()
         self._playing = False
         self._plan = plan
         self.replan(plan, bytearray(plan.space.size))
 
     @property
-    def threads(self) -> list[OutputThread]:
-        return [thread for output in self.outputs for thread in output.threads]
+    def lanes(self) -> list[Lane]:
+        return [lane for output in self.outputs for lane in output.lanes]
 
     def health(self) -> tuple[str, list[str]]:
         """With the outputs that it is about. A device in fault is only "degraded", as no restart mends it."""
-        if stuck := [thread.name for thread in self.threads if not thread.is_alive]:
+        if stuck := [lane.name for thread in self._devices.threads if not thread.is_alive for lane in thread.lanes]:
             return "stuck", stuck
-        faulty = [thread.name for thread in self.threads if thread.fault]
+        faulty = [lane.name for lane in self.lanes if lane.fault]
         return "degraded" if faulty else "ok", faulty
 
     def replan(self, plan: Plan, levels: bytearray) -> None:
-        """An output that is unchanged is not touched. One whose driver is unchanged keeps its thread and its device."""
+        """An output that is unchanged is not touched. One whose driver is unchanged keeps its device open."""
         shared: dict[str, list[tuple[Supply, float]]] = {}
         self._supplies = list(_carried_over(self._supplies, plan.supplies))
         for each, supply in self._supplies:
             supply.set_budget(each.budget_ma)
-            supply.set_chains([output.chain for output in each.outputs])
+            supply.set_outputs([output.chain for output in each.outputs])
             shared |= {output.name: [(supply, each.share(output))] for output in each.outputs}
-        before, known = self.threads, {output.plan.name: output for output in self.outputs}
+        known = {output.plan.name: output for output in self.outputs}
         self.outputs = [known.get(each.name) or LiveOutput() for each in plan.outputs]
         for output, planned in zip(self.outputs, plan.outputs, strict=True):
             positions, old = plan.pictures[planned.name], self._plan.pictures.get(planned.name, ())
@@ -51,15 +51,8 @@ class Outputs:
             output.follow(planned, picture, shared.get(planned.name, []), self._trim_of(planned))
         self._plan = plan
         self.retrim()
-        after = self.threads
-        new = [thread for thread in after if thread not in before]
-        self._leaving = [thread for thread in self._leaving if thread.is_running]
-        for thread in before:
-            if thread not in after:
-                thread.stop(black=not any(each.covers(thread) for each in new))
-                self._leaving.append(thread)
-        for thread in new if self._playing else ():
-            thread.start(after=self._leaving)
+        if self._playing:
+            self._devices.serve(self.lanes)
 
     def retrim(self) -> None:
         for output in self.outputs:
@@ -69,16 +62,12 @@ class Outputs:
     def playing(self) -> Iterator[None]:
         """From black to black."""
         self._playing = True
-        for thread in self.threads:
-            thread.start()
+        self._devices.serve(self.lanes)
         try:
             yield
         finally:
-            for thread in self.threads:
-                thread.stop()
-            deadline_s = time.monotonic() + _STOP_S
-            for thread in (*self.threads, *self._leaving):
-                thread.join(max(0, deadline_s - time.monotonic()))
+            self._playing = False
+            self._devices.close(_STOP_S)
 
 
 def _carried_over(

@@ -2,19 +2,22 @@
 
 import itertools
 import json
+import threading
 import time
 from dataclasses import replace
 
 import pytest
 
 from node.cli import linktest, main
+from node.engine.outputs import Outputs
+from node.settings.plan import compile_text
 from outputs.chain import latch
 from outputs.chip import Window
 from outputs.chips import CHIPS
 from outputs.drivers.serial import bridge_link
 from outputs.findings import Refusal
 from tests.support.devices.bridge import Board
-from tests.support.lanes import NO_REPEATS_MS, Lane, drivers
+from tests.support.lanes import NO_REPEATS_MS, BridgeLane, Running, drivers
 from tests.support.waiting import wait_for
 
 PATH = "/dev/ttyACM0"
@@ -33,23 +36,21 @@ def patient(monkeypatch):
 
 
 @pytest.fixture
-def start(board):
-    started = []
+def running(board):
+    running = Running()
+    yield running
+    running.close()
 
-    def start(*numbers, pixels=100, refresh_ms=NO_REPEATS_MS, path=board.path, until=lambda lane: lane.sent):
-        lanes = [Lane(each, refresh_ms) for each in drivers(path, dict.fromkeys(numbers, ("gs8208", pixels)))]
-        started.extend(lanes)
-        for lane in lanes:
-            lane.start()
+
+@pytest.fixture
+def start(board, running):
+    def start(*numbers, pixels=100, refresh_ms=NO_REPEATS_MS, until=lambda lane: lane.sent):
+        planned = drivers(board.path, dict.fromkeys(numbers, ("gs8208", pixels)))
+        lanes = running.add([BridgeLane(each, refresh_ms) for each in planned])
         wait_for(lambda: all(map(until, lanes)), "the lanes to start")
         return lanes
 
-    yield start
-    for lane in started:
-        lane.stop()
-    for lane in started:
-        lane.join(30)
-        assert lane.has_ended
+    return start
 
 
 def wait_until_shown(board, lane, picture):
@@ -88,7 +89,7 @@ def test_the_frame_rate_is_the_wires_until_usb_is_slower():
 
 
 @pytest.mark.parametrize(
-    ("chains", "keys", "key", "words"),
+    ("outputs", "keys", "key", "words"),
     [
         ({1: ("gds5908", 1), 2: ("gs8208", 1)}, {}, "chip", "share one timing"),
         ({1: ("gs8208", 1), None: ("gs8208", 1)}, {}, "lane", "lane 1 of this device too"),
@@ -99,9 +100,9 @@ def test_the_frame_rate_is_the_wires_until_usb_is_slower():
         ({1: (replace(CHIPS["3838"], period_ns=Window(7000)), 1)}, {}, "chip", "cannot make"),
     ],
 )
-def test_check_refuses_what_a_bridge_cannot_do(chains, keys, key, words):
+def test_check_refuses_what_a_bridge_cannot_do(outputs, keys, key, words):
     with pytest.raises(Refusal, match=words) as refusal:
-        drivers(PATH, chains, **keys)
+        drivers(PATH, outputs, **keys)
     assert refusal.value.key == key
 
 
@@ -128,14 +129,12 @@ def test_lanes_whose_frames_come_together_leave_together(board, start):
 def test_lanes_that_are_out_of_step_share_the_next_frame_and_queue_nothing(board, start):
     first, second = start(1, 2)
     board.wire_held, before = True, len(board.plays)
-    pictures = {}
-    for lane in (first, second):
-        pictures[lane.number] = lane.show(1)
-        wait_for(lambda: board.shown.get(lane.number - 1, [0])[0] == pictures[lane.number], "its show")  # noqa: B023
-    newest = [first.show(seed) for seed in range(2, 9)][-1]
+    under_way = first.show(1)
+    wait_for(lambda: board.shown[0][0] == under_way, "its show")
+    late, newest = second.show(1), [first.show(seed) for seed in range(2, 9)][-1]
     board.wire_held = False
     wait_until_shown(board, first, newest)
-    assert board.plays[before:] == [pictures, pictures | {1: newest}]
+    assert board.plays[before:] == [{1: under_way, 2: second.black}, {1: newest, 2: late}]
 
 
 def test_a_quiet_lanes_repeats_take_no_turn_from_a_stream_on_another(board, start):
@@ -148,23 +147,55 @@ def test_a_quiet_lanes_repeats_take_no_turn_from_a_stream_on_another(board, star
     wait_for(lambda: board.lanes_received.count(1) > received + 1, "its own repeats, once the stream has ended")
 
 
-def test_lanes_come_and_go_under_any_name_of_the_port_and_the_last_frees_it(board, start):
-    [first], [second] = start(1), start(2, path=board.path.resolve())
-    [rival] = start(2, until=lambda lane: lane.fault)
-    assert rival.fault.code == "device_busy"
-    for lane in (rival, first):
-        lane.stop()
-        lane.join(30)
-    wait_until_shown(board, second, second.show(1))
-    second.stop()
-    second.join(30)
-    assert board.plays[-1] == {1: first.black, 2: second.black}
-    with bridge_link.connect(str(board.path)) as link:
-        assert link.users == 1
+def test_one_thread_serves_all_lanes_and_ends_them_in_one_black_frame_and_frees_the_port(board, running, start):
+    before = set(threading.enumerate())
+    lanes = start(*range(1, 9))
+    assert len(set(threading.enumerate()) - before) == 1
+    for lane in lanes:
+        wait_until_shown(board, lane, lane.show(1))
+    plays = len(board.plays)
+    running.close()
+    assert board.plays[plays:] == [{lane.number: lane.black for lane in lanes}]
+    with bridge_link.connect(str(board.path)):
+        pass
+
+
+@pytest.mark.usefixtures("patient")
+@pytest.mark.parametrize("renamed", [False, True], ids=["same name", "another name of the port"])
+@pytest.mark.parametrize(
+    ("after", "last_of_the_old"),
+    [({2: 20}, b"\xff"), ({2: 5}, b"\0"), ({2: 10, 3: 10}, b"\xff"), ({}, b"\0")],
+    ids=["longer", "shorter", "one more", "one less"],
+)
+def test_a_save_keeps_the_port_open_and_the_other_lanes_lit(board, after, last_of_the_old, renamed):
+    def plan(others, device, running=None):
+        keys = 'driver = "serial"\nprotocol = "pixelnode"\nchip = "gs8208"\n'
+        text = "".join(
+            f'[[outputs]]\nname = "o{lane}"\n{keys}device = "{device}"\nlane = {lane}\npixels = {pixels}\n'
+            for lane, pixels in ({1: 10} | others).items()
+        )
+        return compile_text(text, running=running)
+
+    def shows_white(others):
+        white = {lane: b"\xff" * 3 * pixels for lane, pixels in ({1: 10} | others).items()}
+        wait_for(lambda: board.plays[-1:] == [white], "white on every lane")
+
+    first = plan({2: 10}, board.path)
+    outputs = Outputs(first)
+    for lane in outputs.lanes:
+        lane.output.show(bytearray(b"\xff" * first.space.size))
+    with outputs.playing():
+        shows_white({2: 10})
+        second = plan(after, board.path.resolve() if renamed else board.path, first)
+        outputs.replan(second, bytearray(b"\xff" * second.space.size))
+        shows_white(after)
+        assert set(board.wire(1)) == {b"\xff" * 30}
+        assert [frame for frame in board.wire(2) if len(frame) == 30][-1] == last_of_the_old * 30
+        assert (board.queries, [lane.fault for lane in outputs.lanes if lane.fault]) == (1, [])
 
 
 @pytest.mark.parametrize("victim", ["frame", "show", "answer"])
-def test_the_closing_black_leaves_even_if_a_message_is_damaged(board, start, victim):
+def test_the_closing_black_leaves_even_if_a_message_is_damaged(board, running, start, victim):
     [lane] = start(1)
     wait_until_shown(board, lane, lane.show(1))
     wait_for(lambda: lane.sent == 2, "the answer")
@@ -175,8 +206,7 @@ def test_the_closing_black_leaves_even_if_a_message_is_damaged(board, start, vic
         return chances.pop() or data[:-2] if hit else data
 
     setattr(board, "spoil_answer" if victim == "answer" else "spoil", spoil)
-    lane.stop()
-    lane.join(30)
+    running.close()
     assert (chances, lane.fault, board.wire(1)[-1]) == ([], None, lane.black)
 
 
@@ -267,13 +297,8 @@ class TestLinktest:
             assert words in capsys.readouterr().err
 
 
-def test_firmware_that_cannot_delay_a_lane_is_named_as_too_old(board):
+def test_firmware_that_cannot_delay_a_lane_is_named_as_too_old(board, running):
     board.knows_delays = False
-    [lane] = map(Lane, drivers(board.path, {1: ("yx1903d", 4)}, delay_bytes=3))
-    lane.start()
-    try:
-        wait_for(lambda: lane.fault, "the fault")
-        assert (lane.fault.code, "too old" in lane.fault.message) == ("firmware_version", True)
-    finally:
-        lane.stop()
-        lane.join(30)
+    [lane] = running.add([*map(BridgeLane, drivers(board.path, {1: ("yx1903d", 4)}, delay_bytes=3))])
+    wait_for(lambda: lane.fault, "the fault")
+    assert (lane.fault.code, "too old" in lane.fault.message) == ("firmware_version", True)

@@ -18,7 +18,7 @@ from outputs.driver import Wiring
 from outputs.drivers import ftdi_usb
 from outputs.drivers.ftdi import FtdiDriver
 from outputs.findings import Refusal
-from outputs.thread import OutputThread
+from outputs.thread import DeviceThread, Lane
 from tests.support import usb_bus
 from tests.support.encoders import build_encoder
 from tests.support.waiting import wait_for
@@ -38,12 +38,14 @@ def driver_for(device, chip=CHIPS["gs8208"], pixels=10):
     return FtdiDriver(Wiring(chip, pixels, device=device))
 
 
-class Strip(OutputThread):
+class Strip(Lane):
     def __init__(self, device, chip=CHIPS["gs8208"], pixels=10):
         driver = driver_for(device, chip, pixels)
         self.chip, self._channels = chip, chip.colours * pixels
         output = Output(build_encoder(driver.waveform, pixels), [(0, self._channels)], chip.refresh_ms)
         super().__init__(device, driver, output)
+        self._thread = DeviceThread()
+        self._thread.serve([self])
 
     def lights(self, channel):
         """Waits until a new picture leaves by `channel`, and returns its burst."""
@@ -62,8 +64,8 @@ class Strip(OutputThread):
         return wait_for(lambda: self.fault, "a fault")
 
     def end(self):
-        self.stop()
-        self.join(30)
+        self._thread.serve([])
+        self._thread.join(30)
 
 
 @pytest.fixture
@@ -72,7 +74,6 @@ def play(bus):
 
     def play(*arguments):
         strips.append(Strip(*arguments))
-        strips[-1].start()
         return strips[-1]
 
     yield play

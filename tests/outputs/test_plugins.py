@@ -45,10 +45,6 @@ def test_a_broken_plug_in_is_a_settings_error(monkeypatch, target, words):
 @pytest.mark.parametrize(("error", "code"), [("fault", "cold"), ("os", "device_failed"), ("bug", "driver_failed")])
 def test_whatever_a_plug_in_raises_becomes_its_outputs_fault(monkeypatch, error, code):
     install(monkeypatch, f"{__name__}:Failing")
-    thread = Outputs(compile_text(SETTINGS + f'options = {{ error = "{error}" }}')).threads[0]
-    thread.start()
-    try:
-        assert wait_for(lambda: thread.fault, "the fault").code == code
-    finally:
-        thread.stop()
-        thread.join(20)
+    outputs = Outputs(compile_text(SETTINGS + f'options = {{ error = "{error}" }}'))
+    with outputs.playing():
+        assert wait_for(lambda: outputs.lanes[0].fault, "the fault").code == code

@@ -17,8 +17,9 @@ from node.settings.problems import BadSettings
 from outputs._native import Output
 from outputs.drivers.serial import SerialDriver, links, port
 from outputs.findings import Fault
-from outputs.thread import OutputThread
+from outputs.thread import Lane
 from tests.support.devices.serial import Board
+from tests.support.lanes import Running
 from tests.support.waiting import wait_for
 
 
@@ -41,40 +42,32 @@ def in_order(picture, order):
 
 class Bench:
     def __init__(self, path):
-        self.path, self.board, self.threads = path, None, []
+        self.path, self.board, self.running = path, None, Running()
 
     def plug(self, protocol, order="GRB"):
         self.board = Board(self.path, protocol, order)
         return self.board
 
     def start(self, *outputs):
-        threads = []
+        lanes = []
         for each in plan(*({"device": str(self.path)} | keys for keys in outputs)):
             output = Output(each.encoder(each.driver), [(0, each.channel_count)], each.chip.refresh_ms)
-            threads.append(OutputThread(each.name, each.driver, output))
-            threads[-1].start()
-        self.threads += threads
-        return threads
+            lanes.append(Lane(each.name, each.driver, output))
+        return self.running.add(lanes)
 
-    def show(self, thread, seed=0):
-        wiring = thread.driver.wiring
+    def show(self, running, seed=0):
+        wiring = running.driver.wiring
         picture = bytearray(random.Random(seed).randbytes(wiring.chip.colours * wiring.pixels))
-        thread.output.show(picture)
+        running.output.show(picture)
         expected, channel = in_order(picture, wiring.chip.order), (wiring.lane or 1) - 1
-        wait_for(lambda: self.board.wire(channel)[-1:] == [expected], f"the picture on {thread.name}")
-
-    def stop(self, *threads):
-        for thread in threads:
-            thread.stop()
-        for thread in threads:
-            thread.join(30)
+        wait_for(lambda: self.board.wire(channel)[-1:] == [expected], f"the picture on {running.name}")
 
 
 @pytest.fixture
 def bench(tmp_path):
     bench = Bench(tmp_path / "ttyLED")
     yield bench
-    bench.stop(*bench.threads)
+    bench.running.close()
     bench.board.unplug()
 
 
@@ -94,65 +87,73 @@ def bench(tmp_path):
 def test_colours_reach_the_pin_in_the_chips_own_order(bench, protocol, chip, pixels):
     keys = {"protocol": protocol, "chip": chip, "pixels": pixels, "baud": 2_000_000}
     bench.plug(protocol, plan(keys)[0].chip.order)
-    [thread] = bench.start(keys)
+    [running] = bench.start(keys)
     for seed in range(3):
-        bench.show(thread, seed)
+        bench.show(running, seed)
 
 
-def test_lanes_join_and_leave_an_open_port_under_any_of_its_names_and_the_last_frees_it(bench):
+def test_lanes_share_a_port_under_any_of_its_names_and_the_last_frees_it(bench):
     board = bench.plug("pixelblaze")
-    [first] = bench.start(lane(1))
+    first, last = bench.start(lane(1), lane(64, device=os.path.realpath(bench.path), chip="sk6812rgbw"))
     bench.show(first)
-    [last] = bench.start(lane(64, device=os.path.realpath(bench.path), chip="sk6812rgbw"))
     bench.show(last)
-    bench.stop(first)
+    bench.running.remove(first)
     wait_for(lambda: board.wire(0)[-1] == bytes(300), "black on the lane that left")
     bench.show(last, 1)
     assert (first.fault, last.fault) == (None, None)
-    bench.stop(last)
+    bench.running.close()
     port.open_port(str(bench.path), 9600, dtr=False, rts=False).close()
+
+
+def test_a_lane_joins_an_open_expander_and_the_other_stays_lit(bench):
+    board = bench.plug("pixelblaze")
+    [first] = bench.start(lane(1))
+    bench.show(first)
+    lit_from = len(board.wire(0)) - 1
+    bench.show(*bench.start(lane(2)))
+    assert len(set(board.wire(0)[lit_from:])) == 1
 
 
 def test_every_lane_faults_when_unplugged_and_comes_back(bench):
     board = bench.plug("pixelblaze")
-    threads = bench.start(lane(1), lane(2), lane(9))
-    for thread in threads:
-        bench.show(thread)
+    lanes = bench.start(lane(1), lane(2), lane(9))
+    for running in lanes:
+        bench.show(running)
     board.unplug()
-    wait_for(lambda: all(each.fault and each.fault.code == "device_missing" for each in threads), "faults")
+    wait_for(lambda: all(each.fault and each.fault.code == "device_missing" for each in lanes), "faults")
     board.plug()
-    for thread in threads:
-        bench.show(thread, 1)
-    wait_for(lambda: not any(each.fault for each in threads), "recovery")
+    for running in lanes:
+        bench.show(running, 1)
+    wait_for(lambda: not any(each.fault for each in lanes), "recovery")
 
 
 def test_a_frame_cut_by_a_stall_does_not_swallow_the_next(bench):
     board = bench.plug("adalight")
     board.reading = False
-    [thread] = bench.start({"protocol": "adalight", "pixels": 3001, "baud": 4_000_000})
-    wait_for(lambda: thread.output.show(bytearray(9003)) or thread.fault, "the pty to fill")
-    assert thread.fault.code == "device_stalled"
+    [running] = bench.start({"protocol": "adalight", "pixels": 3001, "baud": 4_000_000})
+    wait_for(lambda: running.output.show(bytearray(9003)) or running.fault, "the pty to fill")
+    assert running.fault.code == "device_stalled"
     board.reading = True
-    bench.show(thread)
+    bench.show(running)
     assert board.zeros
 
 
 def test_a_talkative_board_is_never_blocked(bench):
     board = bench.plug("awa")
-    [thread] = bench.start({"protocol": "awa"})
-    bench.show(thread)
+    [running] = bench.start({"protocol": "awa"})
+    bench.show(running)
     for _ in range(100):  # more than a pty holds
-        wait_for(lambda: thread.output.show(bytearray(300)) or select.select([], [board.master], [], 0)[1], "room")
+        wait_for(lambda: running.output.show(bytearray(300)) or select.select([], [board.master], [], 0)[1], "room")
         os.write(board.master, b"statistics\r\n" * 80)
-    bench.show(thread, 1)
+    bench.show(running, 1)
 
 
 def test_a_port_that_another_program_holds_is_named_and_taken_once_free(bench):
     bench.plug("tpm2")
     with port.open_port(str(bench.path), 9600, dtr=False, rts=False):
-        [thread] = bench.start({"protocol": "tpm2"})
-        assert wait_for(lambda: thread.fault, "a fault").code == "device_busy"
-    bench.show(thread)
+        [running] = bench.start({"protocol": "tpm2"})
+        assert wait_for(lambda: running.fault, "a fault").code == "device_busy"
+    bench.show(running)
 
 
 def fake_ioctls(monkeypatch, answers):
@@ -176,13 +177,13 @@ def test_a_board_that_resets_on_opening_gets_nothing_before_its_greeting(bench, 
     asked = fake_ioctls(monkeypatch, MODEM)
     monkeypatch.setattr(links, "_BOOT_S", 60)
     board = bench.plug("adalight")
-    [thread] = bench.start({"protocol": "adalight"})
+    [running] = bench.start({"protocol": "adalight"})
     wait_for(lambda: (termios.TIOCMGET, 0) in asked, "the port to open")
     os.write(board.master, b"booting Ad")
     time.sleep(0.2)
     assert board.wire() == []
     os.write(board.master, b"a\r\n")
-    bench.show(thread)
+    bench.show(running)
     assert (termios.TIOCMBIS, termios.TIOCM_DTR) in asked
 
 
@@ -218,7 +219,7 @@ def test_an_adapter_that_quietly_runs_slower_is_a_fault(bench, monkeypatch):
         ([{"protocol": "adalight", "baud": 1200, "pixels": 1}], "baud", "bootloader"),
         ([{"protocol": "adalight", "baud": 9600, "pixels": 300}], "pixels", "raise baud"),
         ([{"protocol": "awa", "pixels": 4097}], "pixels", "4096"),
-        ([{"protocol": "tpm2", "lane": 2}], "lane", "one chain"),
+        ([{"protocol": "tpm2", "lane": 2}], "lane", "one output"),
         ([{"protocol": "awa"}, {"protocol": "awa"}], "device", "Another data line"),
         ([lane(1, baud=115_200)], "baud", "2,000,000"),
         ([lane(1, pixels=1201, chip="sk6812rgbw")], "pixels", "1200"),

@@ -1,25 +1,26 @@
-"""Lanes of one bridge, each with its real driver, encoder and thread."""
+"""Lanes of one bridge, each with its real driver and encoder, and the threads that serve them."""
 
 import random
 from dataclasses import replace
 
 from outputs._native import Encoder, Output
 from outputs.chips import CHIPS
+from outputs.devices import Devices
 from outputs.driver import Wiring
 from outputs.drivers.serial import SerialDriver
 from outputs.pipeline import Framing, Layout, Run, Trim
-from outputs.thread import OutputThread
+from outputs.thread import Lane
 
 NO_REPEATS_MS = 3_600_000
 
 
-def drivers(path, chains, **keys):
-    """`chains` is {lane: (chip or its name, pixels)}."""
+def drivers(path, outputs, **keys):
+    """`outputs` is {lane: (chip or its name, pixels)}."""
     wirings = [
         Wiring(
             CHIPS[chip] if isinstance(chip, str) else chip, pixels, device=str(path), protocol="pixelnode", lane=lane
         )
-        for lane, (chip, pixels) in chains.items()
+        for lane, (chip, pixels) in outputs.items()
     ]
     wirings = [replace(each, **keys) for each in wirings]
     return [
@@ -28,7 +29,7 @@ def drivers(path, chains, **keys):
     ]
 
 
-class Lane(OutputThread):
+class BridgeLane(Lane):
     def __init__(self, driver, refresh_ms=NO_REPEATS_MS):
         self.chip, self.number = driver.wiring.chip, driver.wiring.lane
         self.channels = self.chip.colours * driver.wiring.pixels
@@ -39,7 +40,7 @@ class Lane(OutputThread):
         self.black = bytes(self.channels * self.chip.bits // 8)
 
     def show(self, seed):
-        """Returns the levels that the chain should then hold, in RGB order."""
+        """Returns the levels that its pixels should then hold, in RGB order."""
         picture = random.Random(f"{seed} {self.number}").randbytes(self.channels)
         self.output.show(bytearray(picture))
         return bytes(level for level in picture for _ in range(self.chip.bits // 8))
@@ -48,6 +49,30 @@ class Lane(OutputThread):
     def sent(self):
         return self.output.counts().sent
 
+
+class Running:
+    """Lanes that come and go, as they do at a save."""
+
+    def __init__(self):
+        self.lanes, self._devices, self._threads = [], Devices(), set()
+
+    def add(self, lanes):
+        self._serve([*self.lanes, *lanes])
+        return lanes
+
+    def remove(self, *lanes):
+        self._serve([each for each in self.lanes if each not in lanes])
+
     @property
     def has_ended(self):
-        return not self._thread.is_alive()
+        return not any(thread.is_running for thread in self._threads)
+
+    def close(self):
+        self.lanes = []
+        self._devices.close(30)
+        assert self.has_ended
+
+    def _serve(self, lanes):
+        self.lanes = lanes
+        self._devices.serve(lanes)
+        self._threads.update(self._devices.threads)

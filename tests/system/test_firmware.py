@@ -15,7 +15,7 @@ from outputs.chain import shown
 from outputs.chip import Window
 from outputs.chips import CHIPS
 from outputs.drivers.serial import bridge_link
-from tests.support.lanes import Lane, drivers
+from tests.support.lanes import BridgeLane, Running, drivers
 from tests.support.pico import Pico
 
 CHECKOUT = Path(__file__).parents[2]
@@ -29,17 +29,14 @@ def uf2():
 
 class Rig:
     def __init__(self, uf2, path):
-        self.pico, self.path, self.lanes = Pico(uf2, path), path, []
+        self.pico, self.path, self.running = Pico(uf2, path), path, Running()
 
-    def start(self, chains, **keys):
+    def start(self, outputs, **keys):
         """Returns when every lane's opening black has left."""
-        return self.start_drivers(drivers(self.path, chains, **keys))
+        return self.start_drivers(drivers(self.path, outputs, **keys))
 
-    def start_drivers(self, lines):
-        lanes = [Lane(driver) for driver in lines]
-        self.lanes += lanes
-        for lane in lanes:
-            lane.start()
+    def start_drivers(self, planned):
+        lanes = self.running.add([BridgeLane(driver) for driver in planned])
         self.pico.run_until(lambda: all(lane.sent or lane.fault for lane in lanes), "the first frames")
         self.pico.run(0.001)
         assert [lane.fault for lane in lanes] == [None] * len(lanes)
@@ -52,9 +49,8 @@ class Rig:
         return pictures
 
     def stop(self):
-        for lane in self.lanes:
-            lane.stop()
-        self.pico.run_until(lambda: all(lane.has_ended for lane in self.lanes), "the lanes to end")
+        self.running.remove(*self.running.lanes)
+        self.pico.run_until(lambda: self.running.has_ended, "the lanes to end")
 
     def pictures(self, lane):
         """Without repeats."""
@@ -72,9 +68,7 @@ def rig(uf2, tmp_path, monkeypatch):
     rig = Rig(uf2, tmp_path / "ttyPICO")
     yield rig
     rig.pico.close()
-    for lane in rig.lanes:
-        lane.stop()
-        lane.join(30)
+    rig.running.close()
 
 
 @pytest.mark.parametrize("name", ["gds3828", "3838", "gs8208", "yx1903d", "gds5908"])

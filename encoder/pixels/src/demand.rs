@@ -1,4 +1,4 @@
-//! The current that some chains ask for, and how its estimate falls with their light.
+//! The current that some outputs ask for, and how its estimate falls with their light.
 
 use std::ops::{Add, Sub};
 

@@ -44,7 +44,7 @@ impl Trim {
     }
 }
 
-/// How a picture of `channels` bytes lies on the chain.
+/// How a picture of `channels` bytes lies on the output.
 pub struct Layout {
     pub channels: usize,
     pub runs: Vec<Run>,
@@ -56,7 +56,7 @@ impl Layout {
     }
 }
 
-/// A chain shows either its consoles' picture or a test pattern, each with a layout of its own.
+/// An output shows either its consoles' picture or a test pattern, each with a layout of its own.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Picture {
     Live,
@@ -98,7 +98,7 @@ impl Encoder {
             return Err("a run does not fit its picture");
         }
         if layouts[0].levels() != layouts[1].levels() || framing.dither_bits > 4 {
-            return Err("the layouts are for different chains, or the dithering is too deep");
+            return Err("the layouts are for different outputs, or the dithering is too deep");
         }
         let data_bytes = trim.header_bytes + (layouts[0].levels() << usize::from(framing.wide));
         let transfer_bytes = 2 * framing.idle_bytes + data_bytes * framing.symbols.width();

@@ -1,64 +1,49 @@
-//! One data line: a newest-frame mailbox that anyone fills, and the loop that its thread runs.
+//! An output's newest-frame mailbox, which anyone fills and its device's thread empties.
 
-use std::io;
-use std::sync::{Condvar, Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard};
+use std::thread::Thread;
 use std::time::{Duration, Instant};
 
 use crate::Invalid;
 use crate::cadence::Cadence;
-use crate::encoder::{Encoder, Line, Picture, Shot, Trim};
+use crate::encoder::{Encoder, Picture, Shot, Trim};
+use crate::lane::Wire;
 use crate::power::Limiter;
 use crate::tally::{Counts, Second, Tally};
-use crate::transport::{Transport, sent_nothing};
 
-/// Between the frames of a fade, or of a power limit's recovery.
-const STEP: Duration = Duration::from_millis(20);
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Ending {
-    Black,
-    /// Leaves the pixels lit, for another output to take the wire.
-    HandOver,
-}
-
-struct Mailbox {
-    channels: Vec<u8>,
+pub(crate) struct Mailbox {
+    pub channels: Vec<u8>,
     /// A picture that is shown in place of `channels`.
-    pattern: Option<Vec<u8>>,
+    pub pattern: Option<Vec<u8>>,
     trim: Trim,
     /// When `channels` began to fade, and how long that takes.
     fade: Option<(Instant, Duration)>,
     /// Since when a frame has been waiting.
-    fresh: Option<Instant>,
-    ending: Option<Ending>,
-    cadence: Cadence,
-    tally: Tally,
+    pub fresh: Option<Instant>,
+    /// When it last got a frame, a trim or a fade that is not yet sent.
+    pub news_at: Option<Instant>,
+    pub is_dark: bool,
+    pub cadence: Cadence,
+    pub tally: Tally,
+    /// Its device's.
+    pub thread: Option<Thread>,
 }
 
 impl Mailbox {
-    fn live_trim(&self) -> Trim {
+    pub fn live_trim(&self) -> Trim {
         // Squared, as the eye sees an even fall in light hang and then drop.
         let left = |(began, length): (Instant, Duration)| 1.0 - began.elapsed().div_duration_f64(length).min(1.0);
         self.fade.map_or(self.trim, |fade| self.trim.dimmed(left(fade).powi(2)))
     }
 }
 
-/// The last frame, as its thread remembers it.
-struct Sent {
-    began: Instant,
-    took: Duration,
-    trim: Trim,
-    scale: f64,
-    lit: bool,
-}
-
 pub struct Output {
-    encoder: Encoder,
-    limiter: Limiter,
-    refresh: Duration,
-    mailbox: Mutex<Mailbox>,
-    news: Condvar,
-    shot: Mutex<Shot>,
+    pub(crate) encoder: Encoder,
+    pub(crate) limiter: Limiter,
+    pub(crate) refresh: Duration,
+    pub(crate) mailbox: Mutex<Mailbox>,
+    pub(crate) shot: Mutex<Shot>,
+    pub(crate) wire: Mutex<Wire>,
 }
 
 impl Output {
@@ -71,11 +56,14 @@ impl Output {
             trim: encoder.trim,
             fade: None,
             fresh: None,
-            ending: None,
+            news_at: None,
+            is_dark: false,
             cadence: Cadence::default(),
             tally: Tally::default(),
+            thread: None,
         });
-        Self { shot: Mutex::new(encoder.shot(black)), encoder, limiter, refresh, mailbox, news: Condvar::new() }
+        let (shot, wire) = (Mutex::new(encoder.shot(black)), Mutex::new(Wire::new(encoder.new_line())));
+        Self { encoder, limiter, refresh, mailbox, shot, wire }
     }
 
     /// Makes `parts`, joined, the next frame, in place of any that still waits. Never waits for the wire.
@@ -90,7 +78,7 @@ impl Output {
             if mailbox.fresh.is_some() {
                 mailbox.tally.skip(now);
             }
-            self.announce(mailbox);
+            announce_frame(mailbox, now);
         }
     }
 
@@ -99,15 +87,19 @@ impl Output {
         if trim.header().len() != self.encoder.trim.header().len() {
             return Err("a header cannot change its length");
         }
-        self.mailbox.lock().unwrap().trim = trim;
-        self.news.notify_one();
+        let mut mailbox = self.mailbox.lock().unwrap();
+        if mailbox.trim != trim {
+            mailbox.trim = trim;
+            announce(mailbox, Instant::now());
+        }
         Ok(())
     }
 
     /// Fades the last frame to black, unless `show` brings a new one.
     pub fn fade_out(&self, length: Duration) {
-        self.mailbox.lock().unwrap().fade.get_or_insert((Instant::now(), length));
-        self.news.notify_one();
+        let (mut mailbox, now) = (self.mailbox.lock().unwrap(), Instant::now());
+        mailbox.fade.get_or_insert((now, length));
+        announce(mailbox, now);
     }
 
     /// Shows a pattern in place of what `show` brings, until it is called with none.
@@ -118,22 +110,21 @@ impl Output {
         let mut mailbox = self.mailbox.lock().unwrap();
         if mailbox.pattern != pattern {
             mailbox.pattern = pattern;
-            self.announce(mailbox);
+            announce_frame(mailbox, Instant::now());
         }
         Ok(())
     }
 
-    /// Makes `play` return.
-    pub fn stop(&self, ending: Ending) {
+    /// Every frame from now on is black.
+    pub fn go_dark(&self) {
         let mut mailbox = self.mailbox.lock().unwrap();
-        mailbox.ending = Some(ending);
-        self.announce(mailbox);
+        mailbox.is_dark = true;
+        announce_frame(mailbox, Instant::now());
     }
 
-    fn announce(&self, mut mailbox: MutexGuard<Mailbox>) {
-        mailbox.fresh.get_or_insert_with(Instant::now);
-        drop(mailbox);
-        self.news.notify_one();
+    /// It has sent its last frame.
+    pub fn end(&self) {
+        self.limiter.ended();
     }
 
     pub fn leave_supplies(&self) {
@@ -162,79 +153,16 @@ impl Output {
         let shot = self.shot.lock().unwrap().clone();
         self.encoder.preview(&shot)
     }
+}
 
-    /// Sends the newest frame at once, calls `on_lit`, and goes on until `stop` or the transport's first error.
-    pub fn play(&self, transport: &dyn Transport, on_lit: impl FnOnce()) -> io::Result<()> {
-        let (mut line, mut on_lit) = (self.encoder.new_line(), Some(on_lit));
-        let mut mailbox = self.mailbox.lock().unwrap();
-        while mailbox.ending != Some(Ending::HandOver) {
-            let is_last = mailbox.ending.is_some();
-            let sent = self.send(mailbox, &mut line, transport)?;
-            if let Some(on_lit) = on_lit.take() {
-                on_lit();
-            }
-            if is_last {
-                break;
-            }
-            mailbox = self.wait(&sent);
-        }
-        self.limiter.ended();
-        Ok(())
-    }
+fn announce_frame(mut mailbox: MutexGuard<Mailbox>, now: Instant) {
+    mailbox.fresh.get_or_insert(now);
+    announce(mailbox, now);
+}
 
-    fn send(&self, mut mailbox: MutexGuard<Mailbox>, line: &mut Line, transport: &dyn Transport) -> io::Result<Sent> {
-        let mut shot = self.shot.lock().unwrap();
-        let trim = mailbox.live_trim();
-        (shot.kind, shot.trim) =
-            if mailbox.pattern.is_some() { (Picture::Pattern, self.encoder.trim) } else { (Picture::Live, trim) };
-        shot.picture.clone_from(mailbox.pattern.as_ref().unwrap_or(&mailbox.channels));
-        if mailbox.ending.is_some() {
-            shot.picture.fill(0);
-        }
-        let came = mailbox.fresh.take().unwrap_or_else(Instant::now);
-        drop(mailbox);
-
-        // The scale rarely has to fall, so one pass nearly always does.
-        (shot.scale, shot.phase) = (self.limiter.scale(), shot.phase.wrapping_add(1));
-        let (mut draw, mut scale) = (self.encoder.encode(&shot, line), shot.scale);
-        drop(shot);
-        let granted = self.limiter.grant(draw.asked_ma, came);
-        if granted < scale {
-            let mut shot = self.shot.lock().unwrap();
-            (shot.scale, scale) = (granted, granted);
-            draw = self.encoder.encode(&shot, line);
-        }
-
-        let began = Instant::now();
-        transport.send(line.transfer()).inspect_err(|error| self.limiter.failed(!sent_nothing(error)))?;
-        let ended = Instant::now();
-        self.limiter.sent(draw.sent_ma, ended + transport.lag());
-        let lit = draw.asked_ma > 0.0;
-        self.mailbox.lock().unwrap().tally.send(ended, draw.sent_ma, if lit { scale } else { 1.0 });
-        Ok(Sent { began, took: ended - began, trim, scale, lit })
-    }
-
-    /// Until there is a new frame, a refresh is due, or the old frame should look different and the wire is free.
-    fn wait(&self, sent: &Sent) -> MutexGuard<'_, Mailbox> {
-        let dithers = sent.lit && self.encoder.framing.dither_bits > 0;
-        let limited = sent.lit && !self.limiter.0.is_empty();
-        let refresh_at = sent.began + self.refresh;
-        let mut look_at = sent.began + if dithers { Duration::ZERO } else { STEP };
-        let mut mailbox = self.mailbox.lock().unwrap();
-        while mailbox.fresh.is_none() {
-            let now = Instant::now();
-            let changed = dithers || mailbox.live_trim() != sent.trim;
-            // Another chain on the supply may change the scale at any time, so a limited line keeps looking.
-            let free_at = (changed || limited).then(|| mailbox.cadence.free_from(look_at.max(now), sent.took));
-            let wake_at = free_at.map_or(refresh_at, |free_at| free_at.min(refresh_at));
-            if now < wake_at {
-                mailbox = self.news.wait_timeout(mailbox, wake_at - now).unwrap().0;
-            } else if changed || now >= refresh_at || self.limiter.scale() != sent.scale {
-                break;
-            } else {
-                look_at = now + STEP;
-            }
-        }
-        mailbox
-    }
+fn announce(mut mailbox: MutexGuard<Mailbox>, now: Instant) {
+    mailbox.news_at = Some(now);
+    let thread = mailbox.thread.clone();
+    drop(mailbox);
+    thread.iter().for_each(Thread::unpark);
 }

@@ -1,6 +1,6 @@
-//! Keeps the chains on a supply within its current, by one scale for all of them: a share of the light.
+//! Keeps the outputs on a supply within its current, by one scale for all of them: a share of the light.
 //!
-//! A chain draws its old frame's current until the new one is latched, so it holds the greater of the two
+//! An output draws its old frame's current until the new one is latched, so it holds the greater of the two
 //! meanwhile, and is granted only what the others do not hold. That keeps the sum under the budget at every moment.
 
 use std::collections::BTreeMap;
@@ -21,7 +21,7 @@ const SLOWEST_WIRE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, Default)]
 struct Load {
-    chain: u64,
+    output: u64,
     chip_gamma: ChipGamma,
     asked_ma: f64,
     held_ma: f64,
@@ -32,7 +32,7 @@ struct Load {
     has_failed: bool,
     /// It has sent its last frame.
     has_ended: bool,
-    /// Its chain is on this supply no more, so it holds current only while it can still darken its pixels.
+    /// Its output is on this supply no more, so it holds current only while it can still darken its pixels.
     is_removed: bool,
 }
 
@@ -54,7 +54,7 @@ impl Load {
     }
 }
 
-/// The scale's latest fall. It may have added one chain's new picture to another's old one.
+/// The scale's latest fall. It may have added one output's new picture to another's old one.
 #[derive(Clone, Copy)]
 struct Fall {
     at: Instant,
@@ -73,29 +73,30 @@ struct State {
 }
 
 impl State {
-    /// Lines of one chain (a main and its backup) light the same pixels, so the greater counts.
-    fn chains_ma(&self, of: impl Fn(&Load) -> f64) -> impl Iterator<Item = (ChipGamma, f64)> {
+    /// An output's main and backup lanes light the same pixels, so the greater counts.
+    fn outputs_ma(&self, of: impl Fn(&Load) -> f64) -> impl Iterator<Item = (ChipGamma, f64)> {
         self.loads.iter().filter_map(move |(id, load)| {
-            let is_greater =
-                |(other_id, other): (&u64, &Load)| other.chain == load.chain && (of(other), other_id) > (of(load), id);
+            let is_greater = |(other_id, other): (&u64, &Load)| {
+                other.output == load.output && (of(other), other_id) > (of(load), id)
+            };
             (!self.loads.iter().any(is_greater)).then(|| (load.chip_gamma, of(load)))
         })
     }
 
     fn total_ma(&self, of: impl Fn(&Load) -> f64) -> f64 {
-        self.chains_ma(of).map(|(_, ma)| ma).sum()
+        self.outputs_ma(of).map(|(_, ma)| ma).sum()
     }
 
     fn asked(&self) -> Demand {
-        let chains_ma = self.chains_ma(|load| if load.has_failed { 0.0 } else { load.asked_ma });
-        chains_ma.fold(Demand::default(), |sum, (chip_gamma, ma)| sum + Demand::new(chip_gamma, ma))
+        let outputs_ma = self.outputs_ma(|load| if load.has_failed { 0.0 } else { load.asked_ma });
+        outputs_ma.fold(Demand::default(), |sum, (chip_gamma, ma)| sum + Demand::new(chip_gamma, ma))
     }
 
-    /// The scale at which `asked` fits beside the chains that no line reaches any more.
+    /// The scale at which `asked` fits beside the outputs that no lane reaches any more.
     fn fits(&self, asked: Demand) -> f64 {
-        let is_reached = |chain| self.loads.values().any(|load| load.chain == chain && load.is_working());
+        let is_reached = |output| self.loads.values().any(|load| load.output == output && load.is_working());
         let stuck_ma =
-            self.total_ma(|load| if load.has_failed && !is_reached(load.chain) { load.held_ma } else { 0.0 });
+            self.total_ma(|load| if load.has_failed && !is_reached(load.output) { load.held_ma } else { 0.0 });
         asked.within(self.budget_ma - stuck_ma)
     }
 
@@ -118,7 +119,7 @@ impl State {
         self.scale
     }
 
-    /// A chain has asked for `less` since `came`. A fall that counted its old picture is taken back by as much.
+    /// An output has asked for `less` since `came`. A fall that counted its old picture is taken back by as much.
     fn correct(&mut self, less: Demand, came: Instant) {
         if let Some(mut fall) = self.fall.filter(|fall| less.at(1.0) > 0.0 && came < fall.at + ONE_PICTURE) {
             fall.asked = fall.asked - less;
@@ -148,23 +149,23 @@ impl Supply {
         self.0.lock().unwrap().budget_ma = budget_ma;
     }
 
-    /// Names the chains that it feeds from now on. What a fault has left lit on any other is set aside no longer.
-    pub fn set_chains(&self, chains: &[u64]) {
+    /// Names the outputs that it feeds from now on. What a fault has left lit on any other is set aside no longer.
+    pub fn set_outputs(&self, outputs: &[u64]) {
         for load in self.0.lock().unwrap().loads.values_mut() {
-            *load = Load { is_removed: !chains.contains(&load.chain), ..*load }.settled();
+            *load = Load { is_removed: !outputs.contains(&load.output), ..*load }.settled();
         }
     }
 
-    /// `share` is the chain's part of the supply if all were white.
-    pub fn tap(self: &Arc<Self>, chain: u64, share: f64, chip_gamma: ChipGamma) -> Tap {
+    /// `share` is the output's part of the supply if all were white.
+    pub fn tap(self: &Arc<Self>, output: u64, share: f64, chip_gamma: ChipGamma) -> Tap {
         let loads = &mut self.0.lock().unwrap().loads;
         let id = loads.keys().next_back().map_or(0, |last| last + 1);
-        loads.insert(id, Load { chain, chip_gamma, ..Load::default() });
+        loads.insert(id, Load { output, chip_gamma, ..Load::default() });
         Tap { supply: self.clone(), id, share, chip_gamma }
     }
 }
 
-/// One line's connection to a supply.
+/// One lane's connection to a supply.
 pub struct Tap {
     supply: Arc<Supply>,
     id: u64,
@@ -181,7 +182,7 @@ impl Tap {
         result
     }
 
-    /// The scale for the frames that the chains last asked for.
+    /// The scale for the frames that the outputs last asked for.
     pub fn scale(&self, now: Instant) -> f64 {
         self.with(|state, _| state.advance(now))
     }
@@ -202,7 +203,7 @@ impl Tap {
     pub fn grant(&self, now: Instant) -> f64 {
         self.with(|state, load| {
             let held_ma =
-                |own| state.total_ma(|each| if (each.chain == load.chain) == own { each.held_at(now) } else { 0.0 });
+                |own| state.total_ma(|each| if (each.output == load.output) == own { each.held_at(now) } else { 0.0 });
             let free_ma =
                 (state.budget_ma - held_ma(false)).min(if load.has_failed { held_ma(true) } else { f64::MAX });
             let asked = Demand::new(load.chip_gamma, load.asked_ma);
@@ -212,11 +213,11 @@ impl Tap {
         })
     }
 
-    /// The frame is sent, and the pixels show it by `latched_at`, whatever a line that failed has left on them.
+    /// The frame is sent, and the pixels show it by `latched_at`, whatever a lane that failed has left on them.
     pub fn sent(&self, sent_ma: f64, latched_at: Instant) {
         self.with(|state, load| {
             let mut earlier_ma = load.held_ma;
-            for other in state.loads.values_mut().filter(|other| other.has_failed && other.chain == load.chain) {
+            for other in state.loads.values_mut().filter(|other| other.has_failed && other.output == load.output) {
                 (earlier_ma, other.latched_ma) = (earlier_ma.max(take(&mut other.held_ma)), 0.0);
             }
             let earlier = Some((earlier_ma, latched_at));
@@ -238,25 +239,38 @@ impl Drop for Tap {
     }
 }
 
-/// A line's supplies, such as its own limit and then a shared one. Each sees what the one before lets through.
+/// A frame's current that is asked for and not yet granted.
+pub struct Request {
+    scale: f64,
+    /// Whether the other outputs' new frames should be heard first.
+    pub is_leap: bool,
+}
+
+/// A lane's supplies: its output's own limit, then a shared one. Each sees what the one before lets through.
 #[derive(Default)]
 pub struct Limiter(pub Vec<Tap>);
 
 impl Limiter {
-    /// The frames of one picture reach their outputs within this.
-    const GATHER: Duration = Duration::from_millis(2);
+    /// Between a leap's `ask` and its `grant`. The frames of one picture reach their outputs within this.
+    pub const LEAP_WAIT: Duration = Duration::from_millis(2);
 
     pub fn scale(&self) -> f64 {
         self.0.iter().map(|tap| tap.scale(Instant::now())).product()
     }
 
-    pub fn grant(&self, asked_ma: f64, came: Instant) -> f64 {
-        self.0.iter().fold(1.0, |scale, tap| {
-            if tap.ask(tap.chip_gamma.level(scale) * asked_ma, came) {
-                std::thread::sleep(Self::GATHER);
-            }
+    /// Only the last supply may be shared, so only its grant is left for later, when all lanes have asked.
+    pub fn ask(&self, asked_ma: f64, came: Instant) -> Request {
+        let ask = |tap: &Tap, scale| tap.ask(tap.chip_gamma.level(scale) * asked_ma, came);
+        let Some((last, own)) = self.0.split_last() else { return Request { scale: 1.0, is_leap: false } };
+        let scale = own.iter().fold(1.0, |scale, tap| {
+            ask(tap, scale);
             scale * tap.grant(Instant::now())
-        })
+        });
+        Request { scale, is_leap: ask(last, scale) }
+    }
+
+    pub fn grant(&self, request: &Request) -> f64 {
+        request.scale * self.0.last().map_or(1.0, |tap| tap.grant(Instant::now()))
     }
 
     pub fn sent(&self, sent_ma: f64, latched_at: Instant) {
@@ -271,7 +285,7 @@ impl Limiter {
         self.0.iter().for_each(|tap| tap.with(|_, load| load.has_ended = true));
     }
 
-    /// The line is dark, or another has taken over its pixels.
+    /// The lane is dark, or another has taken over its pixels.
     pub fn leave(&self) {
         self.0.iter().for_each(|tap| tap.with(|_, load| *load = load.cleared()));
     }

@@ -1,4 +1,4 @@
-//! A serial port that never queues, and the transport for a board with one chain.
+//! A serial port that never queues, and the transport for a board with one output.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
@@ -8,7 +8,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use crate::serial_framing::Protocol;
-use crate::transport::Transport;
+use crate::transport::{Frame, Transport};
 
 /// How late a frame may leave before the port counts as stalled.
 const STALL: Duration = Duration::from_millis(500);
@@ -18,7 +18,7 @@ const BITS_PER_BYTE: u32 = 10;
 
 pub struct Port {
     baud: u32,
-    /// Or the errno that ended it, which everyone who shares the port then gets.
+    /// Or the errno that ended it, which every later write gets.
     file: Mutex<Result<File, i32>>,
 }
 
@@ -105,7 +105,7 @@ pub(crate) fn sleep_until(moment: Instant) {
     sleep(moment.saturating_duration_since(Instant::now()));
 }
 
-pub struct Chain {
+pub struct SingleOutput {
     port: Arc<Port>,
     protocol: Protocol,
     /// The least time from one frame's start to the next.
@@ -113,17 +113,17 @@ pub struct Chain {
     packet: Mutex<Vec<u8>>,
 }
 
-impl Chain {
+impl SingleOutput {
     pub fn new(port: Arc<Port>, protocol: Protocol, period: Duration) -> Self {
         Self { port, protocol, period, packet: Mutex::default() }
     }
 }
 
-impl Transport for Chain {
-    fn send(&self, frame: &[u8]) -> io::Result<()> {
+impl Transport for SingleOutput {
+    fn send(&self, frames: &[Frame]) -> io::Result<()> {
         let mut packet = self.packet.lock().unwrap();
         packet.clear();
-        self.protocol.frame(frame, &mut packet).map_err(io::Error::other)?;
+        self.protocol.frame(frames[0].bytes, &mut packet).map_err(io::Error::other)?;
         self.port.write(&packet)?;
         // Counted from the frame's real end, because the board begins to draw only then.
         sleep(self.period.saturating_sub(self.port.time_for(packet.len())));

@@ -2,7 +2,7 @@
 
 use crate::Invalid;
 
-/// The protocols that carry one chain on a port.
+/// The protocols that carry one output on a port.
 #[derive(Clone, Copy, Debug)]
 pub enum Protocol {
     Adalight,

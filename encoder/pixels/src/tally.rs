@@ -1,4 +1,4 @@
-//! What a line has sent, kept as it goes, so that no one need sample it.
+//! What an output has sent, kept as it goes, so that no one need sample it.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};

@@ -1,13 +1,29 @@
-//! Ways to put a finished frame on a wire.
+//! Ways to put finished frames on a wire.
 
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::Mutex;
 use std::time::Duration;
 
+/// Why a lane is in a transfer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Change {
+    /// Only because another lane is. A device that holds its lanes' frames need not be given this one again.
+    None,
+    /// It is the same as before, but has not been sent for a while.
+    Refresh,
+    New,
+}
+
+pub struct Frame<'a> {
+    pub bytes: &'a [u8],
+    pub change: Change,
+}
+
 pub trait Transport: Send + Sync {
-    /// Sends one frame unbroken, or nothing of it, and returns when the wire can take the next.
-    fn send(&self, frame: &[u8]) -> io::Result<()>;
+    /// Gets a frame for each of its lanes, and plays them all, each unbroken or not at all. Returns when the wire can
+    /// take the next.
+    fn send(&self, frames: &[Frame]) -> io::Result<()>;
 
     /// The longest that the pixels may take to latch a frame after `send` has returned.
     fn lag(&self) -> Duration {
@@ -39,7 +55,8 @@ struct SpiTransfer {
 }
 
 impl Transport for Spidev {
-    fn send(&self, frame: &[u8]) -> io::Result<()> {
+    fn send(&self, frames: &[Frame]) -> io::Result<()> {
+        let frame = frames[0].bytes;
         let len = u32::try_from(frame.len()).map_err(|_| io::Error::from_raw_os_error(libc::EMSGSIZE))?;
         // The speed goes with each transfer, because everyone who has the node open shares its default.
         let transfer =
@@ -69,7 +86,8 @@ impl Virtual {
 }
 
 impl Transport for Virtual {
-    fn send(&self, frame: &[u8]) -> io::Result<()> {
+    fn send(&self, frames: &[Frame]) -> io::Result<()> {
+        let frame = frames[0].bytes;
         std::thread::sleep(Duration::from_secs_f64(8.0 * frame.len() as f64 / self.clock_hz));
         frame.clone_into(&mut self.last.lock().unwrap());
         Ok(())

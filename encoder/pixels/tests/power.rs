@@ -34,27 +34,27 @@ fn a_slow_beat_does_not_pump_after_its_second_hit() {
 }
 
 #[test]
-fn in_any_order_of_events_the_chains_never_draw_more_than_the_budget() {
+fn in_any_order_of_events_the_outputs_never_draw_more_than_the_budget() {
     let (supply, mut random, mut now) = (Supply::new(1000.0), fastrand::Rng::with_seed(2), Instant::now());
-    let taps: Vec<Tap> = (0..4).map(|chain| supply.tap(chain, 0.25, Linear)).collect();
+    let taps: Vec<Tap> = (0..4).map(|output| supply.tap(output, 0.25, Linear)).collect();
     let (mut lit_ma, mut on_the_way_ma, mut most_ma) = ([0.0; 4], [None; 4], 0f64);
     for _ in 0..20_000 {
-        let chain = random.usize(..4);
+        let output = random.usize(..4);
         now += MS * random.u32(..300);
-        if let Some(sent_ma) = on_the_way_ma[chain].take() {
+        if let Some(sent_ma) = on_the_way_ma[output].take() {
             // A quarter of the frames fail, and half of those reach the pixels even so.
             let outcome = random.u8(..8);
             match outcome {
-                0 | 1 => taps[chain].failed(outcome == 1),
-                _ => taps[chain].sent(sent_ma, now),
+                0 | 1 => taps[output].failed(outcome == 1),
+                _ => taps[output].sent(sent_ma, now),
             }
             if outcome > 0 {
-                lit_ma[chain] = sent_ma;
+                lit_ma[output] = sent_ma;
             }
         } else {
             let asked_ma = 1500.0 * random.f64().powi(4);
-            taps[chain].ask(asked_ma, now - MS * random.u32(..300));
-            on_the_way_ma[chain] = Some(asked_ma * taps[chain].grant(now));
+            taps[output].ask(asked_ma, now - MS * random.u32(..300));
+            on_the_way_ma[output] = Some(asked_ma * taps[output].grant(now));
         }
         most_ma = most_ma.max(lit_ma.iter().sum());
     }
@@ -62,20 +62,20 @@ fn in_any_order_of_events_the_chains_never_draw_more_than_the_budget() {
 }
 
 #[test]
-fn chains_get_one_scale_and_a_backup_line_counts_once() {
+fn outputs_get_one_scale_and_a_backup_line_counts_once() {
     let (supply, now) = (Supply::new(1000.0), Instant::now());
     let taps = [supply.tap(0, 0.5, Linear), supply.tap(0, 0.5, Linear), supply.tap(1, 0.5, Linear)];
     let leaps = [taps[0].ask(1600.0, now), taps[1].ask(1600.0, now), taps[2].ask(400.0, now)];
     assert_eq!((leaps, taps.map(|tap| (tap.grant(now), tap)).map(|each| each.0)), ([true, true, false], [0.5; 3]));
 }
 
-fn pair(chains: [u64; 2]) -> ([Tap; 2], Instant) {
+fn pair(outputs: [u64; 2]) -> ([Tap; 2], Instant) {
     let supply = Supply::new(1000.0);
-    (chains.map(|chain| supply.tap(chain, 0.5, Linear)), Instant::now())
+    (outputs.map(|output| supply.tap(output, 0.5, Linear)), Instant::now())
 }
 
 #[test]
-fn light_that_moves_between_chains_is_no_peak_but_a_flash_of_both_is() {
+fn light_that_moves_between_outputs_is_no_peak_but_a_flash_of_both_is() {
     let ([slow, quick], start) = pair([0, 1]);
     frame(&slow, 900.0, start);
     let moved = start + 500 * MS;
@@ -92,7 +92,7 @@ fn light_that_moves_between_chains_is_no_peak_but_a_flash_of_both_is() {
 }
 
 #[test]
-fn a_line_that_fails_keeps_only_what_its_pixels_may_still_draw() {
+fn a_lane_that_fails_keeps_only_what_its_pixels_may_still_draw() {
     for (may_have_latched, left) in [(false, 0.8), (true, 0.3)] {
         let ([failing, sound], start) = pair([0, 1]);
         frame(&failing, 200.0, start);
@@ -106,9 +106,9 @@ fn a_line_that_fails_keeps_only_what_its_pixels_may_still_draw() {
 }
 
 #[test]
-fn a_line_that_has_sent_nothing_yet_frees_nothing_of_its_chain() {
+fn a_lane_that_has_sent_nothing_yet_frees_nothing_of_its_output() {
     let (supply, now) = (Supply::new(1000.0), Instant::now());
-    let [failed, _successor, other] = [0, 0, 1].map(|chain| supply.tap(chain, 0.5, Linear));
+    let [failed, _successor, other] = [0, 0, 1].map(|output| supply.tap(output, 0.5, Linear));
     frame(&failed, 500.0, now);
     failed.failed(false);
     other.ask(1000.0, now);
@@ -155,12 +155,12 @@ fn chips_with_and_without_their_own_gamma_get_the_same_share_of_light() {
 }
 
 #[test]
-fn a_removed_chain_holds_its_current_until_it_has_failed_or_ended() {
-    for end in [|line: &Limiter| line.failed(true), Limiter::ended] {
+fn a_removed_output_holds_its_current_until_it_has_failed_or_ended() {
+    for end in [|lane: &Limiter| lane.failed(true), Limiter::ended] {
         let (supply, now) = (Supply::new(1000.0), Instant::now());
         let (removed, other) = (Limiter(vec![supply.tap(0, 0.5, Linear)]), supply.tap(1, 0.5, Linear));
         frame(&removed.0[0], 1000.0, now);
-        supply.set_chains(&[1]);
+        supply.set_outputs(&[1]);
         assert_eq!(frame(&other, 1000.0, now), 0.0);
         end(&removed);
         assert_eq!(frame(&other, 1000.0, now + 9000 * MS), 1.0);

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use pixelnode_pixels::serial::{Chain, Port};
+use pixelnode_pixels::serial::{Port, SingleOutput};
 use pixelnode_pixels::serial_expander::{Expander, Lane};
 use pixelnode_pixels::serial_framing::{Protocol, expander_draw, expander_levels};
-use pixelnode_pixels::transport::Transport;
+use pixelnode_pixels::transport::{Change, Frame, Transport};
 
 const TWO_PIXELS: [u8; 6] = [255, 0, 0, 1, 2, 3];
 
@@ -22,6 +22,16 @@ fn port(baud: u32) -> (Arc<Port>, UnixStream) {
     let (ours, board) = UnixStream::pair().unwrap();
     ours.set_nonblocking(true).unwrap();
     (Arc::new(Port::new(ours.into(), baud)), board)
+}
+
+fn frames<const LANES: usize>(changes: [Change; LANES]) -> [Frame<'static>; LANES] {
+    changes.map(|change| Frame { bytes: &TWO_PIXELS, change })
+}
+
+fn expander(port: Arc<Port>, drawing: Duration) -> Expander {
+    let expander = Expander::new(port);
+    expander.set_lanes((0..3).map(|channel| Lane { channel, colours: 3, drawing }).collect());
+    expander
 }
 
 fn listen(mut board: UnixStream) -> thread::JoinHandle<Vec<u8>> {
@@ -81,7 +91,9 @@ fn a_frame_takes_the_links_time_or_the_boards() {
         let (port, mut board) = port(baud);
         board.write_all(b"Ada\n").unwrap(); // left unread, it would turn the board's end of file into an error
         let (heard, began) = (listen(board), Instant::now());
-        Chain::new(port, Protocol::Adalight, Duration::from_millis(period_ms)).send(&TWO_PIXELS).unwrap();
+        SingleOutput::new(port, Protocol::Adalight, Duration::from_millis(period_ms))
+            .send(&frames([Change::New]))
+            .unwrap();
         assert!(began.elapsed() >= Duration::from_millis(50));
         assert_eq!(heard.join().unwrap().len(), 12);
     }
@@ -90,40 +102,30 @@ fn a_frame_takes_the_links_time_or_the_boards() {
 #[test]
 fn one_frame_left_in_the_kernel_is_a_stall_and_no_other_joins_it() {
     let (port, board) = port(2_000_000);
-    let chain = Chain::new(port, Protocol::Adalight, Duration::ZERO);
+    let output = SingleOutput::new(port, Protocol::Adalight, Duration::ZERO);
     for _ in 0..2 {
-        assert_eq!(chain.send(&TWO_PIXELS).unwrap_err().raw_os_error(), Some(libc::ETIMEDOUT));
+        assert_eq!(output.send(&frames([Change::New])).unwrap_err().raw_os_error(), Some(libc::ETIMEDOUT));
     }
     assert_eq!(listen(board).join().unwrap().len(), 12);
 }
 
 #[test]
-fn lanes_that_wait_together_share_a_draw() {
+fn the_lanes_that_have_changed_share_a_draw_and_the_next_waits_for_its_end() {
     let (port, board) = port(2_000_000);
-    let (heard, expander) = (listen(board), Arc::new(Expander::new(port.clone())));
+    let (heard, expander) = (listen(board), expander(port.clone(), Duration::from_millis(50)));
     let began = Instant::now();
-    thread::scope(|scope| {
-        for channel in 0..8 {
-            let lane = Lane::new(expander.clone(), channel, 3, Duration::from_millis(50));
-            scope.spawn(move || (0..4).for_each(|_| lane.send(&TWO_PIXELS).unwrap()));
-        }
-    });
+    (0..4).for_each(|_| expander.send(&frames([Change::New, Change::None, Change::Refresh])).unwrap());
+    assert!(began.elapsed() >= 3 * Duration::from_millis(50));
     port.close();
-    let heard = heard.join().unwrap();
-    let draws = heard.windows(6).filter(|each| each == b"UPXL\xFF\x02").count();
-    assert_eq!(heard.len(), 32 * 20 + draws * 10);
-    assert!((4..=16).contains(&draws), "{draws} draws");
-    assert!(began.elapsed() >= Duration::from_millis(50) * (draws as u32 - 1));
+    let mut transfer = Vec::new();
+    [0, 2].into_iter().for_each(|channel| expander_levels(channel, 3, &TWO_PIXELS, &mut transfer).unwrap());
+    expander_draw(&mut transfer);
+    assert_eq!(heard.join().unwrap(), transfer.repeat(4));
 }
 
 #[test]
-fn a_stall_reaches_every_lane() {
+fn an_expander_that_takes_nothing_has_stalled() {
     let (port, _board) = port(2_000_000);
-    let expander = Arc::new(Expander::new(port));
-    thread::scope(|scope| {
-        for channel in 0..3 {
-            let lane = Lane::new(expander.clone(), channel, 3, Duration::ZERO);
-            scope.spawn(move || assert_eq!(lane.send(&TWO_PIXELS).unwrap_err().raw_os_error(), Some(libc::ETIMEDOUT)));
-        }
-    });
+    let error = expander(port, Duration::ZERO).send(&frames([Change::New; 3])).unwrap_err();
+    assert_eq!(error.raw_os_error(), Some(libc::ETIMEDOUT));
 }

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use crate::os_error;
 use crate::transport::{Transport, duplicate};
 
-#[pyclass(frozen)]
+#[pyclass(extends = Transport, frozen)]
 pub struct Bridge(Arc<bridge::Bridge>);
 
 #[pymethods]
@@ -29,57 +29,35 @@ impl Bridge {
     const MIN_LOW_TICKS: u16 = MIN_LOW_TICKS;
 
     #[new]
-    fn new(fd: RawFd, patience_ms: u32) -> PyResult<Self> {
-        Ok(Self(Arc::new(bridge::Bridge::new(duplicate(fd)?, Duration::from_millis(patience_ms.into())))))
+    fn new(fd: RawFd, patience_ms: u32) -> PyResult<PyClassInitializer<Self>> {
+        let bridge = Arc::new(bridge::Bridge::new(duplicate(fd)?, Duration::from_millis(patience_ms.into())));
+        Ok(PyClassInitializer::from(Transport(bridge.clone())).add_subclass(Self(bridge)))
+    }
+
+    fn set_lanes(&self, lanes: Vec<(u8, bool, u8, u16)>, timing: (u16, u16, u16, u16), lead_us: u64) -> PyResult<()> {
+        let timing = Timing { zero_high: timing.0, one_high: timing.1, period: timing.2, reset_us: timing.3 };
+        let lane =
+            |(index, idle_high, delay_bytes, refresh_ms)| Lane { index, idle_high, delay_bytes, timing, refresh_ms };
+        self.0
+            .set_lanes(lanes.into_iter().map(lane).collect(), Duration::from_micros(lead_us))
+            .map_err(PyValueError::new_err)
     }
 
     fn query(&self, py: Python<'_>, filler: &[u8]) -> PyResult<()> {
-        py.detach(|| self.0.query(filler)).map(drop).map_err(os_error)
+        py.detach(|| self.0.query(filler)).map_err(os_error)
     }
 
     #[getter]
-    fn errors(&self) -> Option<(u32, u32)> {
-        self.0.status().map(|status| (status.damaged, status.refused))
+    fn errors(&self) -> (u32, u32) {
+        self.0.heard().errors
     }
 
     #[getter]
     fn other_version(&self) -> Option<u8> {
-        self.0.other_version()
-    }
-
-    #[getter]
-    fn is_open(&self) -> bool {
-        self.0.is_open()
+        self.0.heard().other_version
     }
 
     fn close(&self, py: Python<'_>) {
         py.detach(|| self.0.close());
-    }
-}
-
-#[pyclass(extends = Transport, frozen)]
-pub struct BridgeLane(Arc<bridge::BridgeLane>);
-
-#[pymethods]
-impl BridgeLane {
-    #[new]
-    fn new(
-        bridge: &Bridge,
-        index: u8,
-        idle_high: bool,
-        delay_bytes: u8,
-        timing: (u16, u16, u16, u16),
-        refresh_ms: u16,
-        lead_us: u64,
-    ) -> PyResult<PyClassInitializer<Self>> {
-        let timing = Timing { zero_high: timing.0, one_high: timing.1, period: timing.2, reset_us: timing.3 };
-        let lane = Lane { index, idle_high, delay_bytes, timing, refresh_ms };
-        let lane = bridge::BridgeLane::join(bridge.0.clone(), lane, Duration::from_micros(lead_us));
-        let lane = Arc::new(lane.map_err(PyValueError::new_err)?);
-        Ok(PyClassInitializer::from(Transport(lane.clone())).add_subclass(Self(lane)))
-    }
-
-    fn leave(&self) {
-        self.0.leave();
     }
 }

@@ -135,7 +135,8 @@ impl Encoder {
         let began = Instant::now();
         for _ in 0..repeats {
             shot.scale = limiter.scale();
-            limiter.grant(encoder.encode(black_box(&shot), black_box(&mut line)).asked_ma, Instant::now());
+            let draw = encoder.encode(black_box(&shot), black_box(&mut line));
+            limiter.grant(&limiter.ask(draw.asked_ma, Instant::now()));
         }
         Ok(began.elapsed().as_nanos() as f64 / f64::from(repeats))
     }

@@ -2,6 +2,7 @@
 
 mod bridge;
 mod datagrams;
+mod device;
 mod encoder;
 mod merge;
 mod output;
@@ -22,13 +23,14 @@ fn os_error(error: std::io::Error) -> pyo3::PyErr {
 mod _native {
     #[pymodule_export]
     use crate::{
-        bridge::{Bridge, BridgeLane},
+        bridge::Bridge,
         datagrams::Inbox,
+        device::Device,
         encoder::Encoder,
         merge::merge,
         output::{Counts, Output, Supply},
         recorder::{Recorder, Recording},
-        serial::SerialLink,
+        serial::{Expander, SerialLink},
         transport::{Callback, Spidev, Transport, Virtual},
     };
 }

@@ -3,15 +3,12 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use pixelnode_pixels::encoder::Picture;
-use pixelnode_pixels::output::{self, Ending};
-use pixelnode_pixels::{power, tally};
+use pixelnode_pixels::{output, power, tally};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 
 use crate::encoder::{Encoder, Trim};
-use crate::os_error;
-use crate::transport::Transport;
 
 #[pyclass(frozen, get_all)]
 pub struct Counts {
@@ -37,8 +34,8 @@ impl Supply {
         self.0.set_budget(budget_ma);
     }
 
-    fn set_chains(&self, chains: Vec<u64>) {
-        self.0.set_chains(&chains);
+    fn set_outputs(&self, outputs: Vec<u64>) {
+        self.0.set_outputs(&outputs);
     }
 }
 
@@ -52,7 +49,7 @@ fn ranges(reads: Vec<(usize, usize)>, channels: usize) -> PyResult<Vec<Range<usi
 
 #[pyclass(frozen)]
 pub struct Output {
-    output: output::Output,
+    pub output: output::Output,
     reads: Mutex<Vec<Range<usize>>>,
 }
 
@@ -69,7 +66,7 @@ impl Output {
         let encoder = encoder.take()?;
         let reads = Mutex::new(ranges(reads, encoder.channels(Picture::Live))?);
         let taps =
-            supplies.iter().map(|(supply, chain, share)| supply.0.tap(*chain, *share, encoder.framing.chip_gamma));
+            supplies.iter().map(|(supply, output, share)| supply.0.tap(*output, *share, encoder.framing.chip_gamma));
         let limiter = power::Limiter(taps.collect());
         Ok(Self { output: output::Output::new(encoder, limiter, Duration::from_millis(refresh_ms)), reads })
     }
@@ -107,19 +104,12 @@ impl Output {
         PyBytes::new(py, &self.output.preview())
     }
 
-    fn play(&self, py: Python<'_>, transport: &Transport, on_lit: Py<PyAny>) -> PyResult<()> {
-        let mut told = Ok(());
-        py.detach(|| self.output.play(&*transport.0, || told = Python::attach(|py| on_lit.call0(py).map(drop))))
-            .map_err(os_error)?;
-        told
+    fn go_dark(&self) {
+        self.output.go_dark();
     }
 
-    fn stop(&self) {
-        self.output.stop(Ending::Black);
-    }
-
-    fn hand_over(&self) {
-        self.output.stop(Ending::HandOver);
+    fn end(&self) {
+        self.output.end();
     }
 
     fn history(&self, seconds: usize) -> Vec<tally::Second> {

@@ -42,9 +42,10 @@ pub struct Callback;
 struct Callable(Py<PyAny>);
 
 impl transport::Transport for Callable {
-    fn send(&self, frame: &[u8]) -> std::io::Result<()> {
+    fn send(&self, frames: &[transport::Frame]) -> std::io::Result<()> {
         // The exception travels inside the io::Error, and `play` raises it again.
-        Python::attach(|py| self.0.call1(py, (PyBytes::new(py, frame),)).map(drop)).map_err(std::io::Error::other)
+        Python::attach(|py| self.0.call1(py, (PyBytes::new(py, frames[0].bytes),)).map(drop))
+            .map_err(std::io::Error::other)
     }
 }
 

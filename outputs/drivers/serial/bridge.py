@@ -1,14 +1,15 @@
 """`protocol = "pixelnode"`: one lane of a Raspberry Pi Pico that runs our own firmware. See docs/bridge.md."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from itertools import combinations
+from typing import Self
 
-from outputs._native import Bridge, BridgeLane, Transport
+from outputs._native import Bridge, Transport
 from outputs.driver import Driver, Pulses, Wiring
 from outputs.drivers.serial import bridge_link, port
 from outputs.drivers.serial.bridge_timing import Timing, shared_timing
-from outputs.findings import Fault, Finding, Refusal
+from outputs.findings import Finding, Refusal
 
 PLANNED_BYTES_PER_S = 500_000
 _FIRST_PIN = 2
@@ -36,7 +37,7 @@ class BridgeDriver(Driver):
         self._lane = _lane(wiring)
         self._lanes = (wiring, *wiring.neighbours)
         self._lane_bytes = [each.chip.frame_bytes(each.pixels) for each in self._lanes]
-        self._link: bridge_link.Link | None = None
+        self._bridge: Bridge | None = None
         self._check_lane()
         self.timing = self._solve()
 
@@ -49,7 +50,7 @@ class BridgeDriver(Driver):
         port.check_neighbours(wiring, Bridge.LANES)
         if self._lane_bytes[0] > Bridge.MAX_LANE_BYTES:
             most = (Bridge.MAX_LANE_BYTES - chip.frame_bytes(0)) // chip.pixel_bytes
-            cause = f"A lane holds {most} of these pixels, and a backup line needs one more than its chain has."
+            cause = f"A lane holds {most} of these pixels, and a backup line needs one more than its output has."
             raise Refusal("pixels", cause, "Put the rest on another lane.")
 
     def _solve(self) -> Timing:
@@ -86,9 +87,9 @@ class BridgeDriver(Driver):
     @property
     def warnings(self) -> list[Finding]:
         """The board's counts belong to all its lanes, so only the first tells them."""
-        if not self._link or self._lane > min(map(_lane, self._lanes)):
+        if not self._bridge or self._lane > min(map(_lane, self._lanes)):
             return self._warnings
-        (damaged, refused), found = self._link.errors, list(self._warnings)
+        (damaged, refused), found = self._bridge.errors, list(self._warnings)
         if damaged:
             message = f"Messages to {self._path} arrived damaged, and were dropped: {damaged} since it was opened."
             found.append(Finding("link_errors", message, bridge_link.CABLE_REMEDY))
@@ -101,25 +102,23 @@ class BridgeDriver(Driver):
     def warnings(self, warnings: list[Finding]) -> None:
         self._warnings = warnings
 
-    @contextmanager
-    def open(self) -> Iterator[Transport]:
-        chip, delay_bytes = self.wiring.chip, self.wiring.delay_bytes
-        # Twice the plan, so that a slower link or a late thread does not leave the wire idle.
-        lead_us = round(2e6 * link_s(self._lane_bytes))
-        refresh_ms = chip.refresh_ms + _REFRESH_GRACE_MS
-        with bridge_link.connect(self._path) as link:
-            self._link = link
-            try:
-                lane = BridgeLane(
-                    link.bridge, self._lane - 1, chip.idle_high, delay_bytes, self.timing, refresh_ms, lead_us
-                )
-            except ValueError as error:
-                cause = f"Another output has lane {self._lane} of {self._path}."
-                raise Fault("device_busy", cause, "Give each its own lane.") from error
-            try:
-                yield lane
-            finally:
-                lane.leave()
+    def open(self) -> AbstractContextManager[Transport]:
+        return bridge_link.connect(self._path)
+
+    def set_lanes(self, transport: Transport, lanes: Sequence[Self]) -> None:
+        assert isinstance(transport, Bridge)
+        for each in lanes:
+            each._bridge = transport
+        wirings = [each.wiring for each in lanes]
+        transport.set_lanes(
+            [
+                (_lane(each) - 1, each.chip.idle_high, each.delay_bytes, each.chip.refresh_ms + _REFRESH_GRACE_MS)
+                for each in wirings
+            ],
+            self.timing,
+            # Twice the plan, so that a slower link or a late thread does not leave the wire idle.
+            lead_us=round(2e6 * link_s(self._lane_bytes)),
+        )
 
     def explain(self, error: OSError) -> Finding:
         return bridge_link.explain(self._path, error)

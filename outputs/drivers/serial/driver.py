@@ -1,10 +1,11 @@
 """Boards with other people's firmware: what their settings allow, and how fast they can go."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Self
 
-from outputs._native import SerialLink, Transport
+from outputs._native import Expander, SerialLink, Transport
 from outputs.driver import Driver, Pulses, Wiring
 from outputs.drivers.serial import links, port
 from outputs.drivers.serial.firmwares import BIT_NS, FIRMWARES, LATCH_NS, judge
@@ -25,7 +26,7 @@ def _drawing_s(wiring: Wiring) -> float:
 
 
 class SerialDriver(Driver):
-    """One chain on a port."""
+    """One output on a port."""
 
     keys = frozenset({"device", "protocol", "baud", "lane"})
 
@@ -54,13 +55,13 @@ class SerialDriver(Driver):
         firmware = self._firmware
         most = min(firmware.most_pixels, firmware.most_bytes // self.wiring.chip.pixel_bytes)
         if self.wiring.pixels > most:
-            cause = f"{firmware.name} firmware takes {most} of these pixels in a chain."
+            cause = f"{firmware.name} firmware takes {most} of these pixels on an output."
             raise Refusal("pixels", cause, "Put the rest on another output.")
 
     def _fit_board(self) -> None:
         chip = self.wiring.chip
         if self.wiring.lane not in (None, 1):
-            raise Refusal("lane", f"The {self._protocol} protocol carries one chain.", "Remove it.")
+            raise Refusal("lane", f"The {self._protocol} protocol carries one output.", "Remove it.")
         self.colour_order = "RGB"
         if self._protocol == "awa":
             # It always swaps the first two colours, so they are sent swapped.
@@ -111,11 +112,11 @@ class SerialDriver(Driver):
     @contextmanager
     def open(self) -> Iterator[Transport]:
         longest_bytes = max(map(self._frame_bytes, (self.wiring, *self.wiring.neighbours)))
-        with links.share(self._path, self._protocol, self._baud, longest_bytes) as link:
+        with links.connect(self._path, self._protocol, self._baud, longest_bytes) as link:
             yield self._transport(link)
 
     def _transport(self, link: SerialLink) -> Transport:
-        return link.chain(self._protocol, self.wiring.chip.colours, math.ceil(1e6 * self.frame_s))
+        return link.single_output(self._protocol, self.wiring.chip.colours, math.ceil(1e6 * self.frame_s))
 
     def explain(self, error: OSError) -> Finding:
         return port.explain(self._path, error)
@@ -166,4 +167,10 @@ class ExpanderDriver(SerialDriver):
         )
 
     def _transport(self, link: SerialLink) -> Transport:
-        return link.expander_lane(self._lane - 1, self.wiring.chip.colours, math.ceil(1e6 * _drawing_s(self.wiring)))
+        return Expander(link)
+
+    def set_lanes(self, transport: Transport, lanes: Sequence[Self]) -> None:
+        assert isinstance(transport, Expander)
+        transport.set_lanes(
+            [(each._lane - 1, each.wiring.chip.colours, math.ceil(1e6 * _drawing_s(each.wiring))) for each in lanes]
+        )

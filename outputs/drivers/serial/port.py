@@ -26,10 +26,10 @@ _STABLE_NAMES = Path("/dev/serial/by-id")
 def check_neighbours(wiring: Wiring, lanes: int) -> None:
     for other in wiring.neighbours:
         if other.protocol != wiring.protocol:
-            cause = "Another data line has this device, with another protocol."
+            cause = "Another output has this device, with another protocol."
             raise Refusal("protocol", cause, "Give both the same protocol, or each its own device.")
         if (other.lane or 1) == (wiring.lane or 1):
-            cause = f"Another data line has lane {wiring.lane or 1} of this device too."
+            cause = f"Another output has lane {wiring.lane or 1} of this device too."
             raise Refusal("lane", cause, f"Give each its own lane, from 1 to {lanes}.")
 
 

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from node.settings.plan import compile_text
-from outputs._native import Callback, Output
+from outputs._native import Callback, Device, Output
 from outputs.chain import latch, pulses
 from tests.support.console import Console
 from tests.support.process import Node, Ports
@@ -34,7 +34,7 @@ def one_frame(output, prepare):
     running, lines = Output(output.encoder(output.driver), [(0, 3)], 1000), []
     running.show(bytearray(b"\xff" * 3))
     prepare(running)
-    running.play(Callback(lines.append), running.hand_over)
+    Device.send(Callback(lines.append), [running])
     return latched(output, lines[0]).rgb
 
 

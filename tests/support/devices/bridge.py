@@ -36,6 +36,7 @@ class Board(PtyBoard):
         self.spoil = self.spoil_answer = lambda data: data
         self.knows_delays, self.refused = True, 0  # the first release's firmware did not
         self.wire_held = False  # while it is, no frame begins
+        self.queries = 0  # the node begins with one whenever it opens the port
         self._plugged = False
         self.plug()
 
@@ -74,6 +75,7 @@ class Board(PtyBoard):
             self._fresh.add(lane)
             self.lanes_received.append(lane + 1)
             return
+        self.queries += kind == 1
         if kind == 3:
             self._due, self._fresh = self._due | self._fresh, set()
             self._frames = {n: each for n, each in self._frames.items() if message[3] >> n & 1 or n in self._due}

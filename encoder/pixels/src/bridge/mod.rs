@@ -1,179 +1,146 @@
-//! The node's end of the link to our own firmware. It has no thread: its lanes' threads take turns at the port.
+//! The node's end of the link to our own firmware: a transport with up to eight lanes.
 
-mod lane;
+mod connection;
 mod port;
 
 use std::io;
 use std::os::fd::OwnedFd;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard};
-use std::time::{Duration, Instant, SystemTime};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
-pub use lane::BridgeLane;
+use connection::Connection;
 pub use pixelnode_link as link;
 use pixelnode_link::MAX_LANE_BYTES;
-use pixelnode_link::message::{OtherVersion, Request, Status};
-use port::Port;
+use pixelnode_link::message::{Lane, Request, Status};
 
-/// A question is asked this often before the board counts as silent, as it or its answer may have been damaged.
-const ASKINGS: u32 = 8;
+use crate::Invalid;
+use crate::transport::{Frame, Transport};
 
-#[derive(Default)]
-struct Shared {
-    /// The port, until the first error closes it for all lanes: a replugged board gets its old name only then.
-    port: Option<Arc<Port>>,
-    errno: i32,
-    other_version: Option<u8>,
-    tag: u16,
-    status: Option<Status>,
-    reading: bool,
-    lanes: lane::Company,
-}
-
-impl Shared {
-    fn port(&self) -> io::Result<Arc<Port>> {
-        self.port.clone().ok_or_else(|| io::Error::from_raw_os_error(self.errno))
-    }
-
-    /// Never one that the board holds already, or a frame that was lost would seem to have arrived.
-    fn next_tag(&mut self) -> u16 {
-        self.tag = self.tag.wrapping_add(1);
-        if self.status.is_some_and(|status| status.held.contains(&self.tag)) { self.next_tag() } else { self.tag }
-    }
+/// What the board has said.
+#[derive(Clone, Copy, Default)]
+pub struct Heard {
+    /// The messages that it has found damaged, and those that it has refused, since its first answer to us.
+    pub errors: (u32, u32),
+    /// The version of a board that was refused for it.
+    pub other_version: Option<u8>,
 }
 
 pub struct Bridge {
-    shared: Mutex<Shared>,
-    changed: Condvar,
-    /// How long the board may leave the node without an answer.
-    patience: Duration,
+    connection: Mutex<Connection>,
+    /// With how long before the wire is free the next frames must be on their way.
+    lanes: Mutex<(Vec<Lane>, Duration)>,
+    /// Apart from the connection, so that reading it never waits for the board.
+    heard: Mutex<Heard>,
 }
 
 impl Bridge {
+    /// `patience` is how long the board may leave the node without an answer.
     pub fn new(device: OwnedFd, patience: Duration) -> Self {
-        // The board may still hold a status for the last process, whose tags must not pass for ours.
-        let tag = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_micros() as u16;
-        let shared = Shared { port: Some(Arc::new(Port::new(device))), tag, ..Shared::default() };
-        Self { shared: Mutex::new(shared), changed: Condvar::new(), patience }
+        let connection = Mutex::new(Connection::new(device, patience));
+        Self { connection, lanes: Mutex::default(), heard: Mutex::default() }
+    }
+
+    /// The lanes whose frames `send` gets from now on. The board forgets any other with the next frame.
+    pub fn set_lanes(&self, lanes: Vec<Lane>, lead: Duration) -> Result<(), Invalid> {
+        if !lanes.iter().all(Lane::is_valid) || mask(&lanes).count_ones() as usize != lanes.len() {
+            return Err("the bridge has no such lanes or timing");
+        }
+        *self.lanes.lock().unwrap() = (lanes, lead);
+        Ok(())
     }
 
     /// Sends `filler`, which the board checks and drops, and waits for a status. Lights nothing.
-    pub fn query(&self, filler: &[u8]) -> io::Result<Status> {
-        let mut parts = filler.chunks(MAX_LANE_BYTES);
-        let mut tag = self.write(Request::Query { filler: parts.next().unwrap_or_default() })?;
-        for filler in parts {
-            tag = self.write(Request::Query { filler })?;
-        }
-        let ask_again = || self.write(Request::Query { filler: &[] }).map(drop);
-        self.insist(tag, Instant::now() + self.patience, ask_again, |_| true)
+    pub fn query(&self, filler: &[u8]) -> io::Result<()> {
+        self.talk(|connection| {
+            let mut parts = filler.chunks(MAX_LANE_BYTES);
+            let mut tag = connection.write(Request::Query { filler: parts.next().unwrap_or_default() })?;
+            for filler in parts {
+                tag = connection.write(Request::Query { filler })?;
+            }
+            let deadline = Instant::now() + connection.patience;
+            connection.insist(tag, deadline, Request::Query { filler: &[] }, |_| true).map(drop)
+        })
     }
 
-    /// The board's last word, even after the link has failed.
-    pub fn status(&self) -> Option<Status> {
-        self.lock().status
-    }
-
-    /// The version of a board that was refused for it.
-    pub fn other_version(&self) -> Option<u8> {
-        self.lock().other_version
-    }
-
-    pub fn is_open(&self) -> bool {
-        self.lock().port.is_some()
+    pub fn heard(&self) -> Heard {
+        *self.heard.lock().unwrap()
     }
 
     pub fn close(&self) {
-        let port = self.take_port(libc::EIO);
-        port.inspect(|port| port.discard());
+        self.connection.lock().unwrap().close();
     }
 
-    fn lock(&self) -> MutexGuard<'_, Shared> {
-        self.shared.lock().unwrap()
+    /// Any error ends the connection.
+    fn talk(&self, exchange: impl FnOnce(&mut Connection) -> io::Result<()>) -> io::Result<()> {
+        let connection = &mut *self.connection.lock().unwrap();
+        let result = exchange(connection).inspect_err(|_| connection.abandon());
+        *self.heard.lock().unwrap() = connection.heard;
+        result
     }
+}
 
-    fn take_port(&self, errno: i32) -> Option<Arc<Port>> {
-        let mut shared = self.lock();
-        let port = shared.port.take()?;
-        shared.errno = errno;
-        self.changed.notify_all();
-        Some(port)
-    }
-
-    /// Ends the link for all lanes, and returns the error that first did so.
-    fn fail(&self, error: io::Error) -> io::Error {
-        if let Some(port) = self.take_port(error.raw_os_error().unwrap_or(libc::EIO)) {
-            // On a thread of its own, as the kernel may take 30 s to close a stalled port. It waits for the lanes
-            // that are still in a call, so that none of them is the one to close it.
-            let _ = std::thread::Builder::new().spawn(move || {
-                while Arc::strong_count(&port) > 1 {
-                    std::thread::sleep(Duration::from_millis(5));
-                }
-                port.discard();
-            });
+impl Transport for Bridge {
+    fn send(&self, frames: &[Frame]) -> io::Result<()> {
+        if frames.iter().any(|frame| !(1..=MAX_LANE_BYTES).contains(&frame.bytes.len())) {
+            return Err(io::Error::from_raw_os_error(libc::EMSGSIZE));
         }
-        io::Error::from_raw_os_error(self.lock().errno)
+        let (lanes, lead) = &*self.lanes.lock().unwrap();
+        // The board plays all that it holds with each new frame, so a refresh beside one would only delay it.
+        let wanted = frames.iter().map(|frame| frame.change).max();
+        let posted = lanes.iter().zip(frames).filter(|(_, frame)| Some(frame.change) == wanted);
+        let wire_us = lanes.iter().zip(frames).map(|(Lane { timing, .. }, frame)| {
+            u64::from(timing.bits_us(frame.bytes.len())) + u64::from(timing.reset_us)
+        });
+        let wire_time = Duration::from_micros(wire_us.max().unwrap_or(0));
+        let posts = posted.map(|(&lane, frame)| Post { lane, bytes: frame.bytes, tag: None }).collect();
+        self.talk(|connection| deliver(connection, posts, mask(lanes), wire_time))?;
+        // Frames that left any sooner would only grow old on the board.
+        std::thread::sleep(wire_time.saturating_sub(*lead));
+        Ok(())
     }
 
-    /// Returns the request's tag. Tags reach the board in their order.
-    fn write(&self, request: Request) -> io::Result<u16> {
-        let port = self.lock().port()?;
-        let next_tag = || {
-            let mut shared = self.lock();
-            shared.port().map(|_| shared.next_tag())
-        };
-        port.write(next_tag, request, self.patience).map_err(|error| self.fail(error))
+    fn lag(&self) -> Duration {
+        self.lanes.lock().unwrap().1
+    }
+}
+
+fn mask(lanes: &[Lane]) -> u8 {
+    lanes.iter().fold(0, |mask, lane| mask | 1 << lane.index)
+}
+
+/// A lane's frame, with its tag once it is written.
+struct Post<'a> {
+    lane: Lane,
+    bytes: &'a [u8],
+    tag: Option<u16>,
+}
+
+impl Post<'_> {
+    fn is_lost(&self, status: &Status) -> bool {
+        self.tag != Some(status.held[usize::from(self.lane.index)])
     }
 
-    /// Waits for a status that is no older than `tag` and satisfies `is_final`. Fails the link at `deadline`.
-    fn insist(
-        &self,
-        tag: u16,
-        deadline: Instant,
-        ask_again: impl Fn() -> io::Result<()>,
-        is_final: impl Fn(&Status) -> bool,
-    ) -> io::Result<Status> {
-        let mut ask_at = Instant::now() + self.patience / ASKINGS;
-        let mut shared = self.lock();
-        loop {
-            let is_later = |status: &Status| status.answered.wrapping_sub(tag) <= shared.tag.wrapping_sub(tag);
-            if let Some(status) = shared.status.filter(|status| is_later(status) && is_final(status)) {
-                return Ok(status);
-            }
-            let now = Instant::now();
-            if now >= ask_at.min(deadline) {
-                drop(shared);
-                if now >= deadline {
-                    return Err(self.fail(io::Error::from_raw_os_error(libc::ETIMEDOUT)));
-                }
-                ask_again()?;
-                ask_at = Instant::now() + self.patience / ASKINGS;
-                shared = self.lock();
-            } else {
-                shared = self.listen(shared, ask_at.min(deadline) - now)?;
-            }
-        }
+    fn has_begun(&self, status: &Status) -> bool {
+        !self.is_lost(status) && status.waiting >> self.lane.index & 1 == 0
     }
+}
 
-    /// Reads the port for all lanes, or waits for the lane that does.
-    fn listen<'a>(&'a self, mut shared: MutexGuard<'a, Shared>, time: Duration) -> io::Result<MutexGuard<'a, Shared>> {
-        let port = shared.port()?;
-        if shared.reading {
-            return Ok(self.changed.wait_timeout(shared, time).unwrap().0);
+/// Returns when the frames have begun on the wire. One that was damaged on the way is sent again.
+fn deliver(connection: &mut Connection, mut posts: Vec<Post>, in_use: u8, wire_time: Duration) -> io::Result<()> {
+    let (deadline, show) = (Instant::now() + connection.patience + wire_time, Request::Show { in_use });
+    while !posts.is_empty() {
+        if Instant::now() >= deadline {
+            return Err(io::Error::from_raw_os_error(libc::EBADMSG));
         }
-        shared.reading = true;
-        drop(shared);
-        let heard = port.read(time).map_err(|error| self.fail(error))?;
-        let mut shared = self.lock();
-        shared.reading = false;
-        self.changed.notify_all();
-        match heard {
-            Some(Ok(status)) => shared.status = Some(status),
-            Some(Err(OtherVersion(version))) => {
-                shared.other_version = Some(version);
-                drop(shared);
-                return Err(self.fail(io::Error::from_raw_os_error(libc::EPROTONOSUPPORT)));
-            }
-            None => {}
+        for post in posts.iter_mut().filter(|post| post.tag.is_none()) {
+            post.tag = Some(connection.write(Request::Lane(post.lane, post.bytes))?);
         }
-        Ok(shared)
+        let tag = connection.write(show)?;
+        let status = connection.insist(tag, deadline, show, |status| {
+            posts.iter().any(|post| post.is_lost(status)) || posts.iter().all(|post| post.has_begun(status))
+        })?;
+        posts.retain(|post| !post.has_begun(&status));
+        posts.iter_mut().filter(|post| post.is_lost(&status)).for_each(|post| post.tag = None);
     }
+    Ok(())
 }

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsRawFd, OwnedFd};
-use std::sync::Mutex;
 use std::time::Duration;
 
 use pixelnode_link::framing::{Receiver, encoded_bytes};
@@ -11,36 +10,34 @@ use pixelnode_link::message::{MAX_REQUEST_BYTES, OtherVersion, Request, Status};
 
 pub struct Port {
     device: File,
-    outgoing: Mutex<Vec<u8>>,
-    incoming: Mutex<Receiver<[u8; 256]>>,
+    outgoing: Vec<u8>,
+    incoming: Receiver<[u8; 256]>,
 }
 
 impl Port {
     /// `device` must be raw and non-blocking.
     pub fn new(device: OwnedFd) -> Self {
-        let outgoing = Mutex::new(vec![0; encoded_bytes(MAX_REQUEST_BYTES)]);
-        Self { device: device.into(), outgoing, incoming: Mutex::new(Receiver::new([0; 256])) }
+        let outgoing = vec![0; encoded_bytes(MAX_REQUEST_BYTES)];
+        Self { device: device.into(), outgoing, incoming: Receiver::new([0; 256]) }
     }
 
-    /// Returns the tag, which it asks for when its turn has come. Fails if the device takes nothing for `patience`.
-    pub fn write(&self, tag: impl Fn() -> io::Result<u16>, request: Request, patience: Duration) -> io::Result<u16> {
-        let mut outgoing = self.outgoing.lock().unwrap();
-        let tag = tag()?;
-        let mut rest = request.encode(tag, &mut outgoing);
+    /// Fails if the device takes nothing for `patience`.
+    pub fn write(&mut self, tag: u16, request: Request, patience: Duration) -> io::Result<()> {
+        let mut rest = request.encode(tag, &mut self.outgoing);
         while !rest.is_empty() {
             match (&self.device).write(rest) {
                 Ok(taken) => rest = &rest[taken..],
                 Err(error) if !is_passing(&error) => return Err(error),
-                Err(_) if self.is_ready(libc::POLLOUT, patience)? => {}
+                Err(_) if is_ready(&self.device, libc::POLLOUT, patience)? => {}
                 Err(_) => return Err(io::Error::from_raw_os_error(libc::ETIMEDOUT)),
             }
         }
-        Ok(tag)
+        Ok(())
     }
 
     /// The newest status among the bytes that come next, if any come within `patience`.
-    pub fn read(&self, patience: Duration) -> io::Result<Option<Result<Status, OtherVersion>>> {
-        if !self.is_ready(libc::POLLIN, patience)? {
+    pub fn read(&mut self, patience: Duration) -> io::Result<Option<Result<Status, OtherVersion>>> {
+        if !is_ready(&self.device, libc::POLLIN, patience)? {
             return Ok(None);
         }
         let mut bytes = [0; 1024];
@@ -50,29 +47,31 @@ impl Port {
             Err(error) if is_passing(&error) => return Ok(None),
             Err(error) => return Err(error),
         };
-        let (mut incoming, mut newest) = (self.incoming.lock().unwrap(), None);
+        let (incoming, mut newest) = (&mut self.incoming, None);
         while let Some(outcome) = incoming.take(&mut stream) {
             newest = outcome.ok().and_then(|length| Status::parse(&incoming.buffer[..length])).or(newest);
         }
         Ok(newest)
     }
+}
 
+impl Drop for Port {
     /// Drops what is unsent, for which closing the port would wait.
-    pub fn discard(&self) {
+    fn drop(&mut self) {
         // SAFETY: the descriptor is open, and the call touches no memory.
         unsafe { libc::tcflush(self.device.as_raw_fd(), libc::TCOFLUSH) };
     }
+}
 
-    /// True also after a signal, so that the caller tries again.
-    fn is_ready(&self, events: libc::c_short, patience: Duration) -> io::Result<bool> {
-        let mut wanted = libc::pollfd { fd: self.device.as_raw_fd(), events, revents: 0 };
-        let patience_ms = patience.as_micros().div_ceil(1000).try_into().unwrap_or(libc::c_int::MAX);
-        // SAFETY: `wanted` is the one entry that the call is told of, and outlives it.
-        match unsafe { libc::poll(&mut wanted, 1, patience_ms) } {
-            ..0 if is_passing(&io::Error::last_os_error()) => Ok(true),
-            ..0 => Err(io::Error::last_os_error()),
-            ready => Ok(ready > 0),
-        }
+/// True also after a signal, so that the caller tries again.
+fn is_ready(device: &File, events: libc::c_short, patience: Duration) -> io::Result<bool> {
+    let mut wanted = libc::pollfd { fd: device.as_raw_fd(), events, revents: 0 };
+    let patience_ms = patience.as_micros().div_ceil(1000).try_into().unwrap_or(libc::c_int::MAX);
+    // SAFETY: `wanted` is the one entry that the call is told of, and outlives it.
+    match unsafe { libc::poll(&mut wanted, 1, patience_ms) } {
+        ..0 if is_passing(&io::Error::last_os_error()) => Ok(true),
+        ..0 => Err(io::Error::last_os_error()),
+        ready => Ok(ready > 0),
     }
 }
 

@@ -2,7 +2,7 @@ use pixelnode_pixels::colour::{ChipGamma, Run, curve};
 use pixelnode_pixels::encoder::{Encoder, Framing, Layout, Trim};
 use pixelnode_pixels::symbols::Symbols;
 
-/// An encoder for a straight RGB chain with no gamma and 20 mA a colour.
+/// An encoder for a straight RGB output with no gamma and 20 mA a colour.
 pub fn plain(symbols: Symbols, idle_bytes: usize, header: &[u8], pixels: u32, order: [usize; 3]) -> Encoder {
     let layout = || {
         let run = Run {

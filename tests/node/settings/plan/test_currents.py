@@ -5,7 +5,7 @@ import pytest
 from node.settings.plan import compile_text
 from node.settings.plan.report import report
 from node.settings.problems import BadSettings
-from outputs._native import Callback, Output
+from outputs._native import Callback, Device, Output
 
 OWN = """
 [[chips]]
@@ -25,7 +25,7 @@ def text(chip, keys):
 def estimate_ma(output, pixel):
     running = Output(output.encoder(output.driver), [(0, 100 * len(pixel))], 1000)
     running.show(bytearray(pixel * 100))
-    running.play(Callback(len), running.hand_over)
+    Device.send(Callback(len), [running])
     return running.counts().lit_ma / 100
 
 
