@@ -77,6 +77,8 @@ def parse(text: str, file: str) -> dict[str, Any]:
 
 
 def _syntax_remedy(line: str) -> str:
+    if line.strip().startswith("```"):
+        return "Remove the lines that begin with ```: they were copied from the page around the settings."
     if re.search("[\u2018\u2019\u201c\u201d]", line):
         return 'Use straight quotes (") in place of curly ones.'
     if re.search(r"=\s*\d+,\d", line):

@@ -17,6 +17,7 @@ from node.settings.output_model import (
     SacnUniverse,
     Slot,
     Start,
+    SupplyName,
 )
 from node.settings.schema import Schema
 from node.settings.table import Table, section, setting
@@ -110,7 +111,7 @@ class XLightsSettings(Table, frozen=True):
 
 
 class SupplySettings(Table, frozen=True):
-    name: Name = setting("What outputs call it.")
+    name: SupplyName = setting("What outputs call it.")
     max_current_a: Amps = setting("The most that its outputs may draw together.")
 
 

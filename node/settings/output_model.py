@@ -1,7 +1,10 @@
 """The keys of an output, its strings and its chip."""
 
+import unicodedata
 from itertools import permutations
 from typing import Annotated, Literal
+
+from pydantic import AfterValidator
 
 from node.settings.kinds import AnyTable, Between, DeviceName, Hex, Many, PerColour, Span, Switch, Text, Word
 from node.settings.table import Table, setting
@@ -17,6 +20,8 @@ ORDERS = tuple("".join(order) for order in (*permutations("RGB"), *permutations(
 _MODES = tuple(dict.fromkeys(mode for chip in CHIPS.values() for mode in chip.modes or ()))
 
 Name = Annotated[str, Text(63)]
+# An accent may be typed as a character of its own, and must still match.
+SupplyName = Annotated[Name, AfterValidator(lambda name: unicodedata.normalize("NFC", name))]
 Amps = Annotated[float, Between(0.001, 10_000)]
 Percent = Annotated[int, Between(0, 100)]
 Order = Annotated[str, Word(ORDERS)]
@@ -151,7 +156,7 @@ class OutputSettings(Colour, Shape, Start, DriverSettings, frozen=True):
     )
     idle_ma: _IdleMa | None = setting("What a dark pixel draws. Default: the chip's.", None)
     max_current_a: Amps | None = setting("The most that it may draw. Default: no limit.", None)
-    supply: Name | None = setting("The name of a supply that it shares.", None)
+    supply: SupplyName | None = setting("The name of a supply that it shares.", None)
     mode: Annotated[str, Word(_MODES)] | None = setting(
         "The input mode, for chips that take one. Default: normal.", None
     )

@@ -80,6 +80,7 @@ def test_a_required_key_that_is_missing_is_the_only_error(key, more):
         (output("gamma = 2,2"), "with a point"),
         (output("mode = “din”"), "straight quotes"),
         (output("mode = din"), "double quotes"),
+        (f"```toml\n{output()}```", "Remove the lines that begin with ```"),
         (output('device = "/dev/null"'), "does not take it"),
         (output().replace("virtual", "spi"), "needs a device"),
         (output() + output(), "its own name"),
@@ -171,6 +172,11 @@ def test_a_bad_table_or_item_hides_no_other_error():
 def test_a_key_in_two_spellings_is_refused(spellings):
     (only,) = problems(output("".join(f'{each} = "RGB"\n' for each in spellings)))
     assert "outputs[1].colour_order: It is set twice" in only
+
+
+def test_a_supply_is_found_however_its_accent_is_typed():
+    plan = compile_text(output('supply = "Tür"\n[[supplies]]\nname = "Tu\u0308r"\nmax_current_a = 5'))
+    assert plan.supplies[0].outputs == [plan.outputs[0]]
 
 
 def test_errors_stop_at_50():
