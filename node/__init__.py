@@ -1,3 +1,1 @@
-"""The application: settings, reception, the web server and the command line."""
-
-__version__ = "0.1.0"
+"""The application, in rooms that each import only from those below: see docs/architecture.md."""

@@ -1,14 +1,11 @@
 """Changes a running node's settings: check, save, then apply, so that a bad change leaves file and node alone."""
 
-from __future__ import annotations
-
 import asyncio
 import logging
 import socket
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING
 
+from node.app.node import Node
 from node.base.errors import Refused, UserError
 from node.base.interfaces import interfaces
 from node.base.sockets import bound
@@ -21,34 +18,26 @@ from node.settings.problems import BadSettings, KeyPath, Problem
 from node.settings.remote import remote_problems
 from outputs.findings import Finding
 
-if TYPE_CHECKING:
-    from node.app.node import Node
-
 _log = logging.getLogger("pixelnode")
 
 
 class Editor:
-    def __init__(self, node: Node, path: Path, saved: Decoded) -> None:
-        self._node, self.path = node, path
-        self.text, self.encoding = saved.text, saved.encoding
-        self._stored = saved.text  # what the file has, which lacks a console's change that could not be saved
+    def __init__(self, node: Node, apply: Callable[[Plan], object]) -> None:
+        self._node, self._run, self._path = node, apply, node.path
+        self._stored = node.saved.text  # what the file has, which lacks a console's change that could not be saved
         self._turn = asyncio.Lock()
         self._tasks: set[asyncio.Task[None]] = set()
         self._refusals: list[Finding] = []
 
     @property
     def findings(self) -> list[Finding]:
-        return [*self._refusals, *Decoded(self.text, self.encoding).findings(self.path)]
-
-    @property
-    def etag(self) -> str:
-        return store.etag(self.text)
+        return [*self._refusals, *self._node.saved.findings(self._path)]
 
     async def check(self, edit: Callable[[str], str]) -> tuple[str, Plan]:
         """The edited text and its plan, as from the network."""
 
         def prepare() -> tuple[str, Plan]:
-            text = edit(self.text)
+            text = edit(self._node.saved.text)
             if any("\ud800" <= each <= "\udfff" for each in set(text)):
                 raise BadSettings("settings", [Problem((), "They hold half a Unicode character.", "Remove it.")])
             return text, compile_text(text, running=self._node.plan)
@@ -74,26 +63,27 @@ class Editor:
         """
         async with self._turn:
             self._node.refuse_if_locked()
-            if if_match not in (None, "*", self.etag, self.etag.strip('"')):
+            etag = store.etag(self._node.saved.text)
+            if if_match not in (None, "*", etag, etag.strip('"')):
                 remedy = "Load them again, then make your change again."
                 raise Refused("stale", "Someone else has changed the settings since you loaded them.", remedy)
             text, plan = await self.check(edit)
-            encoding = encoding or self.encoding
-            if (text, encoding) == (self.text, self.encoding) and text == self._stored and if_match != "*":
+            encoding = encoding or self._node.saved.encoding
+            if Decoded(text, encoding) == self._node.saved and text == self._stored and if_match != "*":
                 return
-            await asyncio.to_thread(store.save, self.path, text, None if if_match == "*" else self._stored, encoding)
+            await asyncio.to_thread(store.save, self._path, text, None if if_match == "*" else self._stored, encoding)
             self._stored = text
-            await self._apply(Decoded(text, encoding), plan, f"Settings changed by {by}.")
+            self._apply(Decoded(text, encoding), plan, f"Settings changed by {by}.")
 
     async def reload(self) -> None:
         async with self._turn:
             self._node.refuse_if_locked()
-            saved = await asyncio.to_thread(file.read, self.path)
-            plan = await asyncio.to_thread(compile_text, saved.text, str(self.path), self._node.plan)
+            saved = await asyncio.to_thread(file.read, self._path)
+            plan = await asyncio.to_thread(compile_text, saved.text, str(self._path), self._node.plan)
             if problems := list(self._port_problems(plan)):
-                raise BadSettings(str(self.path), problems)
+                raise BadSettings(str(self._path), problems)
             self._stored = saved.text
-            await self._apply(saved, plan, f"Settings read again from {self.path}.")
+            self._apply(saved, plan, f"Settings read again from {self._path}.")
 
     def reload_soon(self) -> None:
         """For SIGHUP, which has no one to answer to but the log and the findings."""
@@ -114,9 +104,9 @@ class Editor:
             async with self._turn:
                 try:
                     text, plan = await self.check(lambda text: with_changes(text, changes))
-                    await self._apply(Decoded(text, self.encoding), plan, f"Settings changed by {by}.")
+                    self._apply(Decoded(text, self._node.saved.encoding), plan, f"Settings changed by {by}.")
                     then()
-                    await asyncio.to_thread(store.save, self.path, text, self._stored, self.encoding)
+                    await asyncio.to_thread(store.save, self._path, text, self._stored, self._node.saved.encoding)
                     self._stored = text
                 except UserError as error:
                     cause = str(error).replace(" Nothing has changed.", "")
@@ -128,9 +118,9 @@ class Editor:
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
-    async def _apply(self, saved: Decoded, plan: Plan, event: str) -> None:
-        self.text, self.encoding, self._refusals = saved.text, saved.encoding, []
-        await self._node.apply(plan)
+    def _apply(self, saved: Decoded, plan: Plan, event: str) -> None:
+        self._node.saved, self._refusals = saved, []
+        self._run(plan)
         _log.info("%s", event)
 
     def _port_problems(self, plan: Plan) -> Iterator[Problem]:

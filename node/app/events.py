@@ -8,9 +8,17 @@ import time
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 MAX_EVENTS = 500
 MAX_CHARACTERS = 1000
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float  # in Unix seconds
+    level: str
+    message: str
 
 
 class Events(logging.Handler):
@@ -21,7 +29,7 @@ class Events(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__(logging.INFO)
-        self._kinds: defaultdict[str, deque[tuple[int, dict[str, object]]]] = defaultdict(deque)
+        self._kinds: defaultdict[str, deque[tuple[int, Event]]] = defaultdict(deque)
         self._serials = itertools.count()
         self._turn = threading.RLock()  # outputs' threads log too
 
@@ -29,13 +37,13 @@ class Events(logging.Handler):
         self.note(record.getMessage(), record.levelname.lower(), kind=record.pathname)
 
     def note(self, message: str, level: str = "info", kind: str = "") -> None:
-        event = {"time": round(time.time(), 3), "level": level, "message": message[:MAX_CHARACTERS]}
+        event = Event(round(time.time(), 3), level, message[:MAX_CHARACTERS])
         with self._turn:
             self._kinds[kind].append((serial := next(self._serials), event))
             if serial >= MAX_EVENTS:
                 max(self._kinds.values(), key=len).popleft()
 
-    def recent(self) -> list[dict[str, object]]:
+    def recent(self) -> list[Event]:
         """Oldest first."""
         with self._turn:
             return [event for _, event in heapq.merge(*self._kinds.values())]

@@ -1,127 +1,240 @@
-"""What the node is doing, as the JSON of GET /api/v1/status."""
+"""What the node is doing, for those outside it: GET /api/v1/status."""
 
-import time
-from dataclasses import asdict
-from typing import Any
+from typing import Any, Literal
 
-from node import __version__
 from node.app.diagnosis import Symptom
-from node.app.node import Node
-from node.base.ranges import gaps
-from node.engine.live_output import LiveOutput
+from node.app.diagnosis.symptom import Fix
+from node.app.snapshot import OutputSnapshot, Signal, Snapshot
+from node.app.uploads import Outcome
+from node.base.answer import Answer
+from node.base.product import VERSION
+from node.base.wording import TITLES
+from node.settings.plan.power import SupplyPlan
 from node.sources.network.senders import PacketStream, Sender
 from outputs.findings import Finding
 
 _RECENT_S = 10.0
+_MOST_STREAMS = 16  # of a universe
 
 
-def status(node: Node) -> dict[str, Any]:
-    now, receiver, test_pattern = time.monotonic(), node.receiver, node.test_pattern
-    kernel_drops, sent = node.server.kernel_drops(), node.engine.sources.carried(now)
-    return {
-        "name": node.plan.name,
-        "version": __version__,
-        "uptime_s": round(now - node.started_s, 1),
-        "outputs": [_output(output, node.plan.reads[output.plan.name], sent) for output in node.outputs],
-        "supplies": [
-            {
-                "name": supply.name,
-                "outputs": (names := [output.name for output in supply.outputs]),
-                "current_a": round(sum(each.current_a for each in node.outputs if each.plan.name in names), 3),
-                "max_current_a": supply.max_current_a,
-            }
-            for supply in node.plan.supplies
+class OutputStatus(Answer, frozen=True):
+    name: str
+    state: Literal["ok", "fault"]
+    signal: Signal
+    fps: int
+    frames_sent: int
+    frames_skipped: int
+    max_fps: float
+    pixels: int
+    current_a: float
+    max_current_a: float | None
+    power_scale: float
+    limiting: bool
+
+
+class SupplyStatus(Answer, frozen=True):
+    name: str
+    outputs: list[str]
+    current_a: float
+    max_current_a: float
+
+
+class MasterStatus(Answer, frozen=True):
+    level: int
+    blackout: bool
+
+
+class PatternStatus(Answer, frozen=True):
+    pattern: str
+    outputs: list[str]
+    seconds_left: float
+
+
+class SettingsStatus(Answer, frozen=True):
+    file: str
+    etag: str
+    web_port: int
+
+
+class XLightsStatus(Answer, frozen=True):
+    allow_upload: bool
+    window_seconds_left: float
+    uploads: list[Outcome]
+
+
+class _Sending(Answer, frozen=True):
+    protocol: str
+    address: str
+    name: str
+    priority: int
+    rate_hz: float
+    packets: int
+    gaps: int
+    in_control: bool
+
+
+class SourceStatus(_Sending, frozen=True):
+    synced: bool
+
+
+class StreamStatus(_Sending, frozen=True):
+    merging: bool
+
+
+class UniverseStatus(Answer, frozen=True):
+    sacn: int | None
+    artnet: int | None
+    streams: list[StreamStatus]
+
+
+class InputStatus(Answer, frozen=True, extra="allow"):
+    """It has the protocol's other settings too."""
+
+    port: int
+    dropped: dict[str, int]
+    kernel_drops: int
+
+
+class DropStatus(Answer, frozen=True):
+    protocol: str
+    reason: str
+    address: str
+    number: int | None
+    packets: int
+
+
+class FindingStatus(Answer, frozen=True):
+    code: str
+    message: str
+    remedy: str
+    fix: Fix | None
+
+
+class Status(Answer, frozen=True):
+    name: str
+    version: str
+    uptime_s: float
+    outputs: list[OutputStatus]
+    supplies: list[SupplyStatus]
+    locked: bool
+    master: MasterStatus
+    test: PatternStatus | None
+    addresses: list[str]
+    settings: SettingsStatus
+    xlights: XLightsStatus
+    dimmer_percent: float
+    sources: list[SourceStatus]
+    universes: list[UniverseStatus]
+    inputs: dict[str, InputStatus]
+    recent_drops: list[DropStatus]
+    findings: list[FindingStatus]
+
+
+def status(snapshot: Snapshot) -> Status:
+    plan, settings, test, now = snapshot.plan, snapshot.plan.settings, snapshot.test, snapshot.now
+    return Status(
+        name=plan.name,
+        version=VERSION,
+        uptime_s=round(snapshot.uptime_s, 1),
+        outputs=[_output(output, snapshot.signal(output.plan.name)) for output in snapshot.outputs],
+        supplies=[_supply(snapshot, supply) for supply in plan.supplies],
+        locked=snapshot.locked,
+        master=MasterStatus(level=snapshot.master_percent, blackout=snapshot.blackout),
+        test=PatternStatus(pattern=test.pattern, outputs=list(test.outputs), seconds_left=round(test.seconds_left, 1))
+        if test
+        else None,
+        addresses=[str(each.ip) for interface in snapshot.interfaces for each in interface.addresses],
+        settings=SettingsStatus(file=str(snapshot.settings_path), etag=snapshot.etag, web_port=settings.web.port),
+        xlights=XLightsStatus(
+            allow_upload=settings.xlights.allow_upload,
+            window_seconds_left=round(snapshot.upload_window_s, 1),
+            uploads=list(snapshot.uploads),
+        ),
+        dimmer_percent=round(100 * snapshot.dimmer, 1),
+        sources=[_source(sender, now) for sender in snapshot.senders if sender.streams],
+        universes=[
+            UniverseStatus(
+                sacn=universe.sacn,
+                artnet=universe.artnet,
+                streams=[_stream(stream, now) for stream in snapshot.in_universe(index)[:_MOST_STREAMS]],
+            )
+            for index, universe in enumerate(plan.space.universes)
         ],
-        "locked": node.state.locked,
-        "master": {"level": node.state.master_percent, "blackout": node.state.blackout},
-        "test": test_pattern.pattern
-        and {
-            "pattern": test_pattern.pattern,
-            "outputs": [output.plan.name for output in test_pattern.outputs],
-            "seconds_left": round(test_pattern.ends_s - now, 1),
-        },
-        "addresses": [str(each.ip) for interface in node.watch.current for each in interface.addresses],
-        "settings": {
-            "file": str(node.editor.path),
-            "etag": node.editor.etag,
-            "web_port": node.plan.settings.web.port,
-        },
-        "xlights": {"allow_upload": node.plan.settings.xlights.allow_upload, **node.uploads.report(now)},
-        "dimmer_percent": round(100 * node.controls.dimmer, 1),
-        "sources": [_source(source, now) for source in receiver.senders if source.streams],
-        "universes": [_universe(node, index, now) for index in range(len(node.plan.space.universes))],
-        "inputs": {
-            rules.protocol: {
-                **dict(getattr(node.plan.settings.inputs, rules.protocol)),
-                **({"merge": receiver.artnet.merge} if rules is receiver.artnet else {}),
-                "dropped": {
-                    why: n for (protocol, why), n in receiver.drops.totals.items() if protocol == rules.protocol
-                },
-                "kernel_drops": kernel_drops.get(rules.protocol, 0),
-            }
-            for rules in receiver.inputs
-        },
-        "recent_drops": [
-            {**drop._asdict(), "packets": tally.packets}
-            for drop, tally in receiver.drops.since(now - _RECENT_S).items()
+        inputs={each: _input(snapshot, each) for each in TITLES if getattr(settings.inputs, each).enabled},
+        recent_drops=[
+            DropStatus(**drop._asdict(), packets=tally.packets)
+            for drop, tally in snapshot.drops_since(now - _RECENT_S).items()
         ],
-        "findings": [_finding(finding) for finding in node.findings()],
-    }
+        findings=list(map(_finding, snapshot.findings)),
+    )
 
 
-def _finding(finding: Finding) -> dict[str, Any]:
-    fix = asdict(finding.fix) if isinstance(finding, Symptom) and finding.fix else None
-    return {"code": finding.code, "message": finding.message, "remedy": finding.remedy, "fix": fix}
+def _finding(finding: Finding) -> FindingStatus:
+    fix = finding.fix if isinstance(finding, Symptom) else None
+    return FindingStatus(code=finding.code, message=finding.message, remedy=finding.remedy, fix=fix)
 
 
-def _output(output: LiveOutput, reads: list[range], sent: list[range]) -> dict[str, Any]:
-    counts, missing = output.main.output.counts(), list(gaps(reads, sent))
-    return {
-        "name": output.plan.name,
-        "state": "fault" if output.faults() else "ok",
-        "signal": "none" if missing == reads else "part" if missing else "whole",
-        "fps": counts.fps,
-        "frames_sent": counts.sent,
-        "frames_skipped": counts.skipped,
-        "max_fps": round(output.plan.max_fps, 1),
-        "pixels": output.plan.pixels,
-        "current_a": round(output.current_a, 3),
-        "max_current_a": output.plan.settings.max_current_a,
-        "power_scale": round(counts.scale, 3),
-        "limiting": counts.scale < 1,
-    }
+def _output(output: OutputSnapshot, signal: Signal) -> OutputStatus:
+    plan, counts = output.plan, output.counts
+    return OutputStatus(
+        name=plan.name,
+        state="fault" if output.faults else "ok",
+        signal=signal,
+        fps=counts.fps,
+        frames_sent=counts.sent,
+        frames_skipped=counts.skipped,
+        max_fps=round(plan.max_fps, 1),
+        pixels=plan.pixels,
+        current_a=round(output.current_a, 3),
+        max_current_a=plan.settings.max_current_a,
+        power_scale=round(counts.scale, 3),
+        limiting=counts.scale < 1,
+    )
 
 
-def _source(source: Sender, now: float) -> dict[str, Any]:
-    streams = source.streams.values()
-    return {
-        **_identity(source),
-        "priority": max(stream.priority for stream in streams),
-        "rate_hz": round(max(stream.rate_hz(now) for stream in streams), 1),
-        "packets": sum(stream.packets for stream in streams),
-        "gaps": sum(stream.counter.gaps for stream in streams),
-        "in_control": any(stream.in_control for stream in streams),
-        "synced": any(group.synced for group in source.groups.values()),
-    }
+def _supply(snapshot: Snapshot, supply: SupplyPlan) -> SupplyStatus:
+    names = [output.name for output in supply.outputs]
+    current_a = sum(each.current_a for each in snapshot.outputs if each.plan.name in names)
+    return SupplyStatus(
+        name=supply.name, outputs=names, current_a=round(current_a, 3), max_current_a=supply.max_current_a
+    )
 
 
-def _universe(node: Node, index: int, now: float) -> dict[str, Any]:
-    universe = node.plan.space.universes[index]
-    streams = [_stream(stream, now) for stream in node.receiver.in_universe(index)[:16]]
-    return {"sacn": universe.sacn, "artnet": universe.artnet, "streams": streams}
+def _input(snapshot: Snapshot, protocol: str) -> InputStatus:
+    settings: dict[str, Any] = dict(getattr(snapshot.plan.settings.inputs, protocol))
+    if protocol == "artnet":
+        settings["merge"] = snapshot.artnet_merge
+    return InputStatus(
+        **settings,
+        dropped={reason: packets for (each, reason), packets in snapshot.drop_totals.items() if each == protocol},
+        kernel_drops=snapshot.kernel_drops.get(protocol, 0),
+    )
 
 
-def _stream(stream: PacketStream, now: float) -> dict[str, Any]:
-    return {
-        **_identity(stream.source),
-        "priority": stream.priority,
-        "rate_hz": round(stream.rate_hz(now), 1),
-        "packets": stream.packets,
-        "gaps": stream.counter.gaps,
-        "in_control": stream.in_control,
-        "merging": stream.merging,
-    }
+def _source(sender: Sender, now: float) -> SourceStatus:
+    streams = sender.streams.values()
+    return SourceStatus(
+        protocol=sender.protocol,
+        address=sender.address,
+        name=sender.name,
+        priority=max(stream.priority for stream in streams),
+        rate_hz=round(max(stream.rate_hz(now) for stream in streams), 1),
+        packets=sum(stream.packets for stream in streams),
+        gaps=sum(stream.counter.gaps for stream in streams),
+        in_control=any(stream.in_control for stream in streams),
+        synced=any(group.synced for group in sender.groups.values()),
+    )
 
 
-def _identity(source: Sender) -> dict[str, Any]:
-    return {"protocol": source.protocol, "address": source.address, "name": source.name}
+def _stream(stream: PacketStream, now: float) -> StreamStatus:
+    return StreamStatus(
+        protocol=stream.source.protocol,
+        address=stream.source.address,
+        name=stream.source.name,
+        priority=stream.priority,
+        rate_hz=round(stream.rate_hz(now), 1),
+        packets=stream.packets,
+        gaps=stream.counter.gaps,
+        in_control=stream.in_control,
+        merging=stream.merging,
+    )

@@ -3,11 +3,18 @@
 import logging
 import math
 import time
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 from node.base.errors import Refused
 from node.base.rates import Allowance, Ration
-from node.base.wording import printable
+from node.base.wording import TITLES, counted, printable
+from node.settings.document import document_of, with_document
+from node.settings.plan import Plan
+from node.settings.problems import BadSettings
+from node.tools.xlights.patching import Patching
+from node.tools.xlights.upload import read_upload
 from outputs.findings import Finding, Logged
 
 WINDOW_S = FINDING_S = 600.0
@@ -29,7 +36,7 @@ class Outcome:
 class Uploads:
     def __init__(self) -> None:
         self._closes_s = self._latest_s = -math.inf
-        self._outcomes: list[Outcome] = []  # the newest first
+        self.outcomes: list[Outcome] = []  # the newest first
         # Anyone can be refused, and that must not hide an upload that changed the settings.
         self._accepted_lines, self._refused_lines = Ration("Uploads"), Ration("Refused uploads")
         self._changes = Allowance(CHANGES_AT_ONCE, CHANGES_PER_S)
@@ -53,25 +60,64 @@ class Uploads:
     def note(self, address: str, accepted: bool, message: str, notes: list[str], now: float) -> None:
         more = [f"And {len(notes) - MAX_NOTES} more."] * (len(notes) > MAX_NOTES)
         outcome = Outcome(address, accepted, _shown(message), tuple(map(_shown, notes[:MAX_NOTES] + more)))
-        repeats = self._outcomes and replace(self._outcomes[0], time=0.0, count=1) == outcome
-        count = self._outcomes.pop(0).count + 1 if repeats else 1
-        self._outcomes.insert(0, replace(outcome, time=round(time.time(), 3), count=count))
-        if len(self._outcomes) > MAX_KEPT:
-            is_last_accepted = self._outcomes[-1].accepted and sum(each.accepted for each in self._outcomes) == 1
-            del self._outcomes[-2 if is_last_accepted else -1]
+        repeats = self.outcomes and replace(self.outcomes[0], time=0.0, count=1) == outcome
+        count = self.outcomes.pop(0).count + 1 if repeats else 1
+        self.outcomes.insert(0, replace(outcome, time=round(time.time(), 3), count=count))
+        if len(self.outcomes) > MAX_KEPT:
+            is_last_accepted = self.outcomes[-1].accepted and sum(each.accepted for each in self.outcomes) == 1
+            del self.outcomes[-2 if is_last_accepted else -1]
         self._latest_s = now
         if (self._accepted_lines if accepted else self._refused_lines).take(now):
             level = logging.INFO if accepted else logging.WARNING
             _log.log(level, "%s", " ".join((_headline(outcome), *outcome.notes)))
 
     def findings(self, now: float) -> list[Finding]:
-        if now - self._latest_s >= FINDING_S or (latest := self._outcomes[0]).accepted:
+        if now - self._latest_s >= FINDING_S or (latest := self.outcomes[0]).accepted:
             return []
         return [Logged("upload_refused", _headline(latest), " ".join(latest.notes))]
 
-    def report(self, now: float) -> dict[str, object]:
-        window_s = round(max(0.0, self._closes_s - now), 1)
-        return {"window_seconds_left": window_s, "uploads": [asdict(each) for each in self._outcomes]}
+    def window_s(self, now: float) -> float:
+        return max(0.0, self._closes_s - now)
+
+    @contextmanager
+    def noting_refusal(self, address: str) -> Iterator[None]:
+        def note(cause: str, remedy: str) -> None:
+            self.note(address, False, cause, [remedy], time.monotonic())
+
+        try:
+            yield
+        except Refused as refused:
+            note(refused.message, refused.remedy)
+            raise
+        except BadSettings as bad:
+            first = bad.problems[0]
+            note(f"The settings would not work. {first.key}{': ' * bool(first.key)}{first.cause}", first.remedy)
+            raise
+        except Exception:
+            note("It broke off, or the node could not read it.", "Upload again.")
+            raise
+
+
+class UploadEdit:
+    """An upload as an edit of the settings' text. Once it is made, it has the words for its outcome."""
+
+    def __init__(self, posted: object, running_plan: Callable[[], Plan], uploads: Uploads) -> None:
+        self._posted, self._running_plan, self._uploads = posted, running_plan, uploads
+        self.message, self.notes = "", list[str]()
+
+    def __call__(self, text: str) -> str:
+        upload, document, plan = read_upload(self._posted), document_of(text), self._running_plan()
+        patching = Patching(upload, plan, document)
+        patching.apply()
+        if is_new := (edited := with_document(text, document)) != text:
+            self._uploads.count_change(time.monotonic())
+        strings = [each for port in upload.ports for each in port]
+        pixels = counted(sum(each.nodes * each.grouping for each in strings), "pixel")
+        ports = f"{sum(map(bool, upload.ports))} of {counted(len(plan.outputs), 'port')}"
+        self.message = f"{counted(len(strings), 'string')}, {pixels}, on {ports}, by {TITLES[upload.protocol]}."
+        self.message += "" if is_new else " Nothing had to change."
+        self.notes = patching.notes
+        return edited
 
 
 def _headline(outcome: Outcome) -> str:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from keyword import iskeyword
 
-from node import __version__
 from node.base.errors import UserError
+from node.base.product import VERSION
 
 _COMMANDS = {
     "run": "run the node",
@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     parser = argparse.ArgumentParser(prog="pixelnode", description="Art-Net, sACN and DDP in, LED pixels out.")
-    parser.add_argument("--version", action="version", version=f"pixelnode {__version__}")
+    parser.add_argument("--version", action="version", version=f"pixelnode {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in _COMMANDS.items():
         # An abbreviation that works today would break with the next flag.

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from node.base.errors import UserError
 from node.base.interfaces import named_interfaces
@@ -27,7 +26,7 @@ from node.tools.client import Client
 from node.tools.fleet.backup import CONFIG, back_up
 from node.tools.fleet.directory import Directory
 from node.tools.fleet.listing import MAX_NODES, Listing
-from node.tools.fleet.roll import Member, call_roll, report, warnings_about
+from node.tools.fleet.roll import Answering, Listed, Member, call_roll, report, warnings_about
 
 _NODE = "its name, or HOST[:PORT]"
 _IP_ADDRESS = re.compile(r"(?:http://)?(?:\d+(?:\.\d+){3}|\[.+\]|localhost)(?::\d+)?/?", re.IGNORECASE)
@@ -81,19 +80,22 @@ def _list(arguments: argparse.Namespace) -> None:
     members = _members(arguments)
     fleet = report(members, warnings_about(members))
     if arguments.json:
-        print(json.dumps(fleet, indent=2))
+        print(json.dumps(fleet.model_dump(), indent=2))
         return
     heading = ("Node", "Address", "Health", "fps", "Pixels", "Signal", "Findings")
-    print(table(heading, map(_row, fleet["nodes"])) if fleet["nodes"] else _NONE_FOUND)
-    findings = [(f"{node['name']}: ", each) for node in fleet["nodes"] for each in node["findings"]]
-    for whose, each in (*(("", each) for each in fleet["warnings"]), *findings):
-        print(f"\n! {whose}{each['message']}\n  {each['remedy']}")
+    print(table(heading, map(_row, fleet.nodes)) if fleet.nodes else _NONE_FOUND)
+    for warning in fleet.warnings:
+        print(f"\n! {warning.message}\n  {warning.remedy}")
+    for node in fleet.nodes:
+        for finding in node.findings:
+            print(f"\n! {node.name}: {finding.message}\n  {finding.remedy}")
 
 
-def _row(node: Any) -> tuple[object, ...]:
-    signal = ", ".join(TITLES[each] for each in node.get("protocols", ())) or "none" * ("protocols" in node)
-    figures = node.get("fps", ""), node.get("pixels", "")
-    return node["name"], node["address"], node["health"], *figures, signal, len(node["findings"])
+def _row(node: Listed) -> tuple[object, ...]:
+    figures: tuple[object, ...] = "", "", ""
+    if isinstance(node, Answering):
+        figures = node.fps, node.pixels, ", ".join(TITLES[each] for each in node.protocols) or "none"
+    return node.name, node.address, node.health, *figures, len(node.findings)
 
 
 def _identify(arguments: argparse.Namespace) -> None:
@@ -126,7 +128,7 @@ def _restore(arguments: argparse.Namespace) -> None:
     print(printable(kept) if before["file"] else "It has no file, so this lasts until it stops.")
     web = salvage(WebSettings, document_of(text).get("web", {}), Problems())
     if web and web.port != before["web_port"]:
-        print(f"Its console has moved to http://{replace(client, port=web.port)}/")
+        print(f"Its web UI has moved to http://{replace(client, port=web.port)}/")
 
 
 def _chosen(arguments: argparse.Namespace) -> Target:

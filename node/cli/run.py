@@ -8,20 +8,22 @@ import os
 import shutil
 import signal
 from collections import defaultdict
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 import uvloop
 
-from node.app.node import Node
+from node.app.app import App
+from node.app.snapshot import Snapshot
 from node.app.state import CODE_VARIABLE, State, default_folder, shared_code
-from node.app.status import status
 from node.base.errors import Refused, UserError
 from node.base.wording import TITLES, numbered, printable, span
 from node.cli.stderr import Stderr
+from node.services.announcing.beacon import Beacon
+from node.services.announcing.recent import Fleet
+from node.services.discovery.responder import Discovery
 from node.services.watchdog import watched
+from node.services.web.server import WebServer
 from node.settings import file, store
 from node.settings.encoding import Decoded
 from node.settings.plan import Plan, compile_text
@@ -52,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
         layout = f"{_CLEAR_LINE}%(message)s" if stderr.is_terminal else "%(asctime)s %(levelname)s %(message)s"
         logging.basicConfig(format=layout, datefmt="%Y-%m-%d %H:%M:%S", stream=stderr)
         _log.setLevel(logging.INFO)
-        uvloop.run(_run(partial(Node, plan, saved, path, State(folder)), stderr))
+        uvloop.run(_run(plan, saved, path, State(folder), stderr))
     return 0
 
 
@@ -73,17 +75,20 @@ def _create(path: Path | None, template: Path | None) -> None:
         store.save(path, saved.text, None, saved.encoding)
 
 
-async def _run(make_node: Callable[[], Node], stderr: Stderr) -> None:
-    stop, loop, node = asyncio.Event(), asyncio.get_running_loop(), make_node()
+async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Stderr) -> None:
+    stop, loop, app = asyncio.Event(), asyncio.get_running_loop(), App(plan, saved, path, state)
     for number in (signal.SIGTERM, signal.SIGINT):
         loop.add_signal_handler(number, stop.set)
     # A closed terminal sends SIGHUP too, and the show goes on without it.
-    loop.add_signal_handler(signal.SIGHUP, lambda: None if stderr.has_hung_up else node.editor.reload_soon())
-    async with node.running(), watched(node.stage):
-        _greet(node)
+    loop.add_signal_handler(signal.SIGHUP, lambda: None if stderr.has_hung_up else app.commands.reload_settings_soon())
+    beacon = Beacon(app)
+    web = WebServer(app, state.access_code, Fleet(beacon))
+    # The web's port first: unlike a UDP port it cannot be shared, so a second node ends there.
+    async with app.running(web.running(), Discovery(app).running(), beacon.running()), watched(app):
+        _greet(app.snapshot())
         gc.freeze()  # or a collection would go through every module, in mid-show
-        _tell_code(node.state, stderr)
-        line = asyncio.create_task(_keep_status_line(node, stderr)) if stderr.is_terminal else None
+        _tell_code(state, stderr)
+        line = asyncio.create_task(_keep_status_line(app, stderr)) if stderr.is_terminal else None
         await stop.wait()
         if line:
             line.cancel()
@@ -97,9 +102,9 @@ def _tell_code(state: State, stderr: Stderr) -> None:
     stderr.write(f"{_CLEAR_LINE * stderr.is_terminal}The console's access code is {told}\n")
 
 
-def _greet(node: Node) -> None:
-    plan, inputs = node.plan, node.plan.settings.inputs
-    own = [address.ip for interface in node.watch.current for address in interface.addresses]
+def _greet(snapshot: Snapshot) -> None:
+    plan, inputs = snapshot.plan, snapshot.plan.settings.inputs
+    own = [address.ip for interface in snapshot.interfaces for address in interface.addresses]
     addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1" if own else "NODE"]
     lines = [f"pixelnode {plan.name} is running. Point your console at {' or '.join(addresses)}:"]
     for protocol in UNIVERSES:
@@ -110,10 +115,9 @@ def _greet(node: Node) -> None:
         runs = ", ".join(span(first + each.start, first + each.stop - 1) for each in plan.channels[:8])
         lines.append(f"DDP      channels {runs}{' and more' * (len(plan.channels) > 8)}")
     lines.append(f"Console  http://{addresses[0]}:{plan.settings.web.port}/")
-    is_kept = os.path.lexists(node.editor.path)
-    lines.append(f"Settings {node.editor.path}{'' if is_kept else ' cannot be written: name a folder with --state'}")
+    path = snapshot.settings_path
+    lines.append(f"Settings {path}{'' if os.path.lexists(path) else ' cannot be written: name a folder with --state'}")
     _log.info("%s", "\n  ".join(lines))
-    node.review()
 
 
 def _by_size(plan: Plan, protocol: str) -> dict[int, list[int]]:
@@ -123,13 +127,12 @@ def _by_size(plan: Plan, protocol: str) -> dict[int, list[int]]:
     return numbers
 
 
-async def _keep_status_line(node: Node, stderr: Stderr) -> None:
+async def _keep_status_line(app: App, stderr: Stderr) -> None:
     while not stderr.has_hung_up:
-        now = status(node)
-        sources = ", ".join(f"{TITLES[source['protocol']]} from {source['address']}" for source in now["sources"])
+        snapshot = app.snapshot()
+        sources = ", ".join(f"{TITLES[each.protocol]} from {each.address}" for each in snapshot.senders if each.streams)
         outputs = (
-            f"{output['name']} " + (f"{output['fps']} fps" if output["state"] == "ok" else "FAULT")
-            for output in now["outputs"]
+            f"{each.plan.name} {'FAULT' if each.faults else f'{each.counts.fps} fps'}" for each in snapshot.outputs
         )
         line = printable(" | ".join((sources or "No signal", *outputs)))
         if not stderr.is_behind:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from node.engine import patterns
 from node.engine.live_output import LiveOutput
@@ -14,7 +14,8 @@ _FPS = 30
 class TestPattern:
     """One at a time. The consoles' newest frames return when it ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_time_out: Callable[[], object] = lambda: None) -> None:
+        self._on_time_out = on_time_out
         self.pattern: str | None = None
         self.outputs: list[LiveOutput] = []
         self.ends_s = 0.0
@@ -39,6 +40,7 @@ class TestPattern:
     def _step(self, chosen: list[patterns.Pattern], began_s: float, frame: int) -> None:
         if time.monotonic() >= self.ends_s:
             self.stop()
+            self._on_time_out()
             return
         for output, pattern in zip(self.outputs, chosen, strict=True):
             output.take_over(pattern(output.plan.pixels, frame / _FPS))

@@ -8,16 +8,16 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
-from node.engine.outputs import Outputs
+from node.app.app import App
 
 _PERIOD_S = 2.0
 _log = logging.getLogger("pixelnode")
 
 
 @asynccontextmanager
-async def watched(stage: Outputs) -> AsyncIterator[None]:
+async def watched(app: App) -> AsyncIterator[None]:
     _notify(b"READY=1")
-    feeding = asyncio.create_task(_feed(stage, os.environ.get("PIXELNODE_HEARTBEAT")))
+    feeding = asyncio.create_task(_feed(app, os.environ.get("PIXELNODE_HEARTBEAT")))
     try:
         yield
     finally:
@@ -25,11 +25,11 @@ async def watched(stage: Outputs) -> AsyncIterator[None]:
         _notify(b"STOPPING=1")
 
 
-async def _feed(stage: Outputs, heartbeat: str | None) -> None:
+async def _feed(app: App, heartbeat: str | None) -> None:
     """On the event loop, so that a loop that hangs starves the watchdog too."""
     told: list[str] = []
     while heartbeat or "NOTIFY_SOCKET" in os.environ:
-        health, outputs = stage.health()
+        health, outputs = app.snapshot().health
         if health != "stuck":
             told = []
             _notify(b"WATCHDOG=1")

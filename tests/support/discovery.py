@@ -4,34 +4,33 @@ import math
 from ipaddress import IPv4Interface
 from types import SimpleNamespace
 
+from node.app.commands import Commands
 from node.base.interfaces import Interface
 from node.services.discovery.responder import Responder
-from node.settings.document import with_changes
-from tests.support.reception import MAIN, Desk, settings
+from tests.support.diagnosis import Observed
+from tests.support.reception import MAIN
 
 
-class Answerer(Desk):
-    """The real receiver and responder. It stands in for the node around them."""
+class Answerer(Observed):
+    """The real receiver, commands and responder. It stands in for the app around them, and saves at once."""
 
     def __init__(self, *pixels, keys=""):
         super().__init__(*pixels, keys=keys)
         addresses = (IPv4Interface("192.168.1.9/24"), IPv4Interface("10.0.0.9/8"))
-        self.watch = SimpleNamespace(current=[Interface(1, "lo", addresses, False)])
-        self.pictures = self.outputs  # the node's outputs take that name
-        self.outputs = [SimpleNamespace(faults=list) for _ in self.plan.outputs]
-        self.identifying, self.state, self.remembered = False, SimpleNamespace(locked=False), []
-        self.editor, self._text = SimpleNamespace(remember=self._remember), settings(*pixels, keys=keys)
+        self.interfaces = [Interface(1, "lo", addresses, False)]
+        self.commands = Commands(self.node, SimpleNamespace(remember=self._remember))
+        self.node.test_pattern._step = lambda *_: None  # its frames need an event loop
         self.responder = Responder(self, lambda: None)
         for rules in (self.receiver.artnet, self.receiver.ddp):
             rules.subscribers.append(self.responder.request)
 
     def _remember(self, changes, by, then):
-        self.remembered += changes
-        self.save(with_changes(self._text, self.remembered))
+        self.change(changes)
         then()
 
-    def locate(self, on):
-        self.identifying = on
+    @property
+    def identifying(self):
+        return self.snapshot().identifying
 
     def request(self, datagram, sender=MAIN, port=6454):
         rules = self.receiver.artnet if datagram.startswith(b"Art-Net") else self.receiver.ddp

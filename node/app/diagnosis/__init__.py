@@ -4,15 +4,12 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 
 from node.app.diagnosis import light, patch, senders
-from node.app.diagnosis.memory import Memory
-from node.app.diagnosis.snapshot import Figures, OutputFigures, Snapshot
 from node.app.diagnosis.symptom import Symptom
-from node.settings.plan import Plan
-from node.sources.network.receiver import Receiver
+from node.app.snapshot import Snapshot
 
-__all__ = ["SAMPLE_S", "Diagnosis", "Figures", "OutputFigures", "Symptom"]
+__all__ = ["SAMPLE_S", "Symptom", "diagnose"]
 
-SAMPLE_S = 2.0
+SAMPLE_S = 2.0  # how often a snapshot's `memory` must be sampled, so that a check can tell what has changed
 MAX_OF_A_KIND = 8
 # What leaves the most pixels dark comes first.
 _CHECKS: tuple[Callable[[Snapshot], Iterable[Symptom]], ...] = (
@@ -32,18 +29,5 @@ _CHECKS: tuple[Callable[[Snapshot], Iterable[Symptom]], ...] = (
 )
 
 
-class Diagnosis:
-    """Ask for `findings` at any time. Every SAMPLE_S, ask with `sample`, so that it can tell what has changed."""
-
-    def __init__(self, plan: Plan, receiver: Receiver, now: float) -> None:
-        self._receiver = receiver
-        self.replan(plan, now)
-
-    def replan(self, plan: Plan, now: float) -> None:
-        self._plan, self._memory = plan, Memory(plan, now)
-
-    def findings(self, figures: Figures, now: float, sample: bool = False) -> list[Symptom]:
-        if sample:
-            self._memory.sample(self._receiver.senders, figures.kernel_drops, now)
-        snapshot = Snapshot(self._plan, self._receiver, self._memory, figures, now)
-        return [found for check in _CHECKS for found in islice(check(snapshot), MAX_OF_A_KIND)]
+def diagnose(snapshot: Snapshot) -> list[Symptom]:
+    return [found for check in _CHECKS for found in islice(check(snapshot), MAX_OF_A_KIND)]

@@ -2,34 +2,33 @@
 
 from collections.abc import Iterator
 
-from node.app.diagnosis.snapshot import Snapshot
 from node.app.diagnosis.symptom import Change, Fix, Symptom
+from node.app.snapshot import Snapshot
 
 _LEAST_SKIPPED = 0.05
 _FULL = 0.995  # a scale that rounds to 100%
 
 
 def hidden(snapshot: Snapshot) -> Iterator[Symptom]:
-    figures = snapshot.figures
-    if figures.blackout:
-        yield Symptom("blackout", "Blackout is on, so every output is dark.", "Turn it off in the node's console.")
-    if not figures.master_percent:
-        yield Symptom("master_zero", "The master is at 0, so every output is dark.", "Raise it in the node's console.")
-    if not figures.dimmer and figures.dimmer_is_sent and (place := snapshot.plan.dimmer_place):
+    if snapshot.blackout:
+        yield Symptom("blackout", "Blackout is on, so every output is dark.", "Turn it off in the web UI.")
+    if not snapshot.master_percent:
+        yield Symptom("master_zero", "The master is at 0, so every output is dark.", "Raise it in the web UI.")
+    if not snapshot.dimmer and snapshot.dimmer_is_sent and (place := snapshot.plan.dimmer_place):
         where = f"channel {place.channels.start + 1}" if place.channels else next(place.parts())
         message = f"The sender has the dimmer, {where}, at 0, so every output is dark."
         yield Symptom("dimmer_zero", message, "Raise that channel, or take it out of the [dimmer] settings.")
-    elif not figures.dimmer:
+    elif not snapshot.dimmer:
         fix = Fix("Set the dimmer to 100%", (Change(("dimmer", "level"), 100),))
         yield Symptom("dimmer_zero", "dimmer.level is 0, so every output is dark.", "Raise it.", fix=fix)
-    if figures.pattern and snapshot.live:
-        message = f"The {figures.pattern} test pattern is hiding the show."
-        yield Symptom("test_pattern", message, "Stop it in the node's console, or wait for it to end.")
+    if snapshot.test and snapshot.live:
+        message = f"The {snapshot.test.pattern} test pattern is hiding the show."
+        yield Symptom("test_pattern", message, "Stop it in the web UI, or wait for it to end.")
 
 
 def too_fast(snapshot: Snapshot) -> Iterator[Symptom]:
     """Skipping must last: frames that the network has bunched up are skipped at any rate."""
-    for output, seconds, _ in snapshot.figures.outputs:
+    for output, seconds in ((each.plan, each.history(3)) for each in snapshot.outputs if each.is_working):
         if len(seconds) > 1 and all(skipped > _LEAST_SKIPPED * sent for sent, skipped, _ in seconds):
             fps = sum(sent + skipped for sent, skipped, _ in seconds) / len(seconds)
             if fps > output.max_fps:
@@ -44,8 +43,8 @@ def too_fast(snapshot: Snapshot) -> Iterator[Symptom]:
 
 def power_limited(snapshot: Snapshot) -> Iterator[Symptom]:
     """It offers no fix: only someone who has seen the supply and its wiring may raise a limit."""
-    working = {output.name for output, _, _ in snapshot.figures.outputs}
-    for output, _, scale in snapshot.figures.outputs:
+    working = {each.plan.name for each in snapshot.outputs if each.is_working}
+    for output, scale in ((each.plan, each.counts.scale) for each in snapshot.outputs if each.is_working):
         if scale < _FULL:
             own_a = output.settings.max_current_a
             supplies = [each for each in snapshot.plan.supplies if any(fed is output for fed in each.outputs)]

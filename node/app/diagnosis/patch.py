@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from node.app.diagnosis.fixes import first_channel_fix, shift_fix, size_fix, size_key
-from node.app.diagnosis.snapshot import Snapshot
 from node.app.diagnosis.symptom import Symptom, named, sender, universes
-from node.base.ranges import gaps, joined
+from node.app.snapshot import Snapshot
+from node.base.ranges import joined
 from node.base.wording import TITLES, span
 from node.settings.problems import Problem
 from node.sources.network.senders import PacketStream, Sender
@@ -107,7 +107,7 @@ def _misplaced_ddp(snapshot: Snapshot) -> Iterator[Symptom]:
 
     def carries(channel: int) -> bool:
         runs = plan.space.runs(range(channel, channel + 1))
-        return any(snapshot.receiver.engine.sources.carries(positions.start) for _, positions in runs)
+        return any(snapshot.carries(positions.start) for _, positions in runs)
 
     for address, lengths in blocks.items():
         who = sender("ddp", address)
@@ -137,13 +137,12 @@ def _unfed_outputs(snapshot: Snapshot) -> Iterator[Symptom]:
     if not any(map(snapshot.is_settled, feeding)):
         return
     protocol = "ddp" if any(source.protocol == "ddp" for source in feeding) else feeding[0].protocol
-    sent = snapshot.receiver.engine.sources.carried(snapshot.now)
     for output in snapshot.plan.outputs:
-        if not (missing := list(gaps(snapshot.plan.reads[output.name], sent))):
+        if not (missing := snapshot.missing[output.name]):
             continue
         if not (what := _in_senders_terms(snapshot, protocol, missing, feeding)):
             continue
-        if missing == snapshot.plan.reads[output.name]:
+        if snapshot.signal(output.name) == "none":
             message = f"Output {output.name} gets no signal, though the node does. It reads {what}."
             yield Symptom("no_signal", message, "Add that to the sender, or correct the output's start.", output.name)
         else:
@@ -169,7 +168,7 @@ def _in_senders_terms(snapshot: Snapshot, protocol: str, missing: list[range], f
         return f"{TITLES[protocol]} {universes(numbers)}"
     if any(_longer(snapshot, source) or _shorter(snapshot, source) for source in feeding if source.protocol != "ddp"):
         return None
-    streams = snapshot.receiver.in_universe(space.indexes(missing[0]).start)
+    streams = snapshot.in_universe(space.indexes(missing[0]).start)
     is_released = any(each.is_released(snapshot.now) for each in streams)
     why = " (which its sender leaves to others, by a per-address priority of 0)" if is_released else ""
     addresses = span(slots.start + 1, slots.stop)

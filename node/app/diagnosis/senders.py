@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from node.app.diagnosis.fixes import allow_fix
-from node.app.diagnosis.snapshot import Snapshot
 from node.app.diagnosis.symptom import Symptom, named, sender, universes
+from node.app.snapshot import Snapshot
 from node.engine.merger import are_peers
 from node.sources.network.senders import PacketStream, Sender
 
@@ -90,7 +90,7 @@ def _contest(snapshot: Snapshot, source: Sender) -> tuple[PacketStream, PacketSt
 
 def lingering(snapshot: Snapshot) -> Iterator[Symptom]:
     """Art-Net cannot say that it has ended, and its time-out is long enough to look like a fault."""
-    if len(snapshot.receiver.engine.sources.by_key) < 2:
+    if len(snapshot.senders) < 2:
         return
     for source in snapshot.live:
         stopped = (
@@ -114,7 +114,7 @@ def _stands_over(snapshot: Snapshot, rival: PacketStream, stream: PacketStream) 
     if rival.source in snapshot.live and not has_handed_over:
         return False
     if stream.merging:
-        return snapshot.receiver.artnet.merge == "htp" and bool(rival.levels.strip(b"\0"))
+        return snapshot.artnet_merge == "htp" and bool(rival.levels.strip(b"\0"))
     return not stream.in_control
 
 
@@ -128,10 +128,10 @@ def flood(snapshot: Snapshot) -> Iterator[Symptom]:
 
 
 def kernel_drops(snapshot: Snapshot) -> Iterator[Symptom]:
-    if 0 <= (before := snapshot.memory.earlier.kernel_drops) < snapshot.figures.kernel_drops:
+    if 0 <= (before := snapshot.memory.earlier.kernel_drops) < (total := sum(snapshot.kernel_drops.values())):
         yield Symptom(
             "kernel_drops",
-            f"Packets reach this machine faster than the node reads them: {snapshot.figures.kernel_drops - before} "
+            f"Packets reach this machine faster than the node reads them: {total - before} "
             "were thrown away in the last seconds.",
             "Stop other programs on it, send by unicast or at a lower rate, or raise net.core.rmem_max.",
         )

@@ -5,14 +5,15 @@ from __future__ import annotations
 import asyncio
 import hashlib
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from node import __version__
+from node.app.app import App
+from node.app.changes import Change
 from node.base.interfaces import Interface, mac_of
-from node.settings.plan import Plan
+from node.base.product import VERSION
 from node.tools.fleet.listing import SERVICE, Listing
 from outputs.findings import Finding
 
@@ -24,23 +25,33 @@ _RETRY_S = 5.0
 
 
 class Beacon:
-    def __init__(self) -> None:
+    def __init__(self, app: App) -> None:
+        self._app = app
         self._wanted: object = None
         self._task: asyncio.Task[None] | None = None
         self._directory: Directory | None = None
         self._is_announced = asyncio.Event()
         self.service_name = ""
-        self.findings: list[Finding] = []
+        self._findings: list[Finding] = []
 
-    def follow(self, plan: Plan, interfaces: Sequence[Interface]) -> None:
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        self._app.subscribe(self._follow, Change.SETTINGS, Change.INTERFACES)
+        self._app.add_findings(lambda _: self._findings)
+        self._follow()
+        try:
+            yield
+        finally:
+            await _end(self._task)
+
+    def _follow(self) -> None:
+        snapshot = self._app.snapshot()
+        plan, interfaces = snapshot.plan, snapshot.interfaces
         usable = [each for each in interfaces if each.running and each.addresses and plan.settings.node.announce]
         usable = [each for each in usable if each.name != "lo"] or usable
         if (wanted := (plan.name, plan.settings.web.port, usable)) != self._wanted:
             self._wanted = wanted
             self._task = asyncio.create_task(self._take_over(self._task, *wanted))
-
-    async def close(self) -> None:
-        await _end(self._task)
 
     async def listings(self) -> list[Listing]:
         with suppress(TimeoutError):  # it may be starting
@@ -51,14 +62,14 @@ class Beacon:
         self, before: asyncio.Task[None] | None, name: str, port: int, interfaces: Sequence[Interface]
     ) -> None:
         await _end(before)
-        self.findings = []
+        self._findings = []
         while interfaces:
             try:
                 await self._announce(name, port, interfaces)
             except Exception as error:
                 message = f"Cannot announce the node by mDNS: {error or type(error).__name__}. Pixels are not affected."
                 remedy = "Stop the program that keeps UDP port 5353 to itself, or set node.announce = false."
-                self.findings = [Finding("not_announced", message, remedy)]
+                self._findings = [Finding("not_announced", message, remedy)]
                 await asyncio.sleep(_RETRY_S)
 
     async def _announce(self, name: str, port: int, interfaces: Sequence[Interface]) -> None:
@@ -76,14 +87,14 @@ class Beacon:
             SERVICE,
             f"{label}.{SERVICE}",
             port,
-            properties={"name": name.encode()[:250], "version": __version__},
+            properties={"name": name.encode()[:250], "version": VERSION},
             server=f"{label}.local.",
             addresses=[each.ip.packed for each in addresses],
         )
         directory = Directory(addresses)
         try:
             await directory.mdns.async_register_service(info, allow_name_change=True)
-            self._directory, self.service_name, self.findings = directory, info.name, []
+            self._directory, self.service_name, self._findings = directory, info.name, []
             self._is_announced.set()
             await asyncio.Future()
         finally:

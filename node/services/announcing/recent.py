@@ -36,8 +36,13 @@ class Recent(Generic[T]):
 
 class Fleet:
     def __init__(self, beacon: Beacon) -> None:
+        self._beacon = beacon
         self.listings = Recent(beacon.listings, _LISTINGS_S)
         self.roll = Recent(self._roll, _ROLL_S)
+
+    @property
+    def own_service_name(self) -> str:
+        return self._beacon.service_name
 
     async def _roll(self) -> tuple[list[Member], list[Finding]]:
         members = await asyncio.to_thread(call_roll, await self.listings())

@@ -2,8 +2,8 @@
 
 import json
 
-from node import __version__
-from node.services.discovery.identity import PRODUCT, Identity
+from node.base.product import PRODUCT, VERSION
+from node.services.discovery.identity import Identity
 from node.settings.plan import Plan
 from protocols import ddp
 
@@ -16,7 +16,7 @@ def reply(query: ddp.Query, plan: Plan, identity: Identity) -> bytes:
 
 
 def _status(plan: Plan, identity: Identity) -> dict[str, object]:
-    product = {"man": PRODUCT, "mod": PRODUCT, "ver": __version__}
+    product = {"man": PRODUCT, "mod": PRODUCT, "ver": VERSION}
     return {**product, "name": plan.name, "mac": identity.mac.hex(":"), "push": True, "ntp": False}
 
 

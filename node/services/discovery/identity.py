@@ -7,8 +7,6 @@ from ipaddress import IPv4Address, IPv4Interface
 from node.base.interfaces import Interface, mac_of
 from node.sources.network.senders import Peer
 
-PRODUCT = "pixelnode"  # as maker and as model: xLights looks both up in its controller definitions
-
 
 @dataclass(frozen=True)
 class Identity:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from node.base.rates import Allowance
+from node.sources.network.presence import Port
 from node.sources.network.senders import Peer
 
 ANSWERS_AT_ONCE, ANSWERS_PER_S = 16, 4  # for one address
@@ -19,7 +20,7 @@ BURST, BURST_GAP_S = 8, 0.002  # frames are handled between bursts
 
 @dataclass(slots=True)
 class Letter:
-    protocol: str
+    port: Port  # ours, which it leaves from
     peer: Peer
     build: Callable[[], bytes]  # called as it leaves, so that a long answer's cost is spread too
 

@@ -1,29 +1,26 @@
 """Turns the receiver's requests into replies. `Responder` decides, with no socket or clock; `Discovery` sends."""
 
-from __future__ import annotations
-
 import asyncio
 import math
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from functools import partial
 from time import monotonic
-from typing import TYPE_CHECKING
 
+from node.app.app import App
 from node.services.discovery import ddp as ddp_responder
 from node.services.discovery.artnet import ArtNetResponder
+from node.services.discovery.fpp import Pings
 from node.services.discovery.identity import Identity, facing
 from node.services.discovery.outbox import Letter, Outbox
 from node.sources.network.senders import Peer
 from protocols import ddp
 from protocols.artnet_discovery import Address, Poll
 
-if TYPE_CHECKING:
-    from node.app.node import Node
-
 
 class Responder:
-    def __init__(self, node: Node, on_post: Callable[[], object]) -> None:
-        self._node, self._on_post, self._artnet = node, on_post, ArtNetResponder(node)
+    def __init__(self, app: App, on_post: Callable[[], object]) -> None:
+        self._app, self._on_post, self._artnet = app, on_post, ArtNetResponder(app)
         self.outbox = Outbox()
 
     def request(self, packet: object, peer: Peer, now: float) -> None:
@@ -31,14 +28,13 @@ class Responder:
         if isinstance(packet, Poll | Address):
             self._artnet.handle(packet, peer[0], now, partial(self._answer_artnet, peer, now))
         elif isinstance(packet, ddp.Query) and (identity := self._admit("ddp", peer, 1, now)):
-            self._post(
-                [Letter("ddp", peer, partial(ddp_responder.reply, packet, self._node.plan, identity))], identity, now
-            )
+            reply = partial(ddp_responder.reply, packet, self._app.snapshot().plan, identity)
+            self._post([Letter("ddp", peer, reply)], identity, now)
 
     def _answer_artnet(self, peer: Peer, now: float, bind_indexes: range) -> None:
         address, port, interface = peer
         # The standard answers to the Art-Net port. An asker on another port may be listening only there.
-        ports = dict.fromkeys((self._node.plan.settings.inputs.artnet.port, port))
+        ports = dict.fromkeys((self._app.snapshot().plan.settings.inputs.artnet.port, port))
         if identity := self._admit("artnet", peer, len(bind_indexes) * len(ports), now):
             letters = [
                 Letter("artnet", (address, each, interface), partial(self._artnet.reply, bind_index, identity))
@@ -48,11 +44,10 @@ class Responder:
             self._post(letters, identity, now)
 
     def _admit(self, protocol: str, peer: Peer, datagrams: int, now: float) -> Identity | None:
-        address = peer[0]
-        source = self._node.receiver.sender(protocol, address)
+        address, snapshot = peer[0], self._app.snapshot()
         answerable = datagrams and address != "0.0.0.0" and ":" not in address  # both protocols are IPv4 only
-        if answerable and self.outbox.admits(address, datagrams, bool(source and source.established), now):
-            return facing(peer, self._node.watch.current)
+        if answerable and self.outbox.admits(address, datagrams, snapshot.is_sending(protocol, address), now):
+            return facing(peer, snapshot.interfaces)
         return None
 
     def _post(self, letters: list[Letter], identity: Identity, now: float) -> None:
@@ -62,16 +57,20 @@ class Responder:
 
 
 class Discovery:
-    def __init__(self, node: Node) -> None:
-        self._node, self._responder = node, Responder(node, self._wake_when_due)
+    def __init__(self, app: App) -> None:
+        self._app, self._responder = app, Responder(app, self._wake_when_due)
         self._timer: asyncio.TimerHandle | None = None
 
-    def request(self, packet: object, peer: Peer, now: float) -> None:
-        self._responder.request(packet, peer, now)
-
-    def close(self) -> None:
-        if self._timer:
-            self._timer.cancel()
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        self._app.subscribe_to_packets("artnet", self._responder.request)
+        self._app.subscribe_to_packets("ddp", self._responder.request)
+        self._app.subscribe_to_packets("fpp", Pings(self._app).request)
+        try:
+            yield
+        finally:
+            if self._timer:
+                self._timer.cancel()
 
     def _wake_when_due(self) -> None:
         if not self._timer and (deadline_s := self._responder.outbox.deadline()) < math.inf:
@@ -82,5 +81,5 @@ class Discovery:
         self._timer = None
         for letter in self._responder.outbox.due(monotonic()):
             if datagram := letter.build():
-                self._node.server.send(letter.protocol, datagram, *letter.peer)
+                self._app.send(letter.port, datagram, letter.peer)
         self._wake_when_due()

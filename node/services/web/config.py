@@ -1,8 +1,6 @@
 """The routes for the settings."""
 
 import asyncio
-from collections.abc import Callable
-from functools import partial
 from typing import Annotated, Any
 
 from aiohttp import web
@@ -11,7 +9,7 @@ from pydantic import BaseModel, Field, RootModel
 from node.base.errors import Refused
 from node.services.web.routes import Access, Call, route
 from node.settings import file
-from node.settings.document import document_of, with_changes, with_document
+from node.settings.document import document_of
 from node.settings.kinds import Many, Otherwise
 from node.settings.model import Settings
 from node.settings.plan.report import report
@@ -32,50 +30,51 @@ class Changes(RootModel[Any], defer_build=True):
     root: Annotated[tuple[Annotated[Change, _NO_CHANGE], ...], Many(256)]
 
 
-async def _change(call: Call, edit: Callable[[str], str], encoding: str | None = None) -> object:
-    await call.node.editor.change(edit, call.sender, call.request.headers.get("If-Match"), encoding)
-    return await get_config(call)
+def _if_match(call: Call) -> str | None:
+    return call.request.headers.get("If-Match")
 
 
-async def _document(call: Call) -> Callable[[str], str]:
+async def _document(call: Call) -> dict[str, Any]:
     document: Any = await call.json()
     if not isinstance(document, dict):
         raise Refused("bad_request", "The settings are a JSON object.", "Send what GET /api/v1/config gives.")
-    return partial(with_document, document=document)
+    return document
 
 
 @route("GET", "/api/v1/config", gives=Settings)
 async def get_config(call: Call) -> object:
     """The running settings, with only the keys that the file sets. Send their ETag back in If-Match."""
-    editor = call.node.editor
-    headers = {"ETag": editor.etag}  # before the wait, during which the text may change
-    return web.json_response(await asyncio.to_thread(document_of, editor.text), headers=headers)
+    snapshot = call.snapshot()
+    headers = {"ETag": snapshot.etag}  # before the wait, during which the text may change
+    return web.json_response(await asyncio.to_thread(document_of, snapshot.settings_file.text), headers=headers)
 
 
 @route("PUT", "/api/v1/config", takes=Settings, gives=Settings)
 async def put_config(call: Call) -> object:
     """Replaces the settings, live and in the file, whose comments stay."""
-    return await _change(call, await _document(call))
+    await call.commands.save_settings(await _document(call), call.sender, _if_match(call))
+    return await get_config(call)
 
 
 @route("PATCH", "/api/v1/config", takes=Changes, gives=Settings)
 async def patch_config(call: Call) -> object:
     """Sets some keys, as a finding's `fix` lists them. Lists count from 0, and null removes a key."""
     changes = [(tuple(each.path), each.value) for each in (await call.body(Changes)).root]
-    return await _change(call, partial(with_changes, changes=changes))
+    await call.commands.patch_settings(changes, call.sender, _if_match(call))
+    return await get_config(call)
 
 
 @route("POST", "/api/v1/config/check", access=Access.CODE, takes=Settings)
 async def check_config(call: Call) -> object:
     """Answers as PUT would, with the plan, and changes nothing."""
-    _, plan = await call.node.editor.check(await _document(call))
+    plan = await call.commands.check_settings(await _document(call))
     return await asyncio.to_thread(report, plan)
 
 
-@route("POST", "/api/v1/config/reload")
+@route("POST", "/api/v1/config/reload", gives=Settings)
 async def reload_config(call: Call) -> object:
     """Reads the file again, as SIGHUP does."""
-    await call.node.editor.reload()
+    await call.commands.reload_settings()
     return await get_config(call)
 
 
@@ -88,13 +87,15 @@ async def get_schema(call: Call) -> object:
 @route("GET", "/api/v1/config.toml", gives=TOML)
 async def download(call: Call) -> object:
     """The running settings as a file, in the encoding of the node's own."""
-    editor = call.node.editor
-    headers = {"ETag": editor.etag, "Content-Disposition": 'attachment; filename="pixelnode.toml"'}
-    return web.Response(text=editor.text, charset=editor.encoding.lower(), content_type=TOML, headers=headers)
+    snapshot = call.snapshot()
+    headers = {"ETag": snapshot.etag, "Content-Disposition": 'attachment; filename="pixelnode.toml"'}
+    saved = snapshot.settings_file
+    return web.Response(text=saved.text, charset=saved.encoding.lower(), content_type=TOML, headers=headers)
 
 
-@route("PUT", "/api/v1/config.toml", takes=TOML)
+@route("PUT", "/api/v1/config.toml", takes=TOML, gives=Settings)
 async def restore(call: Call) -> object:
     """Replaces the whole file. With `If-Match: *`, even one that has been edited on the node."""
     sent = await asyncio.to_thread(file.decoded, await call.request.read(), "settings")
-    return await _change(call, lambda _: sent.text, sent.encoding)
+    await call.commands.restore_settings(sent, call.sender, _if_match(call))
+    return await get_config(call)

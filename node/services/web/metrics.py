@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from aiohttp import web
 
-from node.app.status import status
+from node.app.status import Status, status
 from node.services.web.routes import Call, route
 
 if TYPE_CHECKING:
@@ -37,33 +37,34 @@ async def get_metrics(call: Call) -> object:
     """Metrics for Prometheus."""
     # On first use, and off the loop: a small board takes many frames to import it.
     library = await asyncio.to_thread(import_module, "prometheus_client")
-    text = library.generate_latest(_Snapshot(status(call.node)))
+    text = library.generate_latest(_Collector(status(call.snapshot())))
     return web.Response(body=text, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
 
-class _Snapshot:
-    def __init__(self, now: dict[str, Any]) -> None:
+class _Collector:
+    def __init__(self, now: Status) -> None:
         self._now = now
 
     def collect(self) -> Iterator["Metric"]:
-        now, inputs = self._now, self._now["inputs"]
-        yield _family("info", "Always 1.", ("name", "version"), {(now["name"], now["version"]): 1})
-        yield _family("uptime_seconds", "Since the start.", (), {(): now["uptime_s"]})
-        outputs = [each | {"up": each["state"] == "ok"} for each in now["outputs"]]
-        for label, rows, columns in (("output", outputs, _OF_OUTPUTS), ("supply", now["supplies"], _OF_SUPPLIES)):
+        now, inputs = self._now, self._now.inputs
+        yield _family("info", "Always 1.", ("name", "version"), {(now.name, now.version): 1})
+        yield _family("uptime_seconds", "Since the start.", (), {(): now.uptime_s})
+        outputs = [dict(each, up=each.state == "ok") for each in now.outputs]
+        supplies = list(map(dict, now.supplies))
+        for label, rows, columns in (("output", outputs, _OF_OUTPUTS), ("supply", supplies, _OF_SUPPLIES)):
             for key, name, about in columns:
                 values = {(row["name"],): row[key] for row in rows if row[key] is not None}
                 yield _family(f"{label}_{name}", about, (label,), values)
-        sources = Counter(source["protocol"] for source in now["sources"])
+        sources = Counter(source.protocol for source in now.sources)
         yield _family("sources", "Senders that are heard.", ("protocol",), {(each,): sources[each] for each in inputs})
-        fed = sum(bool(universe["streams"]) for universe in now["universes"])
-        values = {("fed",): fed, ("unfed",): len(now["universes"]) - fed}
+        fed = sum(bool(universe.streams) for universe in now.universes)
+        values = {("fed",): fed, ("unfed",): len(now.universes) - fed}
         yield _family("universes", "Patched universes.", ("state",), values)
-        dropped = {(protocol, why): n for protocol, each in inputs.items() for why, n in each["dropped"].items()}
+        dropped = {(protocol, why): n for protocol, each in inputs.items() for why, n in each.dropped.items()}
         yield _family("packets_dropped_total", "Packets that were not used.", ("protocol", "reason"), dropped)
-        values = {(protocol,): each["kernel_drops"] for protocol, each in inputs.items()}
+        values = {(protocol,): each.kernel_drops for protocol, each in inputs.items()}
         yield _family("kernel_drops_total", "Packets that the kernel threw away.", ("protocol",), values)
-        codes = Counter((finding["code"],) for finding in now["findings"])
+        codes = Counter((finding.code,) for finding in now.findings)
         yield _family("findings", "Findings that stand.", ("code",), codes)
 
 

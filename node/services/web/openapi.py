@@ -3,9 +3,8 @@
 import asyncio
 from typing import Any
 
-from node import __version__
-from node.services.web.answers import ERROR, TEXT
-from node.services.web.routes import JSON, ROUTES, Access, Call, Content, Route, route
+from node.base.product import VERSION
+from node.services.web.routes import JSON, ROUTES, Access, Call, Content, Error, Route, route
 from node.settings.schema import schema_of
 
 
@@ -21,14 +20,18 @@ def _document() -> dict[str, Any]:
         paths.setdefault(each.path, {})[each.method.lower()] = _operation(each)
     return {
         "openapi": "3.1.0",
-        "info": {"title": "pixelnode", "version": __version__},
+        "info": {"title": "pixelnode", "version": VERSION},
         "paths": paths,
-        "components": {"securitySchemes": {"code": {"type": "http", "scheme": "bearer"}}, "schemas": {"Error": ERROR}},
+        "components": {
+            "securitySchemes": {"code": {"type": "http", "scheme": "bearer"}},
+            "schemas": {"Error": schema_of(Error)},
+        },
     }
 
 
 def _operation(each: Route) -> dict[str, Any]:
-    error = {"description": "Why not, and what to do.", "content": _content({"$ref": "#/components/schemas/Error"})}
+    why_not = {JSON: {"schema": {"$ref": "#/components/schemas/Error"}}}
+    error = {"description": "Why not, and what to do.", "content": why_not}
     done = {"description": "Done.", "content": _content(each.gives)}
     operation: dict[str, Any] = {
         "operationId": each.handler.__name__,
@@ -45,6 +48,4 @@ def _operation(each: Route) -> dict[str, Any]:
 
 
 def _content(body: Content) -> dict[str, Any]:
-    if isinstance(body, str):
-        return {body: {"schema": TEXT}}
-    return {JSON: {"schema": body if isinstance(body, dict) else schema_of(body)}}
+    return {body: {"schema": {"type": "string"}}} if isinstance(body, str) else {JSON: {"schema": schema_of(body)}}

@@ -2,14 +2,16 @@
 
 import asyncio
 import base64
-import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Annotated
 
 from aiohttp import web
+from pydantic import Field
 
+from node.app.snapshot import Snapshot
+from node.base.answer import Answer
 from node.base.errors import Refused
-from node.engine.live_output import LiveOutput
 
 _PERIOD_S = 1 / 15
 _PIXELS_PER_S = 250_000  # a larger node's previews come less often
@@ -17,8 +19,17 @@ _MOST_WATCHERS = 20
 _STALLED_S = 5.0
 
 
-def pictures(outputs: Iterable[LiveOutput]) -> list[dict[str, str]]:
-    return [{"name": each.plan.name, "rgb": base64.b64encode(each.main.output.preview()).decode()} for each in outputs]
+class Picture(Answer, frozen=True):
+    name: str
+    rgb: Annotated[str, Field(json_schema_extra={"contentEncoding": "base64"})]
+
+
+class Preview(Answer, frozen=True):
+    outputs: list[Picture]
+
+
+def pictures(snapshot: Snapshot) -> list[Picture]:
+    return [Picture(name=each.plan.name, rgb=base64.b64encode(each.preview()).decode()) for each in snapshot.outputs]
 
 
 def _is_handshake(channel: web.WebSocketResponse, request: web.Request) -> bool:
@@ -29,8 +40,8 @@ def _is_handshake(channel: web.WebSocketResponse, request: web.Request) -> bool:
 
 
 class Previews:
-    def __init__(self, outputs: Callable[[], list[LiveOutput]]) -> None:
-        self._outputs = outputs
+    def __init__(self, snapshot: Callable[[], Snapshot]) -> None:
+        self._snapshot = snapshot
         self._watchers = 0
         self._made_s = 0.0
         self._latest: list[str] = []
@@ -57,9 +68,10 @@ class Previews:
         loop, sent = asyncio.get_running_loop(), set[str]()
         with suppress(OSError):  # a time-out is one too
             while True:
-                period_s = max(_PERIOD_S, sum(each.plan.pixels for each in self._outputs()) / _PIXELS_PER_S)
+                snapshot = self._snapshot()
+                period_s = max(_PERIOD_S, sum(each.pixels for each in snapshot.plan.outputs) / _PIXELS_PER_S)
                 if loop.time() - self._made_s > period_s / 2:
-                    self._made_s, self._latest = loop.time(), [json.dumps(each) for each in pictures(self._outputs())]
+                    self._made_s, self._latest = loop.time(), [each.model_dump_json() for each in pictures(snapshot)]
                 changed, sent = [each for each in self._latest if each not in sent], set(self._latest)
                 if changed:
                     async with asyncio.timeout(_STALLED_S):

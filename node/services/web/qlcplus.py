@@ -2,16 +2,14 @@
 
 import asyncio
 from ipaddress import IPv4Address
-from weakref import WeakSet
 
 from aiohttp import web
 
-from node.app.node import Node
 from node.base.errors import Refused
 from node.services.web.routes import Call, route
 
 _XML = "application/xml"
-_writing = WeakSet[Node]()
+_writing = asyncio.Lock()
 
 
 @route("GET", "/api/v1/qlcplus.qxw", gives=_XML)
@@ -21,19 +19,16 @@ async def get_qlcplus_workspace(call: Call) -> object:
     from node.tools.qlcplus.link import Link
     from node.tools.qlcplus.workspace import OLDEST, VERSIONS, workspace
 
-    node, version = call.node, call.request.query.get("for_version", OLDEST)
+    plan, version = call.snapshot().plan, call.request.query.get("for_version", OLDEST)
     if version not in VERSIONS:
         raise Refused("bad_request", "That for_version is not known.", f"Use one of {', '.join(VERSIONS)}.")
-    if node in _writing:
+    if _writing.locked():
         raise Refused("busy", "A workspace is being written already.", "Try again in a moment.")
     if not (call.request.remote and (here := call.request.get_extra_info("sockname"))):
         raise ConnectionResetError
     # The server listens by IPv4 alone.
-    link = Link.of(node.plan, IPv4Address(here[0]), IPv4Address(call.sender), None)
-    _writing.add(node)
-    try:
+    link = Link.of(plan, IPv4Address(here[0]), IPv4Address(call.sender), None)
+    async with _writing:
         made = await asyncio.to_thread(workspace, link, version)
-    finally:
-        _writing.discard(node)
     disposition = 'attachment; filename="pixelnode.qxw"'
     return web.Response(body=made.content, content_type=_XML, headers={"Content-Disposition": disposition})

@@ -7,17 +7,38 @@ from enum import Enum
 from typing import Any
 
 from aiohttp import web
-from pydantic import BaseModel
+from pydantic import BaseModel, RootModel
 
-from node.app.node import Node
+from node.app.commands import Commands
+from node.app.snapshot import Snapshot
+from node.base.answer import Answer
 from node.base.errors import Refused
-from node.services.web.answers import OBJECT
+from node.services.announcing.recent import Fleet
+from node.services.web.preview import Previews
 from node.settings.limits import check_document
 from node.settings.reading import Model, read_body
-from node.settings.schema import Schema
 
 JSON = "application/json"
-Content = type[BaseModel] | Schema | str  # the model or the schema of JSON, or the media type of anything else
+Content = type[BaseModel] | str  # the model of JSON, or the media type of anything else
+AnyObject = RootModel[dict[str, Any]]
+
+
+class Done(Answer, frozen=True):
+    ok: bool
+
+
+class BadKey(Answer, frozen=True):
+    path: list[str | int]
+    key: str
+    cause: str
+    remedy: str
+
+
+class Error(Answer, frozen=True):
+    code: str
+    message: str
+    remedy: str
+    problems: list[BadKey] | None = None  # left out, but for bad settings or a bad body
 
 
 class Access(Enum):
@@ -30,8 +51,11 @@ class Access(Enum):
 
 @dataclass(frozen=True)
 class Call:
-    node: Node
     request: web.Request
+    commands: Commands
+    snapshot: Callable[[], Snapshot]
+    fleet: Fleet
+    previews: Previews
 
     @property
     def sender(self) -> str:
@@ -76,7 +100,7 @@ def route(
     *,
     access: Access | None = None,
     takes: Content | None = None,
-    gives: Content = OBJECT,
+    gives: Content = AnyObject,
 ) -> Callable[[Handler], Handler]:
     """The handler's docstring is its text in the OpenAPI document. Anything but a GET is a change, unless it says."""
 
@@ -87,6 +111,13 @@ def route(
         return handler
 
     return add
+
+
+def response(answer: object, status: int = 200) -> web.Response:
+    # pydantic's own JSON refuses half a Unicode character, which a file's name or a request may hold.
+    return web.json_response(
+        answer.model_dump(exclude_unset=True) if isinstance(answer, BaseModel) else answer, status=status
+    )
 
 
 def _refuse_constant(word: str) -> None:

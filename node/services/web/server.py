@@ -4,18 +4,21 @@ import asyncio
 import logging
 import socket
 import time
-from collections.abc import Awaitable, Callable
-from contextlib import nullcontext
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, nullcontext
 from functools import partial
 from importlib import import_module
+from typing import NamedTuple
 
 from aiohttp import web
 from aiohttp.http import RawRequestMessage
 
-from node.app.node import Node
-from node.base.errors import Refused, UserError
+from node.app.app import App
+from node.app.changes import Change
+from node.base.errors import Refused
 from node.base.rates import Allowance
 from node.base.sockets import bound
+from node.base.upkeep import Upkeep
 from node.base.wording import printable
 from node.services.announcing.recent import Fleet
 from node.services.web import bodies
@@ -23,9 +26,8 @@ from node.services.web.access import Gatekeeper, require_code
 from node.services.web.assets import Asset, read_assets
 from node.services.web.connections import Connections
 from node.services.web.preview import Previews
-from node.services.web.routes import ROUTES, Access, Call, Route
+from node.services.web.routes import ROUTES, Access, BadKey, Call, Error, Route, response
 from node.services.web.sites import Sites
-from node.services.web.xlights import noting_refusal
 from node.settings.file import MAX_BYTES
 from node.settings.problems import BadSettings
 
@@ -48,24 +50,29 @@ logging.getLogger("aiohttp").setLevel(logging.CRITICAL)  # it would log each pie
 _log = logging.getLogger("pixelnode")
 
 
+class _Place(NamedTuple):
+    port: int
+    interface: str | None = None
+    interface_index: int = 0  # a socket is tied to it, and it is new each time an adapter is plugged in
+
+
 class WebServer:
-    def __init__(self, node: Node) -> None:
-        self._node = node
-        self._gatekeeper = Gatekeeper(node.state.access_code)
-        self.fleet = Fleet(node.presence.beacon)
-        self.previews = Previews(lambda: node.outputs)
+    def __init__(self, app: App, access_code: str, fleet: Fleet) -> None:
+        self._app, self._gatekeeper, self._fleet = app, Gatekeeper(access_code), fleet
+        self._previews = Previews(app.snapshot)
         self._tracebacks = Allowance(_TRACEBACKS_AT_ONCE, _TRACEBACKS_PER_S)
-        app = web.Application(client_max_size=MAX_BYTES)
-        app.on_response_prepare.append(_add_headers)
+        site = web.Application(client_max_size=MAX_BYTES)
+        site.on_response_prepare.append(_add_headers)
         for each in ROUTES:
-            add = app.router.add_get if each.method == "GET" else partial(app.router.add_route, each.method)
+            add = site.router.add_get if each.method == "GET" else partial(site.router.add_route, each.method)
             add(each.path, partial(self._handle, each), expect_handler=bodies.hold_continue)
         for path, asset in read_assets().items():
-            app.router.add_get(path, partial(self._serve, asset))
-        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2, auto_decompress=False)
-        self._listening: dict[str | None, asyncio.Server] = {}
+            site.router.add_get(path, partial(self._serve, asset))
+        self._runner = web.AppRunner(site, access_log=None, shutdown_timeout=0.2, auto_decompress=False)
+        self._listening: dict[_Place, asyncio.Server] = {}
 
-    async def start(self) -> None:
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
         await self._runner.setup()
         server = self._runner.server
         assert server
@@ -73,59 +80,54 @@ class WebServer:
         server.request_handler = partial(self._explained, server.request_handler)
         server.request_factory = partial(_by_path_alone, server.request_factory)
         self._connections = Connections(server)
-        await self._listen(None if self._node.plan.settings.node.interface is None else "lo")
-
-    async def follow(self, interface: str | None) -> None:
-        """Listens on node.interface, which has just appeared; None when it has gone. Loopback always answers."""
-        self._stop(lambda each: each not in (None, "lo"))
-        if interface:
-            await self._listen(interface)
-
-    async def move(self) -> None:
-        """To a new port or interface. Open connections stay, so the request that asked for it is answered."""
-        self._stop(lambda _: True)
-        interface = self._node.plan.settings.node.interface
+        upkeep = Upkeep(self._listen)
+        self._app.subscribe(upkeep.wake, Change.SETTINGS, Change.INTERFACES)
+        self._app.add_findings(lambda _: upkeep.findings)
         try:
-            for each in ("lo", *(each.name for each in self._node.watch.current)) if interface else (None,):
-                await self._listen(each)
-        except UserError as error:
-            _log.error("%s", error)
+            async with upkeep.kept():
+                yield
+        finally:
+            self._stop(keep=[])
+            await self._runner.cleanup()
 
-    async def close(self) -> None:
-        self._stop(lambda _: True)
-        await self._runner.cleanup()
+    async def _listen(self) -> bool:
+        """Loopback always answers. Open connections stay, so a request that moves the server is answered."""
+        snapshot = self._app.snapshot()
+        port, only = snapshot.plan.settings.web.port, snapshot.plan.settings.node.interface
+        chosen = [_Place(port, each.name, each.index) for each in snapshot.interfaces if each.name != "lo"]
+        wanted = [_Place(port, "lo"), *chosen] if only else [_Place(port)]
+        self._stop(keep=wanted)
+        for place in wanted:
+            if place not in self._listening:
+                listener = bound(socket.SOCK_STREAM, port, place.interface, "the web server")
+                loop = asyncio.get_running_loop()
+                self._listening[place] = await loop.create_server(self._connections, sock=listener)
+        return True
 
-    async def _listen(self, interface: str | None) -> None:
-        if interface not in self._listening:
-            listener = bound(socket.SOCK_STREAM, self._node.plan.settings.web.port, interface, "the web server")
-            self._listening[interface] = await asyncio.get_running_loop().create_server(
-                self._connections, sock=listener
-            )
-
-    def _stop(self, unwanted: Callable[[str | None], bool]) -> None:
-        for interface in list(filter(unwanted, self._listening)):
-            self._listening.pop(interface).close()
+    def _stop(self, keep: list[_Place]) -> None:
+        for place in self._listening.keys() - keep:
+            self._listening.pop(place).close()
 
     async def _serve(self, asset: Asset, request: web.Request) -> web.StreamResponse:
         self._admit_site(request)
         return asset.response(request)
 
     async def _handle(self, route: Route, request: web.Request) -> web.StreamResponse:
-        call = Call(self._node, request)
-        with noting_refusal(call) if route.access is Access.UPLOAD else nullcontext():
+        commands = self._app.commands
+        call = Call(request, commands, self._app.snapshot, self._fleet, self._previews)
+        with commands.noting_refused_upload(call.sender) if route.access is Access.UPLOAD else nullcontext():
             await self._admit(route, call)
-            with self._connections.busy(request.transport):
-                answer = await route.handler(call)
-        return answer if isinstance(answer, web.StreamResponse) else web.json_response(answer)
+        with self._connections.busy(request.transport):
+            answer = await route.handler(call)
+        return answer if isinstance(answer, web.StreamResponse) else response(answer)
 
     async def _admit(self, route: Route, call: Call) -> None:
-        node, request = call.node, call.request
+        request = call.request
         if route.path not in _FOR_MONITORS:
             self._admit_site(request)
         bodies.check_announcement(request)
         if route.access is Access.UPLOAD:
-            is_allowed_sender = node.receiver.admission.allows(call.sender)
-            node.uploads.admit(node.plan.settings.xlights.allow_upload, is_allowed_sender, time.monotonic())
+            call.commands.admit_upload(call.sender)
         elif route.access is Access.RELAYED:
             require_code(call.access_code)
         elif route.access is not Access.OPEN:
@@ -133,10 +135,11 @@ class WebServer:
         if route.takes:
             await bodies.receive(request)
         if route.access in (Access.CHANGE, Access.UPLOAD):
-            node.refuse_if_locked()
+            call.commands.refuse_if_locked()
 
     def _admit_site(self, request: web.Request) -> None:
-        sites = Sites(self._node.plan.name, self._node.plan.settings.web.hosts)
+        plan = self._app.snapshot().plan
+        sites = Sites(plan.name, plan.settings.web.hosts)
         admit = sites.admit_read if request.method in ("GET", "HEAD") else sites.admit_change
         admit(request.host, request.headers.get("Origin"))
 
@@ -148,11 +151,11 @@ class WebServer:
                 raise Refused("bad_request", "That Expect header is not known.", "Leave it out.")
             return await handler(request)
         except BadSettings as bad:
-            problems = [
-                {"path": each.path, "key": each.key, "cause": each.cause, "remedy": each.remedy}
-                for each in bad.problems
-            ]
-            return _error(422, "invalid", " ".join(map(str, bad.problems)), "Nothing has changed.", problems=problems)
+            problems = list(map(BadKey.model_validate, bad.problems))
+            message = " ".join(map(str, bad.problems))
+            return response(
+                Error(code="invalid", message=message, remedy="Nothing has changed.", problems=problems), 422
+            )
         except Refused as refused:
             return _error(_STATUSES.get(refused.code, 409), refused.code, refused.message, refused.remedy)
         except web.HTTPClientError as error:
@@ -165,11 +168,11 @@ class WebServer:
             return _error(500, "internal", "The node has made a mistake.", "Please report it, with its log.")
 
 
-def _error(status: int, code: str, message: str, remedy: str, **more: object) -> web.Response:
-    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else None
-    return web.json_response(
-        {"code": code, "message": message, "remedy": remedy, **more}, status=status, headers=headers
-    )
+def _error(status: int, code: str, message: str, remedy: str) -> web.Response:
+    answer = response(Error(code=code, message=message, remedy=remedy), status)
+    if status == 401:
+        answer.headers["WWW-Authenticate"] = "Bearer"
+    return answer
 
 
 def _by_path_alone(make: Callable[..., web.BaseRequest], message: RawRequestMessage, *more: object) -> web.BaseRequest:
@@ -177,5 +180,5 @@ def _by_path_alone(make: Callable[..., web.BaseRequest], message: RawRequestMess
     return make(message._replace(url=message.url.relative()) if message.url.is_absolute() else message, *more)
 
 
-async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
-    response.headers.update(_HEADERS)
+async def _add_headers(request: web.Request, answer: web.StreamResponse) -> None:
+    answer.headers.update(_HEADERS)

@@ -1,57 +1,79 @@
 """The routes that only look."""
 
-from aiohttp import web
+import asyncio
 
-from node.app.status import status
-from node.services.web import answers
-from node.services.web.preview import pictures
-from node.services.web.routes import Call, route
+from node.app.events import Event
+from node.app.snapshot import OutputSnapshot
+from node.app.status import Status, status
+from node.base.answer import Answer
+from node.services.web.preview import Preview, pictures
+from node.services.web.routes import Call, response, route
 from node.settings.plan.report import report
 
 
-@route("GET", "/api/v1/status", gives=answers.STATUS)
-async def get_status(call: Call) -> object:
+class Events(Answer, frozen=True):
+    events: list[Event]
+
+
+class OutputHistory(Answer, frozen=True):
+    name: str
+    fps: list[int]
+    current_a: list[float]
+
+
+class History(Answer, frozen=True):
+    outputs: list[OutputHistory]
+
+
+class Health(Answer, frozen=True):
+    health: str
+    outputs: list[str]
+
+
+@route("GET", "/api/v1/status", gives=Status)
+async def get_status(call: Call) -> Status:
     """Outputs, supplies, sources, universes and findings, as they are now."""
-    return status(call.node)
+    return status(call.snapshot())
 
 
-@route("GET", "/api/v1/events", gives=answers.EVENTS)
-async def get_events(call: Call) -> object:
+@route("GET", "/api/v1/events", gives=Events)
+async def get_events(call: Call) -> Events:
     """The last 500 events, oldest first: `time` in Unix seconds, `level` and `message`."""
-    return {"events": call.node.events.recent()}
+    return Events(events=call.snapshot().events)
 
 
 @route("GET", "/api/v1/plan")
 async def get_plan(call: Call) -> object:
     """The running plan, as `pixelnode check --json` prints it."""
-    return report(call.node.plan)
+    return await asyncio.to_thread(report, call.snapshot().plan)
 
 
-@route("GET", "/api/v1/history", gives=answers.HISTORY)
-async def get_history(call: Call) -> object:
+@route("GET", "/api/v1/history", gives=History)
+async def get_history(call: Call) -> History:
     """Each output's frames and highest current in each of the last 60 seconds, oldest first."""
-    outputs = []
-    for output in call.node.outputs:
-        seconds = output.main.output.history(60)
-        amps = [round((output.plan.idle_ma + lit_ma) / 1000, 3) for _, _, lit_ma in seconds]
-        outputs.append({"name": output.plan.name, "fps": [sent for sent, _, _ in seconds], "current_a": amps})
-    return {"outputs": outputs}
+    return History(outputs=list(map(_history, call.snapshot().outputs)))
 
 
-@route("GET", "/api/v1/preview", gives=answers.PREVIEW)
-async def get_preview(call: Call) -> object:
+@route("GET", "/api/v1/preview", gives=Preview)
+async def get_preview(call: Call) -> Preview:
     """The levels that each output last sent: `rgb` is base64, three bytes a pixel in wiring order, nulls too."""
-    return {"outputs": pictures(call.node.outputs)}
+    return Preview(outputs=pictures(call.snapshot()))
 
 
 @route("GET", "/api/v1/preview/live")
 async def get_live_preview(call: Call) -> object:
     """A WebSocket that sends what /api/v1/preview gives, up to 15 times a second, for the outputs that changed."""
-    return await call.node.web.previews.serve(call.request)
+    return await call.previews.serve(call.request)
 
 
-@route("GET", "/api/v1/health", gives=answers.HEALTH)
+@route("GET", "/api/v1/health", gives=Health)
 async def get_health(call: Call) -> object:
-    """200 while every output's thread is alive, else 503. A device in fault is "degraded": no restart mends it."""
-    health, outputs = call.node.stage.health()
-    return web.json_response({"health": health, "outputs": outputs}, status=503 if health == "stuck" else 200)
+    """200 while every output's thread is alive ("ok", or "degraded" for a device in fault), else 503 ("stuck")."""
+    health, outputs = call.snapshot().health
+    return response(Health(health=health, outputs=outputs), status=503 if health == "stuck" else 200)
+
+
+def _history(output: OutputSnapshot) -> OutputHistory:
+    seconds = output.history(60)
+    amps = [round((output.plan.idle_ma + lit_ma) / 1000, 3) for _, _, lit_ma in seconds]
+    return OutputHistory(name=output.plan.name, fps=[sent for sent, _, _ in seconds], current_a=amps)

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from ipaddress import IPv4Network
-from typing import Any
 
+from node.base.answer import Answer
 from node.base.errors import UserError
 from node.tools.client import Client
 from node.tools.fleet.clashes import clashes
 from node.tools.fleet.listing import Listing
-from node.tools.fleet.summary import Summary, read_summary
+from node.tools.fleet.summary import Condition, Figures, Remark, Summary
 from outputs.findings import Finding
 
 _AT_ONCE, _PATIENCE_S = 16, 1.5
@@ -24,6 +24,20 @@ class Member:
     @property
     def name(self) -> str:
         return self.summary.name if self.summary else self.listing.name
+
+
+class Listed(Condition, frozen=True):
+    address: str
+    is_self: bool
+
+
+class Answering(Listed, Figures, frozen=True):
+    pass
+
+
+class Roll(Answer, frozen=True):
+    nodes: list[Answering | Listed]
+    warnings: list[Finding]
 
 
 def call_roll(listings: Sequence[Listing]) -> list[Member]:
@@ -41,17 +55,12 @@ def report(
     warnings: Sequence[Finding],
     own_service_name: str | None = None,
     network: IPv4Network | None = None,
-) -> dict[str, Any]:
-    """The JSON of GET /api/v1/fleet, for someone on `network`."""
+) -> Roll:
+    """For someone on `network`."""
     nodes = [
-        {
-            "address": each.listing.place_in(network),
-            **_described(each),
-            "is_self": each.listing.service_name == own_service_name,
-        }
-        for each in members
+        _listed(each, each.listing.place_in(network), each.listing.service_name == own_service_name) for each in members
     ]
-    return {"nodes": nodes, "warnings": list(map(asdict, warnings))}
+    return Roll(nodes=nodes, warnings=list(warnings))
 
 
 def _ask(listing: Listing) -> Member:
@@ -59,17 +68,23 @@ def _ask(listing: Listing) -> Member:
         return Member(listing, None)
     client = Client(listing.address, listing.port, timeout_s=_PATIENCE_S, most_mib=1)
     try:
-        return Member(listing, read_summary(client.request("GET", "/api/v1/summary")))
+        return Member(listing, Summary.model_validate(client.request("GET", "/api/v1/summary")))
     except (UserError, ValueError):
         return Member(listing, None)
 
 
-def _described(member: Member) -> dict[str, Any]:
+def _listed(member: Member, address: str, is_self: bool) -> Listed:
     listing, summary = member.listing, member.summary
     if summary:
-        return {key: value for key, value in summary.as_json().items() if key not in ("patch", "run_id")}
+        return Answering(**dict(summary), address=address, is_self=is_self)
     if listing.is_attached:
         finding = Finding("no_answer", "It does not answer.", "Check its power and its cable.")
     else:
         finding = Finding("other_network", "Its address is in another range.", "Give all nodes addresses in one range.")
-    return {"name": listing.name, "health": "unreachable", "findings": [asdict(finding)]}
+    return Listed(
+        name=listing.name,
+        health="unreachable",
+        findings=[Remark.model_validate(finding)],
+        address=address,
+        is_self=is_self,
+    )

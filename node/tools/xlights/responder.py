@@ -1,7 +1,6 @@
 """The node as xLights' upload driver reads it. A key that is missing, or of another type, may crash xLights."""
 
-from node import __version__
-from node.services.discovery.identity import PRODUCT
+from node.base.product import PRODUCT, VERSION
 from node.settings.model import MAX_OUTPUTS
 from node.settings.plan import Plan
 from node.settings.plan.strings import StringPlan
@@ -14,7 +13,7 @@ _DRIVER_LEVEL = "v1.4.1-0"  # below this, xLights will not upload grouping
 def state() -> dict[str, object]:
     system = {
         **dict.fromkeys(("controller_model_name", "controller_model", "controller_line"), PRODUCT),
-        "firmware_version": f"{__version__} (api {_DRIVER_LEVEL})",
+        "firmware_version": f"{VERSION} (api {_DRIVER_LEVEL})",
         "number_of_local_outputs": MAX_OUTPUTS,  # or xLights would silently leave out models on ports that we lack
         "number_of_long_range_pixel_ports": 0,
         "number_of_long_range_dmx_ports": 0,

@@ -24,7 +24,7 @@ def journal(events):
 
 @pytest.fixture
 def lines(events):
-    return lambda: [event["message"] for event in events.recent()]
+    return lambda: [event.message for event in events.recent()]
 
 
 def test_a_flapping_finding_whose_figures_change_is_told_once_and_cleared_once(journal, lines):

@@ -3,9 +3,9 @@ import random
 
 import pytest
 
-from node.app.diagnosis import Figures, OutputFigures
+from node.app.snapshot import RunningTest
 from tests.support.console import split
-from tests.support.diagnosis import Clinic
+from tests.support.diagnosis import Clinic, output_figures
 from tests.support.packets import FORCE_SYNC, PREVIEW, art_dmx, sacn_data
 from tests.support.reception import BACKUP, MAIN, picture
 
@@ -148,10 +148,10 @@ def test_a_source_over_the_limit_is_named():
 
 def test_only_recent_kernel_drops_count():
     desk = Clinic()
-    desk.figures = Figures(kernel_drops=500)
+    desk.given["kernel_drops"] = {"sacn": 500}
     desk.play(3)
     assert not desk.ever
-    desk.figures = Figures(kernel_drops=540)
+    desk.given["kernel_drops"] = {"sacn": 540}
     assert ": 40 were thrown away" in desk.only("kernel_drops").message
     desk.play(7)
     assert not desk.findings()
@@ -161,37 +161,37 @@ def test_a_sender_faster_than_the_wire_is_told_but_not_bunched_frames():
     desk = Clinic(1024)
     output = desk.plan.outputs[0]
     most = int(output.max_fps)
-    desk.figures = Figures([OutputFigures(output, [(most, 60 - most, 0)] * 3)])
+    desk.given["outputs"] = [output_figures(output, [(most, 60 - most, 0)] * 3)]
     assert "out0 gets 60 frames a second" in desk.only("sender_too_fast").message
     assert f"Send at {most} fps or less" in desk.only("sender_too_fast").remedy
     for seconds in ([(17, 3, 0)] * 3, [(most, 20, 0), (most, 20, 0), (most, 0, 0)], []):
-        desk.figures = Figures([OutputFigures(output, seconds)])
+        desk.given["outputs"] = [output_figures(output, seconds)]
         assert not desk.findings()
 
 
 def test_limited_power_names_its_limits():
     desk = Clinic(keys='max_current_a = 5\nsupply = "psu"\n[[supplies]]\nname = "psu"\nmax_current_a = 8')
-    desk.figures = Figures([OutputFigures(desk.plan.outputs[0], power_scale=0.4)])
+    desk.given["outputs"] = [output_figures(desk.plan.outputs[0], power_scale=0.4)]
     assert "40% to stay within its limit of 5 A and the 8 A of supply psu." in desk.only("power_limited").message
-    desk.figures = Figures([OutputFigures(desk.plan.outputs[0])])
+    desk.given["outputs"] = [output_figures(desk.plan.outputs[0])]
     assert not desk.findings()
 
 
 @pytest.mark.parametrize(
-    ("figures", "code", "words"),
+    ("parts", "code", "words"),
     [
-        (Figures(blackout=True), "blackout", "Blackout is on"),
-        (Figures(master_percent=0), "master_zero", "master is at 0"),
-        (Figures(dimmer=0, dimmer_is_sent=True), "dimmer_zero", "channel 1200, at 0"),
-        (Figures(dimmer=0), "dimmer_zero", "dimmer.level is 0"),
-        (Figures(pattern="red"), "test_pattern", "The red test pattern is hiding the show."),
+        ({"blackout": True}, "blackout", "Blackout is on"),
+        ({"master_percent": 0}, "master_zero", "master is at 0"),
+        ({"dimmer": 0, "dimmer_is_sent": True}, "dimmer_zero", "channel 1200, at 0"),
+        ({"dimmer": 0}, "dimmer_zero", "dimmer.level is 0"),
+        ({"test": RunningTest("red")}, "test_pattern", "The red test pattern is hiding the show."),
     ],
 )
-def test_what_hides_the_show_is_told(figures, code, words):
+def test_what_hides_the_show_is_told(parts, code, words):
     desk = Clinic(keys="[dimmer]\nstart_channel = 1200")
     desk.play(1, lambda: desk.send("sacn", PICTURE))
     assert not desk.findings()
-    desk.figures = figures
+    desk.given |= parts
     assert words in desk.only(code).message
 
 

@@ -3,6 +3,7 @@ import random
 
 import pytest
 
+from tests.support.diagnosis import output_figures
 from tests.support.discovery import Answerer
 from tests.support.packets import art_dmx
 from tests.support.reception import BACKUP, MAIN, picture
@@ -61,10 +62,10 @@ def test_status_bits_follow_data_merging_faults_and_loss():
     assert good_output() == [0, 0x80]
     node.raw("artnet", art_dmx(1, b"cd"), BACKUP)
     assert good_output() == [0, 0x88]
-    node.outputs[0].faults = lambda: ["unplugged"]
+    node.given["outputs"] = [output_figures(node.plan.outputs[0], faults=["unplugged"])]
     assert good_output() == [0, 0x08]
     assert b"Fault on output out0" in node.ask(art_poll())[0]
-    node.outputs[0].faults = list
+    del node.given["outputs"]
     node.wait(11)
     assert good_output() == [0, 0]
 

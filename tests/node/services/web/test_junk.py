@@ -103,9 +103,9 @@ def test_a_day_of_refused_uploads_wipes_no_other_event_and_hides_no_accepted_upl
         uploads.note("10.0.0.2", True, "3 strings.", [], 0)
         for now in range(0, 86_400, 30):
             uploads.note("10.0.0.66", False, f"Junk {now}.", [], now)
-        kept = uploads.report(now)["uploads"]
+        kept = list(uploads.outcomes)
         uploads.note("10.0.0.2", True, "4 strings.", [], now)
-    messages = [each["message"] for each in events.recent()]
+    messages = [each.message for each in events.recent()]
     assert (len(messages), messages[0]) == (MAX_EVENTS, "Output a: it is unplugged.")
     assert messages[-1].endswith("4 strings.")
-    assert (len(kept), kept[0]["message"], kept[-1]["message"]) == (MAX_KEPT, f"Junk {now}.", "3 strings.")
+    assert (len(kept), kept[0].message, kept[-1].message) == (MAX_KEPT, f"Junk {now}.", "3 strings.")

@@ -19,9 +19,8 @@ from node.cli import fleet
 from node.services.web import fleet as routes
 from node.services.web.routes import Call
 from node.tools.fleet.listing import Listing
-from node.tools.fleet.summary import Summary
+from tests.support.fleet import idle
 
-SUMMARY = Summary("1", "a", "0.1.0", "ok", 1, 1, 1, False, False, [], [], {})
 CODE = "VENUE-CODE"
 ACTIONS = [["identify"], ["identify", "--off"], ["restore", "my node.toml"]]
 
@@ -32,10 +31,10 @@ class Claimant(BaseHTTPRequestHandler):
     def do_GET(self):
         self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.server.codes += [each.removeprefix("Bearer ") for each in self.headers.get_all("Authorization", [])]
-        summary = replace(SUMMARY, name=self.server.name, run_id=self.server.listing.place)
+        summary = idle(name=self.server.name, run_id=self.server.listing.place)
         self.send_response(200)
         self.end_headers()
-        self.wfile.write(json.dumps(summary.as_json() | {"settings": {"file": None, "web_port": 8080}}).encode())
+        self.wfile.write(json.dumps(summary.model_dump() | {"settings": {"file": None, "web_port": 8080}}).encode())
 
     def do_PUT(self):
         self.do_GET()
@@ -128,7 +127,6 @@ async def test_a_relayed_code_goes_to_the_address_that_was_shown_and_no_other(an
         return json.dumps({"on": True, "address": ours.listing.place})
 
     monkeypatch.setattr(routes, "_network_of", lambda _: IPv4Network("127.0.1.0/24"))
-    node = SimpleNamespace(web=SimpleNamespace(fleet=SimpleNamespace(listings=listings)))
     request = SimpleNamespace(read=read, headers={"Authorization": f"Bearer {CODE}"})
-    await routes.identify_other(Call(node, request))
+    await routes.identify_other(Call(request, None, None, SimpleNamespace(listings=listings), None))
     assert (ours.codes, stranger.codes) == ([CODE], [])

@@ -2,7 +2,6 @@
 
 import json
 import socket
-from dataclasses import replace
 from ipaddress import IPv4Address, IPv4Interface
 
 import pytest
@@ -13,17 +12,15 @@ from node.settings.plan import compile_text
 from node.tools.fleet.clashes import clashes
 from node.tools.fleet.listing import Listing, best_addresses
 from node.tools.fleet.roll import call_roll, report
-from node.tools.fleet.summary import Summary, parts_of, read_summary
-from outputs.findings import Finding
-
-IDLE = Summary("1", "a", "0.1.0", "ok", 1, 1, 1, False, False, [], [Finding("code", "Cause.", "Remedy.")], {})
+from node.tools.fleet.summary import Summary, parts_of
+from tests.support.fleet import IDLE, idle
 
 
 def summary(name, pixels, keys="", tables="", protocols=()):
     plan = compile_text(
         f'{tables}[[outputs]]\nname = "o"\ndriver = "virtual"\nchip = "ws2811"\npixels = {pixels}\n{keys}'
     )
-    return replace(IDLE, name=name, protocols=list(protocols), patch={"sacn": parts_of(plan, "sacn")})
+    return idle(name=name, protocols=list(protocols), patch={"sacn": parts_of(plan, "sacn")})
 
 
 def messages(*nodes):
@@ -49,7 +46,7 @@ def test_a_shared_dimmer_and_a_protocol_that_is_not_in_use_are_no_clash():
 
 
 def test_a_name_twice_in_any_case():
-    assert messages(replace(IDLE, name="Left"), IDLE, replace(IDLE, name="left")) == [
+    assert messages(idle(name="Left"), IDLE, idle(name="left")) == [
         '2 nodes are called "Left": 10.0.0.1:80, 10.0.0.3:80.'
     ]
 
@@ -71,17 +68,17 @@ def test_the_address_to_ask(announced, expected):
 
 def test_an_address_in_another_range_is_explained_and_not_asked():
     with socket.create_server(("127.0.0.1", 0)) as server:
-        [node] = report(call_roll([Listing("far", *server.getsockname(), is_attached=False)]), [])["nodes"]
+        [node] = report(call_roll([Listing("far", *server.getsockname(), is_attached=False)]), []).nodes
         server.setblocking(False)
         with pytest.raises(BlockingIOError):
             server.accept()
-    assert (node["health"], node["findings"][0]["code"]) == ("unreachable", "other_network")
+    assert (node.health, node.findings[0].code) == ("unreachable", "other_network")
 
 
 def test_a_summary_survives_json_and_keys_of_a_later_release():
     ours = summary("a", 500)
-    assert read_summary(json.loads(json.dumps(ours.as_json())) | {"new": 1}) == ours
-    assert read_summary(ours.as_json() | {"name": "\x1b[2J"}).name == "\ufffd[2J"
+    assert Summary.model_validate(json.loads(json.dumps(ours.model_dump())) | {"new": 1}) == ours
+    assert Summary.model_validate(ours.model_dump() | {"name": "\x1b[2J"}).name == "\ufffd[2J"
 
 
 _JSON = st.recursive(
@@ -93,7 +90,7 @@ _JSON = st.recursive(
 @given(st.dictionaries(st.sampled_from(list(vars(IDLE))), _JSON, max_size=2))
 def test_any_answer_is_refused_or_can_be_compared(changes):
     try:
-        read = read_summary(IDLE.as_json() | changes)
+        read = Summary.model_validate(IDLE.model_dump() | changes)
     except ValueError:
         return
     assert clashes({"here": read, "there": read})[0].code == "duplicate_name"

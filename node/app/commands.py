@@ -1,0 +1,174 @@
+"""All that can be done to a running node, whoever asks. `by` names the asker in the log.
+
+A command that is refused raises UserError, and has changed nothing. Who may ask is the service's concern.
+"""
+
+import logging
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from functools import partial
+from time import monotonic
+from typing import Annotated, Any
+
+from node.app.art_address import ArtAddress, Readdressing
+from node.app.changes import Change
+from node.app.editor import Editor
+from node.app.node import Node
+from node.app.uploads import UploadEdit
+from node.engine.test_pattern import NAMES
+from node.settings.document import with_changes, with_document
+from node.settings.encoding import Decoded
+from node.settings.kinds import Between, Many, Switch, Word
+from node.settings.model import MAX_OUTPUTS
+from node.settings.output_model import Name, Percent
+from node.settings.plan import Plan
+from node.settings.problems import BadSettings, KeyPath, Problem, unknown
+from node.settings.table import Table, setting
+
+_log = logging.getLogger("pixelnode")
+
+
+class Test(Table, frozen=True):
+    pattern: Annotated[str, Word(NAMES)] = setting("What to show.")
+    outputs: Annotated[tuple[Name, ...], Many(MAX_OUTPUTS)] = setting("Their names. Default: all.", ())
+    seconds: Annotated[float, Between(0.1, 3600)] = setting("When it ends by itself.", 60)
+    level: Percent = setting("In percent.", 50)
+
+
+class Master(Table, frozen=True):
+    level: Percent | None = setting("In percent, on top of the settings' or the console's dimmer.", None)
+    blackout: Switch | None = setting("It also ends a test.", None)
+
+
+class Commands:
+    def __init__(self, node: Node, editor: Editor) -> None:
+        self._node, self._editor, self._readdressing = node, editor, Readdressing(node, editor)
+
+    def refuse_if_locked(self) -> None:
+        """Each command sees to that itself. This lets a service say so before it finds fault with a request."""
+        self._node.refuse_if_locked()
+
+    # The pixels
+
+    def start_test(self, test: Test, by: str) -> None:
+        self.refuse_if_locked()
+        names = [output.name for output in self._node.plan.outputs]
+        if problems := [Problem(("outputs",), *unknown(name, names)) for name in test.outputs if name not in names]:
+            raise BadSettings("request", problems)
+        self._start_test(test)
+        _log.info("Test pattern %s started by %s.", test.pattern, by)
+
+    def stop_test(self) -> None:
+        self._node.stop_test()
+
+    def identify(self, on: bool) -> None:
+        """Blinks every pixel, dimly, so that the node can be found in a rig. It stops by itself."""
+        self.refuse_if_locked()
+        is_on = self._node.test_pattern.pattern == "identify"
+        if on and not is_on:
+            self._start_test(Test(pattern="identify", seconds=60, level=25))
+        elif is_on and not on:
+            self.stop_test()
+
+    def locate(self, on: bool) -> None:
+        """Identify for someone with no code, which gives way to whatever an operator has set."""
+        node = self._node
+        if not node.state.locked and not (on and (not node.state.master or node.test_pattern.pattern)):
+            self.identify(on)
+
+    async def set_master(self, master: Master, by: str) -> None:
+        """The lock refuses only a new level, and passes over one that comes with a blackout."""
+        node, state, level, blackout = self._node, self._node.state, master.level, master.blackout
+        if level not in (None, state.master_percent) and not blackout:
+            self.refuse_if_locked()
+        before = state.master_percent, state.blackout
+        if level is not None and level != state.master_percent and not state.locked:
+            state.master_percent = level
+            state.save_at_rest()
+        if blackout or (level == 0 and node.test_pattern.pattern == "identify"):
+            self.stop_test()
+        if is_switched := blackout not in (None, state.blackout):
+            state.blackout = not state.blackout
+            _log.info("Blackout %s by %s.", "set" if state.blackout else "lifted", by)
+        if (state.master_percent, state.blackout) != before:
+            node.controls.master = state.master
+            node.outputs.retrim()
+            node.publish(Change.MASTER)
+        if is_switched:
+            await state.save()
+
+    async def set_lock(self, on: bool, by: str) -> None:
+        self._node.state.locked = on
+        if on:
+            self.stop_test()
+        _log.info("Show lock %s by %s.", "set" if on else "lifted", by)
+        self._node.publish(Change.LOCK)
+        await self._node.state.save()
+
+    # The settings. `if_match` is the ETag that a change was made against; "*" replaces even a file that was edited.
+
+    async def check_settings(self, document: dict[str, Any]) -> Plan:
+        """Refuses what `save_settings` would, and changes nothing."""
+        return (await self._editor.check(partial(with_document, document=document)))[1]
+
+    async def save_settings(self, document: dict[str, Any], by: str, if_match: str | None = None) -> None:
+        await self._editor.change(partial(with_document, document=document), by, if_match)
+
+    async def patch_settings(
+        self, changes: Iterable[tuple[KeyPath, object]], by: str, if_match: str | None = None
+    ) -> None:
+        await self._editor.change(partial(with_changes, changes=changes), by, if_match)
+
+    async def restore_settings(self, file: Decoded, by: str, if_match: str | None = None) -> None:
+        await self._editor.change(lambda _: file.text, by, if_match, file.encoding)
+
+    async def reload_settings(self) -> None:
+        await self._editor.reload()
+
+    def reload_settings_soon(self) -> None:
+        """For an asker who waits for no answer. A refusal becomes a finding."""
+        self._editor.reload_soon()
+
+    # What comes with no code
+
+    def set_upload_window(self, is_open: bool, by: str) -> None:
+        if is_open:
+            self.refuse_if_locked()
+        self._node.uploads.set_window(is_open, monotonic())
+        _log.info("The window for xLights' uploads was %s by %s.", "opened" if is_open else "closed", by)
+        self._node.publish(Change.UPLOAD_WINDOW)
+
+    def admit_upload(self, address: str) -> None:
+        """`upload` does this too. It lets a service refuse before it takes in the document."""
+        node = self._node
+        node.uploads.admit(
+            node.plan.settings.xlights.allow_upload, node.receiver.admission.allows(address), monotonic()
+        )
+
+    def noting_refused_upload(self, address: str) -> AbstractContextManager[None]:
+        """Goes around a service's own steps before `upload`, so that their refusals are kept too."""
+        return self._node.uploads.noting_refusal(address)
+
+    async def upload(self, posted: object, address: str) -> None:
+        """Makes settings of the document that xLights has sent."""
+        node = self._node
+        with self.noting_refused_upload(address):
+            self.admit_upload(address)
+            edit = UploadEdit(posted, lambda: node.plan, node.uploads)
+            await self._editor.change(edit, f"xLights at {address}")
+        node.uploads.note(address, True, edit.message, edit.notes, monotonic())
+
+    def art_address(self, asked: ArtAddress, address: str, now: float, then: Callable[[bool], object]) -> None:
+        """Obeys a console, if it is allowed and the node is not locked. `then` is told whether universes have moved."""
+        if self._node.state.locked or not self._node.receiver.admission.allows(address):
+            then(False)
+            return
+        if asked.locate is not None:
+            self.locate(asked.locate)
+        self._readdressing.obey(asked, address, now, then)
+
+    def _start_test(self, test: Test) -> None:
+        numbered = enumerate(self._node.live_outputs, 1)
+        chosen = {number: each for number, each in numbered if not test.outputs or each.plan.name in test.outputs}
+        self._node.test_pattern.start(test.pattern, chosen, test.seconds, test.level)
+        self._node.publish(Change.TEST)
