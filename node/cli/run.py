@@ -7,7 +7,6 @@ import logging
 import os
 import shutil
 import signal
-from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,7 +16,7 @@ from node.app.app import App
 from node.app.snapshot import Snapshot
 from node.app.state import CODE_VARIABLE, State, default_folder, shared_code
 from node.base.errors import Refused, UserError
-from node.base.wording import TITLES, numbered, printable, span
+from node.base.wording import TITLES, printable
 from node.cli.stderr import Stderr
 from node.services.announcing.beacon import Beacon
 from node.services.announcing.recent import Fleet
@@ -27,7 +26,7 @@ from node.services.web.server import WebServer
 from node.settings import file, store
 from node.settings.encoding import Decoded
 from node.settings.plan import Plan, compile_text
-from protocols import UNIVERSES
+from node.settings.plan.advice import readings
 
 _KEPT_FILE = "node.toml"
 _CLEAR_LINE = "\r\x1b[K"
@@ -99,32 +98,19 @@ def _tell_code(state: State, stderr: Stderr) -> None:
     """Not through the logger, whose events anyone may read."""
     told = state.access_code if state.is_new or stderr.is_terminal else f"in {state.path}"
     told = f"in {CODE_VARIABLE}" if shared_code() else told
-    stderr.write(f"{_CLEAR_LINE * stderr.is_terminal}The console's access code is {told}\n")
+    stderr.write(f"{_CLEAR_LINE * stderr.is_terminal}The web UI's access code is {told}\n")
 
 
 def _greet(snapshot: Snapshot) -> None:
-    plan, inputs = snapshot.plan, snapshot.plan.settings.inputs
+    plan = snapshot.plan
     own = [address.ip for interface in snapshot.interfaces for address in interface.addresses]
     addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1" if own else "NODE"]
     lines = [f"pixelnode {plan.name} is running. Point your console at {' or '.join(addresses)}:"]
-    for protocol in UNIVERSES:
-        for size, numbers in _by_size(plan, protocol).items() if getattr(inputs, protocol).enabled else ():
-            lines.append(f"{TITLES[protocol]:8} {numbered('universe', numbers)}, {size} channels each")
-    if inputs.ddp.enabled and plan.channels:
-        first = inputs.ddp.first_channel
-        runs = ", ".join(span(first + each.start, first + each.stop - 1) for each in plan.channels[:8])
-        lines.append(f"DDP      channels {runs}{' and more' * (len(plan.channels) > 8)}")
-    lines.append(f"Console  http://{addresses[0]}:{plan.settings.web.port}/")
+    lines += [f"{each.title:8} {each.text}" for each in readings(plan)]
+    lines.append(f"Web UI   http://{addresses[0]}:{plan.settings.web.port}/")
     path = snapshot.settings_path
     lines.append(f"Settings {path}{'' if os.path.lexists(path) else ' cannot be written: name a folder with --state'}")
     _log.info("%s", "\n  ".join(lines))
-
-
-def _by_size(plan: Plan, protocol: str) -> dict[int, list[int]]:
-    numbers = defaultdict(list)
-    for number, index in plan.space.numbered[protocol].items():
-        numbers[plan.space.universes[index].size].append(number)
-    return numbers
 
 
 async def _keep_status_line(app: App, stderr: Stderr) -> None:

@@ -4,7 +4,7 @@ import unicodedata
 from itertools import permutations
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from node.settings.kinds import AnyTable, Between, DeviceName, Hex, Many, PerColour, Span, Switch, Text, Word
 from node.settings.table import Table, setting
@@ -134,6 +134,11 @@ class StringSettings(Colour, Shape, Start, frozen=True):
     brightness: Percent = setting("In percent of its output's.", 100)
 
 
+# What an output that has no strings says of its one string.
+PATCH_KEYS = ("pixels", *Shape.model_fields, *Start.model_fields)
+_TAKES_OVER = Field(json_schema_extra={"x-takes-over": list(PATCH_KEYS)})  # for the web UI, as it adds a first string
+
+
 class OutputSettings(Colour, Shape, Start, DriverSettings, frozen=True):
     may_be_blank = ("name", "driver", "chip")
 
@@ -169,7 +174,7 @@ class OutputSettings(Colour, Shape, Start, DriverSettings, frozen=True):
         "The bit timing: with the widest margins, or with the datasheet's shortest period.", "safest"
     )
     inverted: Switch = setting("Whether an inverter sits between the device and the first pixel.", False)
-    strings: Annotated[tuple[StringSettings, ...], Many(MAX_STRINGS)] = setting(
+    strings: Annotated[tuple[StringSettings, ...], Many(MAX_STRINGS), _TAKES_OVER] = setting(
         "The props on the output, in wiring order.", ()
     )
     current_channels: Start | None = setting("The channels that set its LEDs' currents.", None)

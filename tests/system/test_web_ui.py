@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import CODE, DESKTOP, PHONE, press
-from tests.support.packets import ddp_data, sacn_data
+from tests.support.packets import art_dmx, ddp_data, sacn_data
 from tests.support.waiting import wait_for
 
 SETTINGS = """
@@ -65,6 +65,20 @@ def test_with_no_signal_it_says_what_to_enter_and_that_lights_it(booth):
     booth.api("PATCH", "config", off)
     expect(page.get_by_role("region", name="xLights", exact=True)).to_contain_text("ArtNet")
     assert entries(page, "xLights").items() >= {"Start Universe": "0", "Universe Count": "3"}.items()
+
+
+def test_the_advice_lists_only_what_is_read(booth):
+    booth.run(SETTINGS.replace("sacn_universe = 3", "sacn_universe = 3000"))
+    page = booth.open()
+    xlights = page.get_by_role("region", name="xLights", exact=True)
+    expect(xlights.locator("dd")).to_have_text(
+        [*(booth.host.address, "E131", "1", "2", "510"), *(booth.host.address, "E131", "3000", "1", "510")]
+    )
+    expect(page.get_by_role("region", name="Any sender")).to_contain_text("DDP channels 1–636; not for output sign.")
+    page.get_by_text("Where each string starts").first.click()
+    expect(page.get_by_role("row").last.get_by_role("cell")).to_have_text(["sign", "1–10", "3000", "–", "1–30", "–"])
+    with booth.sending(lambda frame: [art_dmx(0, bytes(510), 1 + frame % 255)], port=6454):
+        expect(page.get_by_role("region", name="Sources")).to_contain_text("Missing: 1; sACN 3000.")
 
 
 def test_the_preview_shows_what_the_sender_meant_where_it_meant_it(booth):

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from node.settings.plan import OutputPlan, Plan
+from node.settings.plan.advice import advice
 from node.settings.plan.sheet import patch_warnings, rows
 from node.settings.plan.strings import StringPlan
 from outputs.driver import Driver
@@ -24,6 +25,7 @@ def report(plan: Plan) -> dict[str, Any]:
             for supply in plan.supplies
         ],
         "patch": [asdict(row) for row in rows(plan)],
+        "advice": asdict(advice(plan)),
         "warnings": [asdict(warning) for warning in (*plan.warnings, *patch_warnings(plan))],
     }
 

@@ -9,23 +9,11 @@ import { field, titleOf } from "./field.js";
 const COMMON = ["device", "pixels", "colour_order", "brightness", "max_current_a", "strings"];
 const FEW_KEYS = 6; // a table this small folds nothing
 const FIRST_SECTIONS = ["outputs", "inputs", "supplies", "node"];
-// An output with strings has these on each string instead.
-const SHAPE = [
-  "pixels",
-  "start_channel",
-  "sacn_universe",
-  "artnet_universe",
-  "address",
-  "leading_nulls",
-  "trailing_nulls",
-  "reverse",
-  "zigzag",
-  "grouping",
-];
 
 const idOf = (path) => ["set", ...path].join(".");
 const isList = (schema) => Boolean(schema.items?.properties);
 const isGroup = (schema) => Boolean(schema.properties) || isList(schema);
+const takenOver = (list) => list?.["x-takes-over"] ?? []; // the keys that move from a table into its list's items
 const singular = (key) => key.replace(/ies$/, "y").replace(/s$/, "");
 
 export class Form {
@@ -113,7 +101,8 @@ export class Form {
     const keys = Object.keys(schema.properties);
     const hasProblem = (key) =>
       [...this.#problems.keys()].some((id) => `${id}.`.startsWith(`${idOf([...path, key])}.`));
-    const isCommon = (key) => COMMON.includes(key) && !(table.strings && SHAPE.includes(key));
+    const isCommon = (key) =>
+      COMMON.includes(key) && !(table.strings && takenOver(schema.properties.strings).includes(key));
     const inSight = keys.filter(
       (key) =>
         keys.length <= FEW_KEYS || schema.required?.includes(key) || key in table || isCommon(key) || hasProblem(key),
@@ -169,7 +158,8 @@ export class Form {
     const items = valueAt(this.draft, path) ?? [];
     const noun = singular(path.at(-1));
     const add = () => {
-      this.#rearrange(path, [...items, this.#newItem(path, items, noun)], `${idOf([...path, items.length])}.name`);
+      const item = this.#newItem(schema, path, items, noun);
+      this.#rearrange(path, [...items, item], `${idOf([...path, items.length])}.name`);
       document.activeElement.scrollIntoView({ block: "center" });
     };
     return [
@@ -179,12 +169,12 @@ export class Form {
     ];
   }
 
-  #newItem(path, items, noun) {
+  #newItem(schema, path, items, noun) {
     let number = items.length + 1;
     while (items.some((item) => item.name === `${noun} ${number}`)) number++;
     const item = { name: `${noun} ${number}` };
-    const output = path.at(-1) === "strings" && !items.length ? valueAt(this.draft, path.slice(0, -1)) : {};
-    for (const key of SHAPE.filter((each) => each in output)) {
+    const output = items.length ? {} : valueAt(this.draft, path.slice(0, -1));
+    for (const key of takenOver(schema).filter((each) => each in output)) {
       item[key] = output[key];
       delete output[key];
     }

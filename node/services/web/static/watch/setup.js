@@ -1,88 +1,38 @@
-// Exactly what to enter in xLights and QLC+ for this node.
+// Exactly what to enter in xLights and QLC+ for this node. The plan's `advice` has the words.
 
 import { card, fold, h, hint, redraw } from "../core/dom.js";
-import { TITLES, address, span, spans } from "../core/words.js";
+import { address, span } from "../core/words.js";
 
 const MOST_ROWS = 300;
-const USUAL_PORTS = { sacn: 5568, artnet: 6454, ddp: 4048 };
 
 const fields = (pairs) =>
   h(
     "dl",
     {},
-    pairs.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]),
+    Object.entries(pairs).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]),
   );
-const sender = (title, where, pairs, note) =>
-  h("section", { "aria-label": title }, h("h3", {}, title), where, fields(pairs), note && hint(note));
 
-function xlights({ ip, on, size, channels, firstChannel, universes }) {
-  const where = hint("Controllers tab: Discover, then Upload Output. Or Add Ethernet, and enter:");
-  if (on.includes("ddp")) {
-    const keeps = firstChannel > 1;
-    const pairs = [
-      ["IP Address", ip],
-      ["Protocol", "DDP"],
-      ["Channels", channels],
-      ["Keep Channel Numbers", keeps ? "on" : "off"],
-    ];
-    return sender(
-      "xLights",
-      where,
-      pairs,
-      `${keeps ? `The controller must start at channel ${firstChannel}. ` : ""}Then switch on Output To Lights.`,
-    );
-  }
-  const { first, last } = universes[on[0]];
-  const pairs = [
-    ["IP Address", ip],
-    ["Protocol", on[0] === "sacn" ? "E131" : "ArtNet"],
-    ["Start Universe", first],
-    ["Universe Count", last - first + 1],
-    ["Channels per Universe", size],
-  ];
-  return sender("xLights", where, pairs, "Then switch on Output To Lights.");
-}
-
-function qlcplus({ ip, on, size, universes }) {
-  const protocol = on.find((each) => each !== "ddp");
-  if (!protocol) return sender("QLC+", hint("It sends no DDP. Enable sACN or Art-Net in Settings."), []);
-  const plugin = protocol === "sacn" ? "E1.31" : "ArtNet";
-  const pairs = [
-    ["Output", plugin],
-    protocol === "sacn" && ["Multicast", "off"],
-    ["IP Address", ip],
-    [`${plugin} Universe`, universes[protocol].all],
-    ["Transmission Mode", "Full"],
-  ];
-  const where = [
-    h("a", { class: "button", href: "/api/v1/qlcplus.qxw", download: true }, "Download a patched workspace"),
-    hint("Or, in the Inputs/Outputs tab, for each universe:"),
-  ];
-  const note = `Use channels 1–${size} of each. An RGB Panel keeps its rows whole: for one, set the node's channels per universe to the rows that fit, such as 480 for rows of 32.`;
-  return sender("QLC+", where, pairs, note);
-}
-
-function anyOther({ on, size, channels, firstChannel, universes, ports }) {
-  const takes = (protocol) =>
-    protocol === "ddp"
-      ? `channels ${span(firstChannel, firstChannel + channels - 1)}`
-      : `universes ${universes[protocol].all}`;
-  const port = (protocol) =>
-    ports[protocol] === USUAL_PORTS[protocol] ? "" : ` on UDP port ${ports[protocol]}, which is not the usual one`;
-  return hint(
-    `Any sender: ${on.map((each) => `${TITLES[each]} ${takes(each)}${port(each)}`).join("; ")}. A universe has ${size} channels.`,
+const sender = (title, ip, { how, entries, note }, shortcut) =>
+  h(
+    "section",
+    { "aria-label": title },
+    h("h3", {}, title),
+    entries.length > 0 && shortcut,
+    hint(how),
+    entries.map((each) => [fields({ "IP Address": ip, ...each.fields }), each.note && hint(each.note)]),
+    note && hint(note),
   );
-}
 
 function patchTable(patch) {
   const headings = ["String", "Pixels", "sACN", "Art-Net", "Addresses", "DDP"];
+  const between = (first, last) => (first === null ? "–" : span(first, last));
   const cells = (row) => [
     row.string,
-    row.first_pixel ? span(row.first_pixel, row.last_pixel) : "–",
-    row.sacn_universe,
-    row.artnet_universe,
-    span(row.first_address, row.last_address),
-    span(row.first_ddp_channel, row.last_ddp_channel),
+    between(row.first_pixel, row.last_pixel),
+    row.sacn_universe ?? "–",
+    row.artnet_universe ?? "–",
+    between(row.first_address, row.last_address),
+    between(row.first_ddp_channel, row.last_ddp_channel),
   ];
   const line = (tag, texts) =>
     h(
@@ -107,24 +57,23 @@ function patchTable(patch) {
 }
 
 function instructions({ status, plan }) {
-  const on = Object.keys(USUAL_PORTS).filter((protocol) => status.inputs[protocol]?.enabled);
-  if (!on.length) return hint("Every protocol is switched off. Enable one in Settings.");
-  const numbers = (protocol) => status.universes.map((each) => each[protocol]);
-  const range = (all) => ({ first: all[0], last: all.at(-1), all: spans(all) });
-  const size = plan.channels_per_universe;
-  const firstChannel = status.inputs.ddp?.first_channel;
-  const facts = {
-    ip: address(status),
-    on,
-    size,
-    firstChannel,
-    channels: plan.patch.reduce((last, each) => Math.max(last, each.last_ddp_channel), 0) - firstChannel + 1,
-    universes: { sacn: range(numbers("sacn")), artnet: range(numbers("artnet")) },
-    ports: Object.fromEntries(on.map((protocol) => [protocol, status.inputs[protocol].port])),
-  };
+  if (!Object.keys(status.inputs).length) return hint("Every protocol is switched off. Enable one in Settings.");
+  const { reads, xlights, qlcplus } = plan.advice;
+  const ip = address(status);
+  const workspace = h(
+    "a",
+    { class: "button", href: "/api/v1/qlcplus.qxw", download: true },
+    "Download a patched workspace",
+  );
   return [
-    h("div", { class: "senders" }, xlights(facts), qlcplus(facts)),
-    anyOther(facts),
+    h("div", { class: "senders" }, sender("xLights", ip, xlights), sender("QLC+", ip, qlcplus, workspace)),
+    reads.length > 0 &&
+      h(
+        "section",
+        { "aria-label": "Any sender" },
+        h("h3", {}, "Any sender"),
+        reads.map(({ title, text }) => hint(`${title} ${text}.`)),
+      ),
     fold("Where each string starts", () => patchTable(plan.patch)),
   ];
 }

@@ -38,17 +38,27 @@ function drawSources({ shown, more }) {
 
 function sumUp({ universes, sources, inputs }) {
   const uses = (protocol) => sources.some((source) => source.protocol === protocol);
-  const protocol = !uses("sacn") && (uses("artnet") || !inputs.sacn?.enabled) ? "artnet" : "sacn";
+  const byUse = !uses("sacn") && (uses("artnet") || !inputs.sacn?.enabled) ? ["artnet", "sacn"] : ["sacn", "artnet"];
+  const [protocol, other] = universes.some((each) => each[byUse[0]] !== null) ? byUse : byUse.reverse();
+  // A universe that one protocol does not reach has only the other's number.
+  const numbers = (some, key) => spans(some.map((each) => each[key]).sort((a, b) => a - b));
+  const listed = (some) => {
+    const own = some.filter((each) => each[protocol] !== null);
+    const others = some.filter((each) => each[protocol] === null && each[other] !== null);
+    return [numbers(own, protocol), others.length && `${TITLES[other]} ${numbers(others, other)}`]
+      .filter(Boolean)
+      .join("; ");
+  };
   // One DDP sender may have two ranges in a universe.
   const senders = ({ streams }) => new Set(streams.map((each) => `${each.protocol} ${each.address} ${each.name}`)).size;
-  const cell = (each) => [each[protocol], senders(each)];
-  const missing = universes.filter((each) => !each.streams.length).map((each) => each[protocol]);
+  const cell = (each) => [each[protocol] ?? `${TITLES[other]} ${each[other] ?? "–"}`, senders(each)];
+  const missing = universes.filter((each) => !each.streams.length);
   return {
     protocol,
     total: universes.length,
     arriving: universes.length - missing.length,
-    missing: spans(missing),
-    shared: spans(universes.filter((each) => senders(each) > 1).map((each) => each[protocol])),
+    missing: listed(missing),
+    shared: listed(universes.filter((each) => senders(each) > 1)),
     cells: universes.length <= MOST_CELLS ? universes.map(cell) : [],
   };
 }
