@@ -13,8 +13,8 @@ from node.base.wording import TITLES, counted, printable
 from node.settings.document import document_of, with_document
 from node.settings.plan import Plan
 from node.settings.problems import BadSettings
-from node.tools.xlights.patching import Patching
 from node.tools.xlights.upload import read_upload
+from node.tools.xlights.uploading import apply_upload
 from outputs.findings import Finding, Logged
 
 WINDOW_S = FINDING_S = 600.0
@@ -107,16 +107,14 @@ class UploadEdit:
 
     def __call__(self, text: str) -> str:
         upload, document, plan = read_upload(self._posted), document_of(text), self._running_plan()
-        patching = Patching(upload, plan, document)
-        patching.apply()
+        self.notes = apply_upload(upload, plan, document)
         if is_new := (edited := with_document(text, document)) != text:
             self._uploads.count_change(time.monotonic())
         strings = [each for port in upload.ports for each in port]
         pixels = counted(sum(each.nodes * each.grouping for each in strings), "pixel")
         ports = f"{sum(map(bool, upload.ports))} of {counted(len(plan.outputs), 'port')}"
-        self.message = f"{counted(len(strings), 'string')}, {pixels}, on {ports}, by {TITLES[upload.protocol]}."
+        self.message = f"{counted(len(strings), 'string')}, {pixels}, on {ports}, by {TITLES[upload.feed.protocol]}."
         self.message += "" if is_new else " Nothing had to change."
-        self.notes = patching.notes
         return edited
 
 

@@ -11,20 +11,21 @@ from node.base.files import file_stems
 from node.base.wording import printable
 from node.cli.text import table
 from node.settings import file, store
+from node.settings.document import Document
 from node.settings.encoding import UTF_8
 from node.settings.plan import compile_text
 from node.settings.problems import BadSettings, quoted
-from node.tools.xlights.show.folder import Show, read_show
-from node.tools.xlights.show.networks import Controller
-from node.tools.xlights.show.ports import LeftOut
-from node.tools.xlights.show.settings import Base, Imported, settings_for
+from node.tools.xlights.folder.layout import Layout, read_layout
+from node.tools.xlights.folder.networks import Controller
+from node.tools.xlights.folder.ports import LeftOut
+from node.tools.xlights.folder.settings import Base, Imported, settings_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     summary = "write a settings file for each controller of an xLights show"
     programs = parser.add_subparsers(title="programs", metavar="PROGRAM", required=True)
     add = programs.add_parser("xlights", help=summary, description=summary, allow_abbrev=False).add_argument
-    add("show", type=Path, metavar="SHOW_FOLDER", help="the folder with xlights_networks.xml")
+    add("folder", type=Path, metavar="SHOW_FOLDER", help="the folder with xlights_networks.xml")
     add("--controller", metavar="NAME", help="only this controller")
     add("--onto", type=Path, metavar="FILE", help="start from this node's settings, and keep its hardware and comments")
     add("--to", type=Path, default=Path(), metavar="PATH", help="a folder, or one .toml file (default: this folder)")
@@ -32,21 +33,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    show = read_show(arguments.show)
-    controllers = _chosen(show, arguments.controller)
-    paths = _paths(list(show.wirings), arguments.to)
+    layout = read_layout(arguments.folder)
+    controllers = _chosen(layout, arguments.controller)
+    paths = _paths(list(layout.wirings), arguments.to)
     if arguments.onto or _is_file_name(arguments.to):
-        controllers = [_only(show, controllers)]
+        controllers = [_only(layout, controllers)]
     base, encoding = None, UTF_8
     if arguments.onto:
         saved = file.read_with_warning(arguments.onto)
         base, encoding = Base(saved.text, compile_text(saved.text, str(arguments.onto))), saved.encoding
-    results = {each: _import(show, each, base) for each in controllers}
+    results = {each: _import(layout, each, base) for each in controllers}
     texts = {paths[each]: result.text for each, result in results.items() if result.text}
     _write(texts, encoding, arguments.force)
     for controller, result in results.items():
         _report(controller, result, paths[controller])
-    homeless = [each for each in show.homeless if each.is_fault or not arguments.controller]
+    homeless = [each for each in layout.homeless if each.is_fault or not arguments.controller]
     _report_left_out(homeless, "of no known controller")
     if arguments.onto and texts and not any(path.samefile(arguments.onto) for path in texts):
         print(f"{arguments.onto} is as it was. To change it, add: --to {arguments.onto} --force")
@@ -58,18 +59,18 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _chosen(show: Show, name: str | None) -> list[Controller]:
+def _chosen(layout: Layout, name: str | None) -> list[Controller]:
     if name is None:
-        return list(show.wirings)
-    found = [each for each in show.wirings if each.name == name]
-    found = found or [each for each in show.wirings if each.name.casefold() == name.strip().casefold()]
+        return list(layout.wirings)
+    found = [each for each in layout.wirings if each.name == name]
+    found = found or [each for each in layout.wirings if each.name.casefold() == name.strip().casefold()]
     if not found:
-        raise UserError(f"The show has no controller {quoted(name)}. Choose from {_names(show.wirings)}.")
+        raise UserError(f"The show has no controller {quoted(name)}. Choose from {_names(layout.wirings)}.")
     return found
 
 
-def _only(show: Show, controllers: Sequence[Controller]) -> Controller:
-    used = [each for each in controllers if each.protocol and show.wirings[each].chains] or controllers
+def _only(layout: Layout, controllers: Sequence[Controller]) -> Controller:
+    used = [each for each in controllers if each.protocol and layout.wirings[each].chains] or controllers
     if len(used) > 1:
         raise UserError(f"One settings file is for one controller. Choose with --controller from {_names(used)}.")
     return used[0]
@@ -79,12 +80,12 @@ def _names(controllers: Iterable[Controller]) -> str:
     return printable(", ".join(quoted(each.name) for each in controllers))
 
 
-def _import(show: Show, controller: Controller, base: Base | None) -> Imported:
+def _import(layout: Layout, controller: Controller, base: Base | None) -> Imported:
     try:
-        return settings_for(controller, show.wirings[controller], base)
+        return settings_for(controller, layout.wirings[controller], base)
     except BadSettings as bad:
         reasons = [LeftOut(controller.name, f"Its settings would not work: {each}") for each in bad.problems]
-        return Imported([*show.wirings[controller].left_out, *reasons])
+        return Imported([*layout.wirings[controller].left_out, *reasons])
 
 
 def _is_file_name(path: Path) -> bool:
@@ -121,7 +122,7 @@ def _report(controller: Controller, result: Imported, path: Path) -> None:
     else:
         print(f"Controller {name}: wrote {path}, for {result.input}.")
         rows = (
-            (port, output["name"], string["name"], string["pixels"], string["start_channel"])
+            (port, output["name"], string["name"], string["pixels"], _start(string))
             for port, output in result.outputs.items()
             for string in output["strings"]
         )
@@ -129,6 +130,12 @@ def _report(controller: Controller, result: Imported, path: Path) -> None:
     if result.text and result.to_do:
         print(f"Still to do in {path}:", *(f"  - {printable(each)}" for each in result.to_do), "", sep="\n")
     _report_left_out(result.left_out, f"of {name}")
+
+
+def _start(string: Document) -> object:
+    if "start_channel" in string:
+        return string["start_channel"]
+    return f"{string.get('address', 1)} of universe {string.get('sacn_universe', string.get('artnet_universe'))}"
 
 
 def _report_left_out(left_out: Sequence[LeftOut], whose: str) -> None:

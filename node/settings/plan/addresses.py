@@ -78,16 +78,17 @@ class Place:
         return range(self.start // self.size, (self.start + self.count - 1) // self.size + 1)
 
     @property
-    def run(self) -> range:
-        """Its slots, counted from the node's channel 1 as if every universe had channel numbers."""
-        start = self.start - self.numbering.first(self.protocol) * self.size
-        return range(start, start + self.count)
-
-    @property
     def channels(self) -> range | None:
         """From 0. None unless all of it has channel numbers."""
-        run = self.run
-        return run if self.size == self.numbering.size and run.start >= 0 and run.stop <= MAX_CHANNELS else None
+        start = self.start - self.numbering.first(self.protocol) * self.size
+        is_numbered = self.size == self.numbering.size and 0 <= start <= MAX_CHANNELS - self.count
+        return range(start, start + self.count) if is_numbered else None
+
+    @property
+    def beginning(self) -> str:
+        """In words: by its channel number, if it has one."""
+        first = self.taking(1)
+        return f"channel {first.channels.start + 1}" if first.channels else str(next(first.parts()))
 
     def parts(self) -> Iterator[Part]:
         for number in self.numbers:

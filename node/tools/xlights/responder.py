@@ -1,8 +1,12 @@
 """The node as xLights' upload driver reads it. A key that is missing, or of another type, may crash xLights."""
 
+from collections.abc import Iterator
+from itertools import accumulate, groupby
+
 from node.base.product import PRODUCT, VERSION
 from node.settings.model import MAX_OUTPUTS
 from node.settings.plan import Plan
+from node.settings.plan.addresses import Place, Universe
 from node.settings.plan.strings import StringPlan
 
 HTTP_PORT = 80  # xLights knows no other
@@ -23,25 +27,48 @@ def state() -> dict[str, object]:
 
 
 def config(plan: Plan) -> dict[str, object]:
-    """In the numbering of the first protocol that is switched on."""
+    """By the first protocol that is on and reaches the most outputs. An output that it misses lists no strings."""
     inputs = plan.settings.inputs
-    protocol = next(each for each in MODES if getattr(inputs, each).enabled)
+    enabled = (each for each in MODES if getattr(inputs, each).enabled)
+    protocol = max(enabled, key=lambda each: sum(output.is_reached_by(each) for output in plan.outputs))
     first_channel = inputs.ddp.first_channel if protocol == "ddp" else 1
-    universes = {
-        "start_universe": (inputs.artnet if protocol == "artnet" else inputs.sacn).first_universe,
-        "number_of_universes": -(-plan.channels[-1].stop // inputs.channels_per_universe) if plan.channels else 0,
-        "channels_per_universe": inputs.channels_per_universe,
-        "start_channel": 1,
-    }
-    ports = [[_string(each, first_channel) for each in output.strings] for output in plan.outputs]
+    numbered = plan.space.numbered["artnet" if protocol == "artnet" else "sacn"]
+    universes = {number: plan.space.universes[index] for number, index in numbered.items()}
+    # xLights counts a controller's channels through its universes, one after the other.
+    starts = dict(
+        zip(universes.values(), accumulate((each.size for each in universes.values()), initial=1), strict=False)
+    )
+
+    def start_channel(place: Place) -> int:
+        if protocol == "ddp" and place.channels:
+            return first_channel + place.channels.start
+        universe, slots = next(place.parts())
+        return starts[universe] + slots.start
+
+    ports = [
+        [_string(each, start_channel(each.place)) for each in output.strings] if output.is_reached_by(protocol) else []
+        for output in plan.outputs
+    ]
     return {
         "system": {"friendly_name": plan.name, "operating_mode": MODES[protocol], "start_channel": first_channel},
-        "inputs": [universes],
+        "inputs": list(_inputs(universes, starts)),
         "outputs": [{"long_range_port_index": None, "disabled": False, "virtual_strings": each} for each in ports],
     }
 
 
-def _string(string: StringPlan, first_channel: int) -> dict[str, object]:
+def _inputs(universes: dict[int, Universe], starts: dict[Universe, int]) -> Iterator[dict[str, int]]:
+    """One for each run of consecutive universes of one size."""
+    for (_, size), run in groupby(enumerate(universes), lambda each: (each[1] - each[0], universes[each[1]].size)):
+        numbers = [number for _, number in run]
+        yield {
+            "start_universe": numbers[0],
+            "number_of_universes": len(numbers),
+            "channels_per_universe": size,
+            "start_channel": starts[universes[numbers[0]]],
+        }
+
+
+def _string(string: StringPlan, start_channel: int) -> dict[str, object]:
     settings = string.settings
     optional = {
         "st": settings.colour_order and settings.colour_order.lower(),
@@ -52,7 +79,7 @@ def _string(string: StringPlan, first_channel: int) -> dict[str, object]:
     }
     return {
         "n": settings.name,
-        "sc": first_channel + string.place.run.start,
+        "sc": start_channel,
         "ec": string.place.count // string.pixel_channels,
         "b": settings.brightness,
         "g": round(10 * string.gammas[0]),

@@ -1,14 +1,16 @@
 """From the strings on one of xLights' ports to an output's [[outputs.strings]] tables."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from itertools import count
-from typing import Any
+from typing import NamedTuple
 
-from node.settings.output_model import Shape, Start
+from node.settings.document import Document
+from node.settings.output_model import MAX_PIXELS, MAX_STRINGS, Colour
+from node.settings.plan import OutputPlan
+from node.tools.xlights.feed import Unfit
+from outputs.chip import Chip
 
-# An output's keys that give way to strings.
-PATCH_KEYS = ("pixels", *Shape.model_fields, *Start.model_fields)
 _LONGEST_NAME = 63
 _PLAIN = {"reverse": False, "grouping": 1, "zigzag": 0, "leading_nulls": 0, "trailing_nulls": 0, "brightness": 100}
 
@@ -18,8 +20,9 @@ class PortString:
     """A model, or one string of a model. What is None is left to the output."""
 
     name: str
-    start_channel: int  # in the node's channel space, from 1
+    start_channel: int  # of the controller's, from 1
     nodes: int  # as xLights counts: a group of pixels is one node
+    node_channels: int | None = None  # an upload does not say
     colour_order: str | None = None
     gamma: float | None = None
     brightness: int = 100
@@ -29,17 +32,69 @@ class PortString:
     leading_nulls: int = 0
     trailing_nulls: int = 0
 
+    @property
+    def length(self) -> int:
+        return self.leading_nulls + self.nodes * self.grouping + self.trailing_nulls
 
-def string_tables(strings: Iterable[PortString]) -> list[dict[str, Any]]:
-    """In wiring order, each with a name of its own, and without the keys that say nothing."""
-    tables: dict[str, dict[str, Any]] = {}
-    for each in strings:
-        name = fit_name(each.name, tables)
-        table = {"name": name, "pixels": each.nodes * each.grouping, "start_channel": each.start_channel}
-        table |= {"colour_order": each.colour_order and each.colour_order.upper(), "gamma": each.gamma}
-        table |= {key: getattr(each, key) for key, plain in _PLAIN.items() if getattr(each, key) != plain}
-        tables[name] = {key: value for key, value in table.items() if value is not None}
-    return list(tables.values())
+
+class Fitted(NamedTuple):
+    string: PortString
+    table: Document  # all but its start
+    channels: range  # of the controller's, from 0
+
+
+@dataclass
+class Port:
+    """An output, and the strings that xLights has put on it so far."""
+
+    number: int
+    table: Document  # the output's
+    chip: Chip
+    order: str  # in which it sends its colours
+    colour: Colour = field(default_factory=Colour)  # what it gives its strings
+    strings: list[Fitted] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, number: int, output: OutputPlan, document: Document) -> "Port":
+        order = output.settings.colour_order or output.driver.colour_order or output.chip.order
+        return cls(number, document["outputs"][output.path[1]], output.chip, order, output.settings)
+
+    def fit(self, string: PortString, kept_keys: Sequence[str]) -> Fitted:
+        """As its next string. Where xLights leaves `kept_keys` open, it takes them from the old one of its name."""
+        length = sum(each.string.length for each in self.strings) + string.length
+        if length > MAX_PIXELS or len(self.strings) == MAX_STRINGS:
+            raise Unfit(f"An output has {MAX_PIXELS} pixels and {MAX_STRINGS} strings at most.", "Use more ports.")
+        name = fit_name(string.name, (each.table["name"] for each in self.strings))
+        table: Document = {"name": name, "pixels": string.nodes * string.grouping}
+        table |= {
+            key: value for key, value in (("colour_order", self._order(string)), ("gamma", string.gamma)) if value
+        }
+        table |= {key: getattr(string, key) for key, plain in _PLAIN.items() if getattr(string, key) != plain}
+        old: Document = next((each for each in self.table.get("strings", ()) if each["name"] == name), {})
+        table |= {key: old[key] for key in kept_keys if key in old and key not in table}
+        start = string.start_channel - 1
+        return Fitted(string, table, range(start, start + string.nodes * self._fit_input(string, table)))
+
+    def _order(self, string: PortString) -> str:
+        order = (string.colour_order or "").upper()
+        if max(len(order), string.node_channels or 0) > self.chip.colours:
+            cause = f"It is RGBW, but the {self.chip.name} of output {self.table['name']} has no white."
+            raise Unfit(cause, "Correct its String Type and colour order in xLights, or the output's chip on the node.")
+        if order and len(order) < self.chip.colours:
+            white = self.order.index("W")
+            return f"{order[:white]}W{order[white:]}"
+        return order
+
+    def _fit_input(self, string: PortString, table: Document) -> int:
+        """Returns the channels that each of its nodes takes. xLights sends 8 bits a colour."""
+        before = str(table.get("input") or self.colour.input or "rgbw"[: self.chip.colours]).strip().lower()
+        # A four-letter order is an upload's only word of RGBW.
+        width = string.node_channels or (4 if len(string.colour_order or "") == 4 else len(before.removesuffix("16")))
+        if "rgbw"[:width] != before:
+            table["input"] = "rgbw"[:width]
+        if width == 4 and table.get("derive_white", self.colour.derive_white):
+            table["derive_white"] = False
+        return width
 
 
 def fit_name(written: str, taken: Iterable[str] = ()) -> str:

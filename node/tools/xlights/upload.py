@@ -1,7 +1,7 @@
 """Reads what Upload Output posts. Keys that we do not know are passed over, as a later xLights may add some."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from node.base.errors import Refused
 from node.settings.kinds import Between, Invalid, Switch, Word
@@ -9,6 +9,7 @@ from node.settings.model import MAX_OUTPUTS, MAX_UNIVERSES
 from node.settings.output_model import MAX_STRINGS, Order, Percent, PixelsOrZero
 from node.settings.problems import quoted
 from node.settings.reading import read_value
+from node.tools.xlights.feed import Feed, SentUniverse
 from node.tools.xlights.responder import MODES
 from node.tools.xlights.strings import PortString, fit_name
 from protocols import UNIVERSES
@@ -22,17 +23,10 @@ _CHANNEL = _whole(1, 2**32)
 _UNIVERSES = {protocol: _whole(numbers[0], numbers[-1]) for protocol, numbers in UNIVERSES.items()}
 
 
-class Universe(NamedTuple):
-    number: int
-    channels: range  # its share of the controller's, from 0
-
-
 @dataclass(frozen=True)
 class Upload:
-    protocol: str
-    first_channel: int  # DDP's number for the controller's first
-    universes: list[Universe]  # none for DDP
-    ports: list[list[PortString]]  # with start channels that count from the controller's first
+    feed: Feed
+    ports: list[list[PortString]]
 
 
 def refusal(cause: str, remedy: str) -> Refused:
@@ -48,15 +42,17 @@ def read_upload(posted: object) -> Upload:
     first = _value(system, "start_channel", _CHANNEL, "The controller's start channel", 1) if mode == "ddp" else 1
     universes = [] if mode == "ddp" else _universes(_list(posted.get("inputs"), "inputs", MAX_UNIVERSES), protocol)
     ports = _list(posted.get("outputs"), "ports", MAX_OUTPUTS)
-    upload = Upload(protocol, first, universes, [_port(each, number, first) for number, each in enumerate(ports, 1)])
+    upload = Upload(
+        Feed(protocol, first, universes), [_port(each, number, first) for number, each in enumerate(ports, 1)]
+    )
     if not any(upload.ports):
         cause = "No model is on any of the node's ports."
         raise refusal(cause, "In xLights, press Visualise and drag each model onto its port, from port 1.")
     return upload
 
 
-def _universes(entries: list[Any], protocol: str) -> list[Universe]:
-    universes: list[Universe] = []
+def _universes(entries: list[Any], protocol: str) -> list[SentUniverse]:
+    universes: list[SentUniverse] = []
     for entry in (_table(each, "An input") for each in entries):
         first = _value(entry, "start_universe", _UNIVERSES[protocol], "The start universe")
         count = _value(entry, "number_of_universes", _whole(1, MAX_UNIVERSES), "The universe count")
@@ -67,7 +63,7 @@ def _universes(entries: list[Any], protocol: str) -> list[Universe]:
             raise refusal(f"It has over {MAX_UNIVERSES} universes.", "Use fewer, or DDP.")
         if start + 1 < follows:
             raise refusal(f"Universe {first} begins inside the one before.", "Check the controller's universes.")
-        universes += (Universe(first + n, range(start + n * size, start + (n + 1) * size)) for n in range(count))
+        universes += (SentUniverse(first + n, range(start + n * size, start + (n + 1) * size)) for n in range(count))
     if not universes or len({each.number for each in universes}) < len(universes):
         raise refusal("It lists no universe, or one twice.", "Check the controller's universes.")
     return universes

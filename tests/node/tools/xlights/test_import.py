@@ -12,13 +12,14 @@ from hypothesis import strategies as st
 
 from node.cli import main
 from node.settings.plan import compile_text, load
+from node.settings.plan.sheet import rows
 from node.settings.problems import BadSettings
-from node.tools.xlights.show import elements
-from node.tools.xlights.show.folder import read_show
-from node.tools.xlights.show.models import models_of
-from node.tools.xlights.show.networks import controllers_of
-from node.tools.xlights.show.ports import wire
-from node.tools.xlights.show.settings import Base, settings_for
+from node.tools.xlights.folder import elements
+from node.tools.xlights.folder.layout import read_layout
+from node.tools.xlights.folder.models import models_of
+from node.tools.xlights.folder.networks import controllers_of
+from node.tools.xlights.folder.ports import wire
+from node.tools.xlights.folder.settings import Base, settings_for
 from tests.support.process import ASCII_LOCALE, PIXELNODE
 
 
@@ -65,8 +66,8 @@ def settings(stem):
 
 
 def strings(stem, *keys):
-    rows = [each for output in settings(stem)["outputs"] for each in output["strings"]]
-    return [tuple(each[key] for key in keys) for each in rows]
+    tables = [each for output in settings(stem)["outputs"] for each in output["strings"]]
+    return [tuple(each[key] for key in keys) for each in tables]
 
 
 @pytest.mark.parametrize(
@@ -149,10 +150,35 @@ def test_rgbw_takes_four_channels_and_kept_channel_numbers_move_ddp(show, tmp_pa
     assert plan.settings.inputs.ddp.first_channel == 513
 
 
+def test_universes_in_any_order_and_rgbw_at_512_beside_rgb_at_510(show):
+    sent = [(5000, 510), (5001, 510), (100, 510), (101, 510), (7000, 512), (7001, 512)]
+    networks = (tag("network", NetworkType="E131", BaudRate=number, MaxChannels=size) for number, size in sent)
+    far, near = model("Far", "#5000:4", parm1=1, parm2=200), model("Near", "#100:1", port=2, parm1=1, parm2=200)
+    white = model("White", "#7000:1", port=3, parm1=1, parm2=200, StringType="RGBW Nodes")
+    assert show(far, near, white, controllers=tag("Controller", *networks, Name="Hall")) == (0, "")
+    assert [
+        (row.string, row.sacn_universe, row.first_address, row.last_address) for row in rows(load(Path("hall.toml")))
+    ] == [
+        ("Far", 5000, 4, 510),
+        ("Far", 5001, 1, 93),
+        ("Near", 100, 1, 510),
+        ("Near", 101, 1, 90),
+        ("White", 7000, 1, 512),
+        ("White", 7001, 1, 288),
+    ]
+
+
+def test_a_model_that_needs_a_second_packing_on_its_port_is_not_placed(show):
+    models = model("A", "1", parm1=1, parm2=200), model("B", "1021", parm1=1, parm2=200)
+    status, told = show(*models, controllers=controller("Hall", "E131", "10.0.0.6", [510, 510, 512, 512]))
+    assert status == 1 and '"B": Port 1: Its universes differ in size' in told
+    assert strings("hall", "name", "start_channel") == [("A", 1)]
+
+
 def test_an_old_show_with_no_controllers(show):
-    rows = tag("network", NetworkType="E131", ComPort="10.0.0.7", BaudRate=5, MaxChannels=510, NumUniverses=2)
+    networks = tag("network", NetworkType="E131", ComPort="10.0.0.7", BaudRate=5, MaxChannels=510, NumUniverses=2)
     old = tag("model", name="A", DisplayAs="Single Line", StartChannel="2:4", parm1=1, parm2=9)
-    assert show(old.replace(" ", ' ControllerConnection="ws2811:1" ', 1), controllers=rows) == (0, "")
+    assert show(old.replace(" ", ' ControllerConnection="ws2811:1" ', 1), controllers=networks) == (0, "")
     assert strings("10-0-0-7", "pixels", "start_channel") == [(9, 514)]
 
 
@@ -204,7 +230,7 @@ def test_what_the_show_leaves_open_is_kept_or_told(show, tmp_path):
     )
     own += 'colour_order = "BRG"\nleading_nulls = 1\n'
     show(model("Roof", "1"))
-    porch, wiring = next(iter(read_show(tmp_path).wirings.items()))
+    porch, wiring = next(iter(read_layout(tmp_path).wirings.items()))
     imported = settings_for(porch, wiring, Base(own, compile_text(own)))
     assert imported.outputs[1]["strings"][0]["colour_order"] == "BRG"
     assert any('"Roof" had leading_nulls = 1,' in each for each in imported.to_do)
@@ -219,7 +245,7 @@ def test_a_model_may_not_cover_the_dimmer_and_an_overlap_with_another_output_is_
     (tmp_path / "node.toml").write_text(f"dimmer.start_channel = 31\n{own}")
     status, told = show(model("Roof", "4"), flags=flags)
     assert status == 1 and "cover channel 31" in told and not (tmp_path / "new.toml").exists()
-    wiring = read_show(tmp_path).wirings
+    wiring = read_layout(tmp_path).wirings
     [porch, _] = wiring
     assert "both read channels 16–30" in settings_for(porch, wiring[porch], Base(own, compile_text(own))).to_do[-1]
 

@@ -121,7 +121,7 @@ def test_every_uploaded_setting_reaches_the_wire_and_the_file_and_the_hardware_s
 
 
 @pytest.mark.parametrize(("mode", "protocol", "packet"), [("e1.31", "sacn", sacn_data), ("artnet", "artnet", art_dmx)])
-@pytest.mark.parametrize("sizes", [(512, 512), (300, 300), (510, 90)])
+@pytest.mark.parametrize("sizes", [(512, 512), (300, 300), (510, 90), (300, 510)])
 def test_the_protocol_and_its_universes_are_taken_over(start, mode, protocol, packet, sizes):
     rig, picture = start(), random_picture(200)
     assert rig.node.change((["inputs", protocol, "enabled"], False)) == 200
@@ -129,6 +129,17 @@ def test_the_protocol_and_its_universes_are_taken_over(start, mode, protocol, pa
     parts = list(enumerate(split(picture, sizes[0]), 40))
     rig.strips[0].wait_for(picture, lambda: [rig.send(protocol, packet(*each, 0)) for each in parts])
     assert rig.strips[1].showing() == rig.strips[1].black, "a port with no model shows no other's"
+
+
+def test_rgb_at_510_and_rgbw_at_512_are_uploaded_together_and_lit(start, tmp_path):
+    bar, roof, levels = Strip(tmp_path, "sk6812rgbw", 1, bus=2), random_picture(200), random_picture(200, 1)
+    rig = start(more=bar.settings())
+    ports = {1: [{"n": "Bar", "sc": 1021, "ec": 150}], 2: [ROOF]}
+    universes = [(3000, 510), (3001, 510), (3002, 512), (3003, 512)]
+    assert rig.upload(Controller(ports, "e1.31", universes=universes, pixel_protocols={1: "sk6812rgbw"}))[0] == 200
+    parts = list(enumerate([*split(roof, 510), *split(levels, 512)], 3000))
+    bar.wait_for(levels, lambda: [rig.send("sacn", sacn_data(*each, 0)) for each in parts])
+    rig.strips[0].wait_for(roof)
 
 
 def test_the_same_upload_again_writes_nothing(start):
@@ -175,8 +186,9 @@ def test_a_refused_upload_changes_nothing_and_its_reason_is_kept(start):
         (Controller({1: [ROOF | {"ec": 10**6}]}), "pixel count"),
         (Controller({1: [ROOF | {"sc": 1900}]}), "the master dimmer"),
         (Controller({1: [ROOF]}, "e1.31", universes=[(1, 510)]), "runs past"),
-        (Controller({1: [ROOF]}, "e1.31", universes=[(1, 300), (2, 510)]), "short universe"),
-        (Controller({1: [ROOF | {"ec": 19_000, "sc": 3000}] * 2}), "would not work"),
+        (Controller({1: [ROOF]}, "e1.31", universes=[(1, 90), (2, 510)]), "short universe"),
+        (Controller({1: [ROOF | {"ec": 19_000, "sc": 3000}] * 2}), "20000 pixels and 256 strings at most"),
+        (Controller({1: [ROOF]}, "artnet", universes=[(32766, 510), (32767, 510)]), "would not work"),
     ):
         assert rig.upload(controller)[0] == 422, reason
         assert not rig.latest()["accepted"] and reason in rig.latest()["message"] and rig.latest()["notes"][0]

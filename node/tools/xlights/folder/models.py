@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from node.settings.problems import quoted
-from node.tools.xlights.show.elements import Element, Unclear
-from node.tools.xlights.show.networks import Controller
-from node.tools.xlights.show.shapes import Shape, shape_of
+from node.tools.xlights.folder.elements import Element, Unclear
+from node.tools.xlights.folder.networks import Controller
+from node.tools.xlights.folder.shapes import Shape, shape_of
 
 MAX_MODELS = 10_000
 MAX_STRINGS = 100_000

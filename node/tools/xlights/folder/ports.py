@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 
 from node.settings.model import MAX_OUTPUTS
 from node.settings.problems import quoted
-from node.tools.xlights.show.elements import Unclear
-from node.tools.xlights.show.models import MAX_STRINGS, Model
-from node.tools.xlights.show.networks import Controller
-from node.tools.xlights.show.shapes import ports_taken
+from node.tools.xlights.folder.elements import Unclear
+from node.tools.xlights.folder.models import MAX_STRINGS, Model
+from node.tools.xlights.folder.networks import Controller
+from node.tools.xlights.folder.shapes import ports_taken
 
 # These number their ports apart from the pixel ports, so they are on no chain.
 _NOT_PIXELS = re.compile(r"dmx(512|-open|-pro)?|opendmx|lor.*|renard|genericserial|pixelnet.*|pwm|.*matrix.*")

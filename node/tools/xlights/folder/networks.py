@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from node.settings.problems import quoted
-from node.tools.xlights.show.elements import MAX_CHANNEL, Element, Unclear
+from node.tools.xlights.folder.elements import MAX_CHANNEL, Element, Unclear
 
 MAX_CONTROLLERS = 1000
 MAX_NETWORKS = 65_536

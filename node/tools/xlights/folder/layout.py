@@ -1,4 +1,4 @@
-"""A show folder, read whole."""
+"""The controllers of a show folder, and what is wired to each."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,21 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from node.base.errors import UserError
-from node.tools.xlights.show.elements import Unclear, read_root
-from node.tools.xlights.show.models import models_of
-from node.tools.xlights.show.networks import Controller, controllers_of
-from node.tools.xlights.show.ports import LeftOut, Wiring, wire
+from node.tools.xlights.folder.elements import Unclear, read_root
+from node.tools.xlights.folder.models import models_of
+from node.tools.xlights.folder.networks import Controller, controllers_of
+from node.tools.xlights.folder.ports import LeftOut, Wiring, wire
 
 NETWORKS, LAYOUT = "xlights_networks.xml", "xlights_rgbeffects.xml"
 
 
 @dataclass(frozen=True)
-class Show:
+class Layout:
     wirings: dict[Controller, Wiring]
     homeless: list[LeftOut]  # the models of no known controller
 
 
-def read_show(folder: Path) -> Show:
+def read_layout(folder: Path) -> Layout:
     if folder.name.lower() in (NETWORKS, LAYOUT):
         folder = folder.parent
     with _about(folder / NETWORKS):
@@ -29,7 +29,7 @@ def read_show(folder: Path) -> Show:
             raise Unclear("It has no controllers. Add one in xLights, and save.")
     with _about(folder / LAYOUT):
         wirings = wire(controllers, models_of(read_root(folder, LAYOUT, "xrgb"), controllers))
-    return Show({each: wirings[each] for each in controllers}, wirings[None].left_out)
+    return Layout({each: wirings[each] for each in controllers}, wirings[None].left_out)
 
 
 @contextmanager

@@ -2,22 +2,22 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from node.base.wording import numbered
 from node.settings.document import Document, document_of, with_document
-from node.settings.output_model import Shape, Start
+from node.settings.output_model import Shape
 from node.settings.plan import Plan, compile_text
 from node.settings.plan.sheet import patch_warnings
 from node.settings.problems import BadSettings, Problem, quoted
-from node.tools.xlights.channels import overlap
-from node.tools.xlights.show.chains import stand_in_chip, tables_of
-from node.tools.xlights.show.inputs import Inputs
-from node.tools.xlights.show.networks import Controller
-from node.tools.xlights.show.ports import LeftOut, Wiring
-from node.tools.xlights.strings import PATCH_KEYS, fit_name
-from outputs.chip import Chip
+from node.tools.xlights.feed import Feed, SentUniverse, Unfit
+from node.tools.xlights.folder.elements import Unclear
+from node.tools.xlights.folder.networks import Controller
+from node.tools.xlights.folder.ports import LeftOut, Link, Wiring
+from node.tools.xlights.folder.strings import stand_in_chip, string_of
+from node.tools.xlights.patching import Patching
+from node.tools.xlights.strings import Port, fit_name
 
 _KEPT = ("white_balance", "derive_white", "colour_order", "gamma")  # by a string of the same name, unless the show says
 
@@ -44,40 +44,74 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     if not controller.protocol:
         return Imported([])
     imported = Imported(list(wiring.left_out))
-    strings = [link.channels for chain in wiring.chains.values() for link in chain if link.channels]
-    inputs = Inputs(controller, controller.protocol, strings)
+    feed = _feed(controller, controller.protocol)
     document = document_of(base.text) if base else {"node": {}, "inputs": {}, "outputs": []}
-    own, new_ports, dropped = list(document["outputs"]), [], []
-    for port, chain in wiring.chains.items():
-        index = _output_for(port, own)
-        chip = base.plan.outputs[index].chip if base and index is not None else stand_in_chip(chain[0])
-        if (tables := tables_of(chain, controller, inputs, chip, imported.left_out)) and chip:
+    patching = Patching(feed, document, base.plan if base else None)
+    own, new_ports, dropped = list(document["outputs"]), [], list[str]()
+    for number, links in wiring.chains.items():
+        index = _output_for(number, own)
+        port = Port.of(number, base.plan.outputs[index], document) if base and index is not None else _new(links[0])
+        imported.left_out += _add_strings(links, controller, port, patching)
+        if port and port.strings:
             if index is None:
-                document["outputs"].append({"name": f"port {port}", "driver": "virtual", "chip": chip.name})
-                new_ports.append(port)
-            imported.outputs[port] = output = document["outputs"][-1 if index is None else index]
-            dropped += _set_strings(output, tables, chip)
+                document["outputs"].append(port.table)
+                new_ports.append(number)
+            imported.outputs[number] = port.table
+            dropped += _dropped(port)
     if not imported.outputs:
         return imported
     document.setdefault("node", {}).setdefault("name", fit_name(controller.name))
-    _set_inputs(document.setdefault("inputs", {}), inputs.keys)
-    imported.input = str(inputs)
+    try:
+        moved = patching.write()
+    except Unfit as unfit:
+        raise BadSettings("its settings", [Problem((), unfit.cause, unfit.remedy)]) from None
+    imported.input = str(feed)
     imported.to_do = [*_to_fill_in(imported, new_ports), *_to_mind(controller, imported, document), *dropped]
-    if base:
-        imported.to_do += _keep_unused(base.plan, own, imported)
+    for output in patching.unused:
+        fate = f"has moved to {moved[output.name].beginning}" if output.name in moved else "keeps its own channels"
+        imported.to_do.append(f"Output {quoted(output.name)} got no model, and {fate}. Remove it if it is spare.")
     imported.text = with_document(base.text if base else _heading(imported), document)
     plan = compile_text(imported.text, "its settings")
     if base:
-        _refuse_covered_controls(plan)
         imported.to_do += (str(each) for each in patch_warnings(plan) if each.code == "patch_overlap")
     return imported
 
 
-def _refuse_covered_controls(plan: Plan) -> None:
-    for control in (each.run for each in plan.controls):
-        if any(overlap(control, each.place.run) for output in plan.outputs for each in output.strings):
-            cause = f"Pixels would cover channel {control.start + 1}, which sets the dimmer or an LED current."
-            raise BadSettings("its settings", [Problem((), cause, "Move that channel in the node's settings.")])
+def _feed(controller: Controller, protocol: str) -> Feed:
+    first = controller.channels.start
+    if protocol == "ddp":
+        return Feed(protocol, first if controller.networks[0].element.is_on("KeepChannelNumbers") else 1)
+    universes = [
+        SentUniverse(each.universe, range(each.channels.start - first, each.channels.stop - first))
+        for each in controller.networks
+    ]
+    return Feed(protocol, universes=universes)
+
+
+def _new(link: Link) -> Port | None:
+    if not (chip := stand_in_chip(link)):
+        return None
+    return Port(link.port, {"name": f"port {link.port}", "driver": "virtual", "chip": chip.name}, chip, chip.order)
+
+
+def _add_strings(links: Sequence[Link], controller: Controller, port: Port | None, patching: Patching) -> list[LeftOut]:
+    """Up to the first that cannot be placed, as the rest would light the wrong pixels. Returns that and the rest."""
+    left_out: list[LeftOut] = []
+    for link in links:
+        try:
+            string = string_of(link, controller)
+            if not port:
+                cause = f"A node knows no chip for this port's {quoted(link.model.connection.text('Protocol'))} pixels."
+                remedy = "If they have a single data wire, describe them in a settings file and use --onto."
+                raise Unfit(cause, remedy)
+            fitted = port.fit(string, _KEPT)
+            if left_out:
+                cause = f"It may be wired after {quoted(left_out[0].name)}, so its place is not known."
+                raise Unfit(cause, "Put that one right first.")
+            patching.add(port, fitted)
+        except (Unclear, Unfit) as fault:
+            left_out.append(LeftOut(link.name, f"Port {link.port}: {fault}"))
+    return left_out
 
 
 def _output_for(port: int, outputs: list[Document]) -> int | None:
@@ -88,27 +122,13 @@ def _output_for(port: int, outputs: list[Document]) -> int | None:
     return port - 1 if port <= len(names) and not re.fullmatch("port [0-9]+", names[port - 1]) else None
 
 
-def _set_strings(output: Document, tables: list[Document], chip: Chip) -> list[str]:
-    """Returns a line for each string whose wiring, as the settings had it, the show does not know."""
-    before = {string["name"]: string for string in output.get("strings", [])}
-    after = {table["name"]: table for table in tables}
-    pairs = [(old, after.get(name, {})) for name, old in before.items()] or [(output, tables[0])]
-    dropped = [
-        f"{quoted(old['name'])} had {' and '.join(keys)}, and the show has not. Put that back if the pixels need it."
-        for old, new in pairs
-        if (keys := list(_lost_keys(old, new)))
-    ]
-    for table in tables:
-        old = before.get(table["name"], {})
-        table |= {key: old[key] for key in _KEPT if key in old and key not in table}
-        if table["input"] == "rgbw" and (table.pop("derive_white", None) or "derive_white" in output):
-            table["derive_white"] = False
-        if table["input"] == output.get("input", "rgbw"[: chip.colours]):
-            del table["input"]
-    for key in PATCH_KEYS:
-        output.pop(key, None)
-    output["strings"] = tables
-    return dropped
+def _dropped(port: Port) -> Iterator[str]:
+    """A line for each string whose wiring, as the settings had it, the show does not know."""
+    after = {each.table["name"]: each.table for each in port.strings}
+    pairs = [(old, after.get(old["name"], {})) for old in port.table.get("strings", [])]
+    for old, new in pairs or [(port.table, port.strings[0].table)]:
+        if keys := " and ".join(_lost_keys(old, new)):
+            yield f"{quoted(old['name'])} had {keys}, and the show has not. Put that back if the pixels need it."
 
 
 def _lost_keys(old: Document, new: Document) -> Iterator[str]:
@@ -117,15 +137,6 @@ def _lost_keys(old: Document, new: Document) -> Iterator[str]:
     for key, default in defaults.items():
         if old.get(key, default) != default and key not in new:
             yield f"{key} = {quoted(old[key])}"
-
-
-def _set_inputs(inputs: Document, keys: Document) -> None:
-    for key, value in keys.items():
-        if isinstance(value, dict):
-            inputs.setdefault(key, {}).update(value)
-            inputs[key].pop("enabled", None)
-        else:
-            inputs[key] = value
 
 
 def _to_fill_in(imported: Imported, new_ports: list[int]) -> Iterator[str]:
@@ -147,14 +158,6 @@ def _to_mind(controller: Controller, imported: Imported, document: Document) -> 
         yield "Make the controller active in xLights, which sends it nothing now."
     if any(document["outputs"][port - 1 : port] != [output] for port, output in imported.outputs.items()):
         yield "Before any Upload Output, number the ports in xLights as the outputs stand here: it counts them from 1."
-
-
-def _keep_unused(plan: Plan, outputs: list[Document], imported: Imported) -> Iterator[str]:
-    for output, planned in zip(outputs, plan.outputs, strict=True):
-        if not any(output is used for used in imported.outputs.values()):
-            if not any(key in output for key in Start.model_fields):  # or it would follow the new strings
-                output["start_channel"] = planned.strings[0].place.run.start + 1
-            yield f"Output {quoted(planned.name)} got no model, and keeps its own channels. Remove it if it is spare."
 
 
 def _heading(imported: Imported) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from node.settings.problems import quoted
-from node.tools.xlights.show.elements import Element, Unclear
+from node.tools.xlights.folder.elements import Element, Unclear
 
 MAX_STRINGS = 1024
 _MOST_CELLS = 1 << 20  # of a custom model's grid, that hold a node
