@@ -1,5 +1,6 @@
 """What the node is doing, for those outside it: GET /api/v1/status."""
 
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from node.app.diagnosis import Symptom
@@ -62,7 +63,9 @@ class XLightsStatus(Answer, frozen=True):
     uploads: list[Outcome]
 
 
-class _Sending(Answer, frozen=True):
+# There may be thousands of the next four. As dataclasses they are not validated, which would take most of the time.
+@dataclass(slots=True)
+class _Sending:
     protocol: str
     address: str
     name: str
@@ -73,15 +76,18 @@ class _Sending(Answer, frozen=True):
     in_control: bool
 
 
-class SourceStatus(_Sending, frozen=True):
+@dataclass(slots=True)
+class SourceStatus(_Sending):
     synced: bool
 
 
-class StreamStatus(_Sending, frozen=True):
+@dataclass(slots=True)
+class StreamStatus(_Sending):
     merging: bool
 
 
-class UniverseStatus(Answer, frozen=True):
+@dataclass(slots=True)
+class UniverseStatus:
     sacn: int | None
     artnet: int | None
     streams: list[StreamStatus]

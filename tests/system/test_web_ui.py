@@ -169,7 +169,7 @@ def test_the_keyboard_alone_runs_a_test_and_a_wrong_code_is_tried_once(booth):
         page.keyboard.press("ArrowLeft")
     reach("Stop", "Shift+Tab")
     page.keyboard.press("Enter")
-    expect(page.locator("#banners")).to_be_empty()
+    expect(page.locator("#banners")).to_have_text("The master is at 95%.Full")
     wait_for(lambda: booth.node.status()["master"]["level"] == 95, "the master to follow")
     assert booth.node.status()["test"] is None
 

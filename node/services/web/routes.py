@@ -8,6 +8,7 @@ from typing import Any
 
 from aiohttp import web
 from pydantic import BaseModel, RootModel
+from pydantic_core import PydanticSerializationError
 
 from node.app.commands import Commands
 from node.app.snapshot import Snapshot
@@ -114,10 +115,12 @@ def route(
 
 
 def response(answer: object, status: int = 200) -> web.Response:
-    # pydantic's own JSON refuses half a Unicode character, which a file's name or a request may hold.
-    return web.json_response(
-        answer.model_dump(exclude_unset=True) if isinstance(answer, BaseModel) else answer, status=status
-    )
+    if isinstance(answer, BaseModel):
+        try:
+            return web.json_response(text=answer.model_dump_json(exclude_unset=True), status=status)
+        except PydanticSerializationError:  # half a Unicode character, which a file's name or a request may hold
+            answer = answer.model_dump(exclude_unset=True)
+    return web.json_response(answer, status=status)
 
 
 def _refuse_constant(word: str) -> None:
