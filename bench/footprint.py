@@ -5,7 +5,7 @@ import statistics
 import time
 
 from bench.process import MOST_MB, look_at, resident_mb
-from bench.stream import play, stage
+from bench.stream import play, two_hosts
 from tests.support.process import Node
 from tests.support.strip import Strip
 
@@ -15,7 +15,7 @@ MOST_S = 1.5
 
 def measure(outputs):
     """Until the last output's first frame; then the memory during a show, and after it has been watched."""
-    with stage() as (folder, host, console):
+    with two_hosts() as (folder, host, console):
         strips = [Strip(folder, "gds3828", PIXELS, bus=bus) for bus in range(outputs)]
         began_ns = time.monotonic_ns()
         with Node("".join(strip.settings() for strip in strips), folder, host=host) as node:
@@ -37,6 +37,6 @@ def run():
             "Outputs": outputs,
             "First frame": f"{first_s:.2f} s",
             "Resident": f"{playing_mb:.0f} MB",
-            "With console, fleet and metrics": f"{watched_mb:.0f} MB",
+            "With web UI, fleet and metrics": f"{watched_mb:.0f} MB",
         }
         yield row, first_s <= MOST_S and watched_mb < MOST_MB

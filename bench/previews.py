@@ -10,7 +10,7 @@ from collections import Counter
 import aiohttp
 
 from bench.process import cpu_ns
-from bench.stream import Run, play, shown_on, stage
+from bench.stream import Run, play, shown_on, two_hosts
 from tests.support.process import Node
 from tests.support.strip import Strip
 
@@ -100,7 +100,7 @@ def browsers(host, download):
 
 
 def measure(watched, download):
-    with stage() as (folder, host, console):
+    with two_hosts() as (folder, host, console):
         # Or the kernel would take in a whole run's previews, and the node would never feel the stall.
         host.run("sh", "-c", "echo 4096 16384 65536 > /proc/sys/net/ipv4/tcp_wmem")
         strip = Strip(folder, CHIP, PIXELS)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bench.olad import PIXELS_PER_UNIVERSE, olad
 from bench.process import cpu_ns
-from bench.stream import PICTURES, Frame, changes, play, shown_on, stage
+from bench.stream import PICTURES, Frame, changes, play, shown_on, two_hosts
 from tests.support.process import Node
 from tests.support.strip import Strip
 
@@ -39,14 +39,14 @@ def measure(process, console, outputs, read_last_output):
 
 
 def run_pixelnode(outputs):
-    with stage() as (folder, host, console):
+    with two_hosts() as (folder, host, console):
         strips = [Strip(folder, "gds3828", PIXELS, bus=bus) for bus in range(outputs)]
         with Node("".join(strip.settings() for strip in strips), folder, host=host) as node:
             return measure(node, console, outputs, lambda: shown_on(strips[-1]))
 
 
 def run_olad(outputs):
-    with stage() as (folder, host, console), olad(folder, host, outputs, UNIVERSES) as (process, devices):
+    with two_hosts() as (folder, host, console), olad(folder, host, outputs, UNIVERSES) as (process, devices):
 
         def read_last_output():  # a WS2801 takes the bytes as they are
             return changes(Frame(transfer.start_ns, transfer.data) for transfer in devices[-1].transfers())

@@ -3,7 +3,7 @@
 import time
 
 from bench.process import cpu_ns
-from bench.stream import stage
+from bench.stream import two_hosts
 from protocols.sacn import SEQUENCE_AT
 from tests.support.console import Console
 from tests.support.process import Node
@@ -20,7 +20,10 @@ def measure(universes, seconds):
     """The rate sent, the packets lost, the sequence gaps, the slowest output's rate, and the share of a core."""
     outputs = universes // UNIVERSES_AN_OUTPUT
     table = f'[[outputs]]\nname = "{{}}"\ndriver = "virtual"\nchip = "gds5908"\npixels = {PIXELS}\n'
-    with stage() as (folder, host, desk), Node("".join(map(table.format, range(outputs))), folder, host=host) as node:
+    with (
+        two_hosts() as (folder, host, desk),
+        Node("".join(map(table.format, range(outputs))), folder, host=host) as node,
+    ):
         multicast = Console(desk.socket, "sacn")
         bursts = [
             [(bytearray(packet), to) for packet, to in multicast.next_frame(random_picture(PIXELS, seed) * outputs)]

@@ -3,7 +3,7 @@
 import time
 
 from bench.process import MOST_MB, look_at, resident_mb
-from bench.stream import stage
+from bench.stream import two_hosts
 from tests.support.browser import repeating
 from tests.support.process import Node
 from tests.support.strip import random_picture
@@ -23,7 +23,7 @@ def run():
         sent += 1
 
     with (
-        stage() as (folder, host, console),
+        two_hosts() as (folder, host, console),
         Node("".join(map(table.format, range(OUTPUTS))), folder, host=host) as node,
     ):
         with repeating(send, FPS, 60 * MINUTES + 30):

@@ -1,4 +1,4 @@
-"""What the network benchmarks share: a stage of two hosts, and a paced sACN stream across it."""
+"""What the network benchmarks share: two hosts, and a paced sACN stream between them."""
 
 import contextlib
 import itertools
@@ -24,7 +24,7 @@ def closed_network():
 
 
 @contextlib.contextmanager
-def stage():
+def two_hosts():
     """Yield a folder, a host for the receiver, and a console on another host that sends to it."""
     with closed_network() as (folder, venue):
         host = venue.add_host()
@@ -86,7 +86,7 @@ class Run:
 
 def drive(chip, pixels, fps, seconds, **settings):
     """Stream to a node with one strip."""
-    with stage() as (folder, host, console):
+    with two_hosts() as (folder, host, console):
         strip = Strip(folder, chip, pixels)
         with Node(strip.settings(**settings), folder, host=host):
             strip.wait_for(strip.black)

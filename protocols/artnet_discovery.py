@@ -164,7 +164,7 @@ def build_reply(reply: PollReply) -> bytes:
         # The standard reads the low nibble only. OLA compares the whole byte, so the SubNet goes above it.
         190: [port.universe & 255 for port in ports],
         201: reply.mac + reply.address.packed,
-        211: [reply.bind_index, 0x09 | 0x20 * reply.locating],  # web console; 15-bit addresses; squawking
+        211: [reply.bind_index, 0x09 | 0x20 * reply.locating],  # web UI; 15-bit addresses; squawking
         213: [0xB0] * len(ports),  # no RDM, and none of its discovery
         217: [0x40 * reply.dark_on_loss],
         226: min(reply.refresh_hz, 0xFFFF).to_bytes(2),

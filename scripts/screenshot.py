@@ -1,4 +1,4 @@
-"""Retakes docs/console.png from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
+"""Retakes docs/web-ui.png from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
 
 import colorsys
 import contextlib
@@ -66,4 +66,4 @@ def main(target: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs/console.png")
+    main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs/web-ui.png")

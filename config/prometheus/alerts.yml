@@ -13,7 +13,7 @@ groups:
         for: 30s
         labels: { severity: critical }
         annotations:
-          summary: "Output {{ $labels.output }} of {{ $labels.node }} cannot use its device. Its console says why."
+          summary: "Output {{ $labels.output }} of {{ $labels.node }} cannot use its device. Its web UI says why."
       - alert: UniversesMissing
         expr: pixelnode_universes{state="unfed"} > 0 and ignoring (state) pixelnode_universes{state="fed"} > 0
         for: 1m

@@ -1,6 +1,6 @@
 # Three virtual nodes that share one multicast picture:
 #   docker compose -f docker/demo/compose.yaml up --build
-# Their consoles are at http://localhost:8081, 8082 and 8083, with the access code DEMO.
+# Their web UIs are at http://localhost:8081, 8082 and 8083, with the access code DEMO.
 x-container: &container
   image: pixelnode
   read_only: true

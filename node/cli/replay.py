@@ -10,7 +10,7 @@ from node.base.errors import UserError
 from node.base.wording import TITLES
 from node.cli.options import ranged, word
 from node.tools.replay.capture import Capture
-from node.tools.replay.pacing import Player, paced
+from node.tools.replay.pacing import Replayer, paced
 from node.tools.replay.traffic import Show
 from protocols import PORTS
 
@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    path, player = arguments.file, Player(arguments.host, PORTS | dict(arguments.port))
+    path, replayer = arguments.file, Replayer(arguments.host, PORTS | dict(arguments.port))
     try:
         if path.exists() and not path.is_file():
             raise UserError(f"{path} is not an ordinary file. Save the capture as one, and name that.")
@@ -44,32 +44,32 @@ def run(arguments: argparse.Namespace) -> int:
             raise UserError(f"{path} is over 2 GiB. Cut out the part that you need, with editcap.")
         with path.open("rb") as file:
             show = Show(Capture(file, str(path)))
-            interrupted = _play(show, player, arguments)
+            interrupted = _play(show, replayer, arguments)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}. Check its name and permissions.") from None
     if arguments.json:
-        asked = {"address": player.address, "speed": arguments.speed, "loop": arguments.loop}
+        asked = {"address": replayer.address, "speed": arguments.speed, "loop": arguments.loop}
         read = {"seconds": round(show.seconds, 6), "skipped": show.skipped.total(), "notes": show.notes()}
-        packets = {protocol: player.sent[protocol] for protocol in PORTS}
+        packets = {protocol: replayer.sent[protocol] for protocol in PORTS}
         print(json.dumps(asked | read | {"packets": packets, "interrupted": interrupted}))
     else:
-        print(f"Packets sent: {_tally(player.sent)}.")
+        print(f"Packets sent: {_tally(replayer.sent)}.")
     return 0
 
 
-def _play(show: Show, player: Player, arguments: argparse.Namespace) -> bool:
+def _play(show: Show, replayer: Replayer, arguments: argparse.Namespace) -> bool:
     """To the end, or until Ctrl-C or SIGTERM; says whether a signal ended it."""
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if not arguments.json:
             opening = (
-                f"Playing {show.seconds:.1f} s to {player.address}. Packets: {_tally(show.packets)}; "
+                f"Playing {show.seconds:.1f} s to {replayer.address}. Packets: {_tally(show.packets)}; "
                 f"{show.skipped.total()} left out. Ctrl-C stops it."
             )
             print(opening, *show.notes(), sep="\n", flush=True)
-        player.play(paced(show.cues(arguments.loop), arguments.speed))
+        replayer.play(paced(show.cues(arguments.loop), arguments.speed))
     except KeyboardInterrupt:
         return True
     finally:

@@ -57,7 +57,7 @@ def repeating(send, fps=30, most_s=120):
 
 
 class Booth:
-    """A node in `folder`, and pages on its console. Whatever a page logs as an error is kept in `errors`."""
+    """A node in `folder`, and pages on its web UI. Whatever a page logs as an error is kept in `errors`."""
 
     def __init__(self, browser, host, folder, stack):
         self.host, self._logged, self._excuses = host, [], []

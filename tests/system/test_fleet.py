@@ -168,12 +168,12 @@ def test_a_backup_names_each_dead_node_and_keeps_its_file(start, fleet, tmp_path
     assert {each.name: each.read_text() for each in saved.iterdir()} == before
 
 
-def test_a_restore_says_where_the_console_has_moved(start, fleet, tmp_path):
+def test_a_restore_says_where_the_web_ui_has_moved(start, fleet, tmp_path):
     spare = start(settings("spare", 90))
     (tmp_path / "moved.toml").write_text(settings("spare", 90) + '\n[Web]\nport = "8081"\n')
     restored = fleet("restore", "moved.toml", "10.77.0.2", code=spare.access_code)
     assert restored.returncode == 0
-    assert "Its console has moved to http://10.77.0.2:8081/" in restored.stdout
+    assert "Its web UI has moved to http://10.77.0.2:8081/" in restored.stdout
 
 
 def test_prometheus_finds_and_scrapes_every_node_with_the_shipped_configuration(start, venue, tmp_path):
@@ -224,7 +224,7 @@ def test_each_alert_fires_for_its_cause_only(tmp_path):
             "OutputFault",
             pair("output_up", 'output="o"', "1x40", "0x40"),
             {"output": "o", **critical},
-            "Output o of bad cannot use its device. Its console says why.",
+            "Output o of bad cannot use its device. Its web UI says why.",
         ),
         case(
             "UniversesMissing",
@@ -249,7 +249,7 @@ def test_each_alert_fires_for_its_cause_only(tmp_path):
     subprocess.run(["promtool", "test", "rules", tmp_path / "test.yml"], check=True)
 
 
-def test_the_console_lists_the_fleet_and_identifies_another_node_with_that_nodes_code(booth, start):
+def test_the_web_ui_lists_the_fleet_and_identifies_another_node_with_that_nodes_code(booth, start):
     booth.run(settings("here", 1))
     ports = "inputs.sacn.port = 5570\ninputs.ddp.port = 4050\nxlights.answer_ping = false\nweb.port = 8081\n"
     other = start(ports + settings("<b>there</b>", 2), booth.host)

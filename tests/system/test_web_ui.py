@@ -1,4 +1,4 @@
-"""Watching and acting through the console, in real Chromium."""
+"""Watching and acting through the web UI, in real Chromium."""
 
 import re
 

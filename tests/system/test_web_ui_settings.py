@@ -1,4 +1,4 @@
-"""Editing the settings through the console, in real Chromium."""
+"""Editing the settings through the web UI, in real Chromium."""
 
 import tomllib
 

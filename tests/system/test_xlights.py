@@ -1,4 +1,4 @@
-"""The stand-in for xLights against nodes on their real ports, and the console's part in an upload."""
+"""The stand-in for xLights against nodes on their real ports, and the web UI's part in an upload."""
 
 import json
 import re
@@ -49,7 +49,7 @@ def test_doctor_says_that_xlights_needs_port_80_and_what_bars_it(lowest_port, is
     assert "web.port = 80" in remedy and ("ip_unprivileged_port_start=80" in remedy) == is_barred
 
 
-def test_the_console_lets_an_upload_in_and_shows_each_outcome_as_text(booth, tmp_path):
+def test_the_web_ui_lets_an_upload_in_and_shows_each_outcome_as_text(booth, tmp_path):
     booth.run(Strip(tmp_path).settings())
     page, definition = booth.open(), variant(tmp_path)
     outcomes = page.get_by_role("list", name="Uploads, newest first").get_by_role("listitem")

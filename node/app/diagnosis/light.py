@@ -36,7 +36,7 @@ def too_fast(snapshot: Snapshot) -> Iterator[Symptom]:
                     "sender_too_fast",
                     f"Output {output.name} gets {fps:.0f} frames a second, and its wire carries {output.max_fps:.1f}. "
                     "The rest are skipped, so motion may be uneven.",
-                    f"Send at {max(1, int(output.max_fps))} fps or less, or split the chain over more outputs.",
+                    f"Send at {max(1, int(output.max_fps))} fps or less, or split its pixels over more outputs.",
                     output.name,
                 )
 

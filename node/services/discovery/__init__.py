@@ -1,1 +1,1 @@
-"""Answers consoles that look for nodes, and looks for nodes itself."""
+"""Answers consoles that look for nodes."""

@@ -33,7 +33,7 @@ def paced(
         yield cue
 
 
-class Player:
+class Replayer:
     def __init__(self, host: str, ports: dict[str, int]) -> None:
         self.address, self._ports = resolve(host), ports
         self.sent: Counter[str] = Counter()

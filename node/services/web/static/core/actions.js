@@ -9,7 +9,7 @@ const DEFAULT_PORT = 8080;
 export const act = (path, body) => attempt(() => change("PUT", path, { body }));
 export const stopTest = () => attempt(() => change("DELETE", "test"));
 
-/** Any request that answers with new settings. They may move the console, after which no status will say so. */
+/** Any request that answers with new settings. They may move the web UI, after which no status will say so. */
 export async function changeSettings(method, path, options) {
   const answer = await change(method, path, options);
   notePort(Number(answer.data.web?.port ?? DEFAULT_PORT));

@@ -8,7 +8,7 @@ import { clock, names } from "./words.js";
 function* banners({ status, reachable, heardAt, movedTo }) {
   if (movedTo) {
     const control = () => h("a", { class: "button", href: movedTo }, "Go there");
-    yield { key: movedTo, tone: "warn", text: `The console has moved to ${new URL(movedTo).host}.`, control };
+    yield { key: movedTo, tone: "warn", text: `The web UI has moved to ${new URL(movedTo).host}.`, control };
   } else if (!reachable) {
     const since = heardAt ? ` This page shows how it was at ${heardAt.toLocaleTimeString()}.` : "";
     yield { key: "gone", tone: "bad", text: `The node cannot be reached. Trying again…${since}` };

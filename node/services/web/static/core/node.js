@@ -4,7 +4,7 @@ import { request } from "./http.js";
 
 const PERIOD_MS = 1000;
 
-/** `status` and `plan` are the API's, and always list the same outputs. `movedTo` is the console's new address. */
+/** `status` and `plan` are the API's, and always list the same outputs. `movedTo` is the web UI's new address. */
 export const node = { status: null, plan: null, reachable: true, heardAt: null, movedTo: null };
 
 let onChange, timer, firstPort;

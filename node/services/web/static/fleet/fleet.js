@@ -46,7 +46,7 @@ function memberCard() {
   const [name, badge, where, figures] = [h("h2"), h("span"), hint(), h("p")];
   const findings = h("ul", { class: "findings" });
   const blink = button("", () => identify(member));
-  const open = h("a", { class: "button" }, "Open its console");
+  const open = h("a", { class: "button" }, "Open its web UI");
   const controls = h("div", { class: "row" }, blink, open);
   const element = h("section", { class: "card" }, h("div", { class: "heading" }, name, badge), where, figures, findings, controls);
   return {
