@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     print(f"Node {plan.name}, {described['channels_per_universe']} channels a universe\n")
     for output in described["outputs"]:
-        print(_output(output), end="\n\n")
+        print(_output(output, described["channels_per_universe"]), end="\n\n")
     for supply in described["supplies"]:
         print(
             "Supply {name}: limited to {max_current_a:g} A, of {worst_case_a:g} A in the worst case\n".format(**supply)
@@ -85,14 +85,14 @@ def _patch(rows: list[dict[str, Any]]) -> str:
     return table(("output", "string", "pixels", "sACN", "Art-Net", "addresses", "DDP channels"), map(cells, rows))
 
 
-def _string(string: dict[str, Any]) -> str:
+def _string(string: dict[str, Any], usual_packing: int) -> str:
     gamma = "/".join(
         f"{each:g}" for each in (string["gamma"] if len(set(string["gamma"])) > 1 else string["gamma"][:1])
     )
     notes = {
         f"{string['leading_nulls']} null before": string["leading_nulls"],
         f"{string['trailing_nulls']} null after": string["trailing_nulls"],
-        f"{string['channels_per_universe']} channels a universe": string["channels"] is None,
+        f"{string['channels_per_universe']} channels a universe": string["channels_per_universe"] != usual_packing,
         "reversed": string["reverse"],
         f"zig-zag every {string['zigzag']}": string["zigzag"],
         f"in groups of {string['grouping']}": string["grouping"] > 1,
@@ -102,7 +102,7 @@ def _string(string: dict[str, Any]) -> str:
     return ", ".join((basics, f"gamma {gamma}", *(note for note, applies in notes.items() if applies)))
 
 
-def _output(output: dict[str, Any]) -> str:
+def _output(output: dict[str, Any], usual_packing: int) -> str:
     currents = ", ".join(f"{each:g}" for each in output["current_ma"])
     limit = f"; limited to {output['max_current_a']:g} A" if output["max_current_a"] else ""
     titled = zip(("Link", "Backup"), output["lines"], strict=False)
@@ -111,7 +111,7 @@ def _output(output: dict[str, Any]) -> str:
         f"Rate    {output['max_fps']:g} fps at most",
         f"Power   {output['worst_case_a']:g} A at {output['supply_v']:g} V in the worst case "
         f"(LEDs at {currents} mA, brightness {output['brightness']}%){limit}",
-        *map(_string, output["strings"]),
+        *(_string(each, usual_packing) for each in output["strings"]),
     )
     way = " ".join(filter(None, (output["driver"], output["device"])))
     heading = f"Output {output['name']}: {output['pixels']} × {output['chip']} by {way}\n"

@@ -11,7 +11,7 @@ from node.base.wording import TITLES
 from node.cli.options import ranged, word
 from node.tools.replay.capture import Capture
 from node.tools.replay.pacing import Replayer, paced
-from node.tools.replay.traffic import Show
+from node.tools.replay.traffic import Traffic
 from protocols import PORTS
 
 MAX_FILE_BYTES = 2 << 30
@@ -43,15 +43,15 @@ def run(arguments: argparse.Namespace) -> int:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise UserError(f"{path} is over 2 GiB. Cut out the part that you need, with editcap.")
         with path.open("rb") as file:
-            show = Show(Capture(file, str(path)))
-            interrupted = _play(show, replayer, arguments)
+            traffic = Traffic(Capture(file, str(path)))
+            interrupted = _play(traffic, replayer, arguments)
     except BrokenPipeError:
         raise
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}. Check its name and permissions.") from None
     if arguments.json:
         asked = {"address": replayer.address, "speed": arguments.speed, "loop": arguments.loop}
-        read = {"seconds": round(show.seconds, 6), "skipped": show.skipped.total(), "notes": show.notes()}
+        read = {"seconds": round(traffic.seconds, 6), "skipped": traffic.skipped.total(), "notes": traffic.notes()}
         packets = {protocol: replayer.sent[protocol] for protocol in PORTS}
         print(json.dumps(asked | read | {"packets": packets, "interrupted": interrupted}))
     else:
@@ -59,17 +59,17 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _play(show: Show, replayer: Replayer, arguments: argparse.Namespace) -> bool:
+def _play(traffic: Traffic, replayer: Replayer, arguments: argparse.Namespace) -> bool:
     """To the end, or until Ctrl-C or SIGTERM; says whether a signal ended it."""
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if not arguments.json:
             opening = (
-                f"Playing {show.seconds:.1f} s to {replayer.address}. Packets: {_tally(show.packets)}; "
-                f"{show.skipped.total()} left out. Ctrl-C stops it."
+                f"Playing {traffic.seconds:.1f} s to {replayer.address}. Packets: {_tally(traffic.packets)}; "
+                f"{traffic.skipped.total()} left out. Ctrl-C stops it."
             )
-            print(opening, *show.notes(), sep="\n", flush=True)
-        replayer.play(paced(show.cues(arguments.loop), arguments.speed))
+            print(opening, *traffic.notes(), sep="\n", flush=True)
+        replayer.play(paced(traffic.cues(arguments.loop), arguments.speed))
     except KeyboardInterrupt:
         return True
     finally:

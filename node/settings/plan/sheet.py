@@ -1,4 +1,4 @@
-"""The patch as rows, for `check`'s table and the patch sheet; and where it overlaps or has gaps."""
+"""The patch as rows, for `check`'s table and the patch sheet; and what looks wrong in it."""
 
 import csv
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TextIO
 
 from node.base.ranges import merged, overlap
-from node.base.wording import span
+from node.base.wording import TITLES, span
 from node.settings.plan.addresses import Place
 from node.settings.plan.whole import Plan
 from outputs.findings import Finding
@@ -64,13 +64,26 @@ def write_csv(plan: Plan, file: TextIO) -> None:
 
 
 def patch_warnings(plan: Plan) -> list[Finding]:
-    return [*_overlaps(plan), *_gaps(plan)][:_MOST_WARNINGS]
+    return [*_switched_off(plan), *_overlaps(plan), *_gaps(plan), *_gaps_in_universes(plan)][:_MOST_WARNINGS]
+
+
+def _title(output: str, string: str) -> str:
+    return string if output in ("", string) else f"{string} of {output}"
+
+
+def _switched_off(plan: Plan) -> Iterator[Finding]:
+    enabled = [each for each in TITLES if getattr(plan.settings.inputs, each).enabled]
+    for output, string, place, _ in _uses(plan):
+        if place.protocol and not any(map(place.is_reached_by, enabled)):
+            cause = f"Only {TITLES[place.protocol]} reaches {_title(output, string)}, and that is switched off."
+            remedy = f"Set inputs.{place.protocol}.enabled = true, or give it another start."
+            yield Finding("patch_unreached", cause, remedy)
 
 
 def _overlaps(plan: Plan) -> Iterator[Finding]:
     """Two strings on exactly the same channels are a mirror, and meant."""
     runs = [
-        (run, pixel_channels, string if output in ("", string) else f"{string} of {output}")
+        (run, pixel_channels, _title(output, string))
         for output, string, place, pixel_channels in _uses(plan)
         for run in plan.space.positions(place)
     ]
@@ -92,5 +105,18 @@ def _gaps(plan: Plan) -> Iterator[Finding]:
     named = {channels.start for protocol, channels in places if protocol and channels}
     for before, after in pairwise(merged(channels for _, channels in places if channels)):
         if after.start % size or (after.start - before.stop >= size and after.start not in named):
-            message = f"No pixel reads channels {span(before.stop + 1, after.start)}."
-            yield Finding("patch_gap", message, "If that is not meant, check the start of the string after them.")
+            yield _gap(f"channels {span(before.stop + 1, after.start)}")
+
+
+def _gaps_in_universes(plan: Plan) -> Iterator[Finding]:
+    """In those that have no channel numbers."""
+    for before, after in pairwise(merged(each for reads in plan.reads.values() for each in reads)):
+        *_, unread = plan.space.parts(range(before.stop, after.start))
+        is_inside = unread.slots.start > 0 and unread.slots.stop < unread.universe.size
+        if is_inside and not unread.channels:
+            yield _gap(str(unread))
+
+
+def _gap(channels: str) -> Finding:
+    remedy = "If that is not meant, check the start of the string after them."
+    return Finding("patch_gap", f"No pixel reads {channels}.", remedy)

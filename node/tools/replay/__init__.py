@@ -1,1 +1,1 @@
-"""`pixelnode replay`: a capture file read, its show picked out, and played to one node."""
+"""`pixelnode replay`: a capture file read, its lighting packets picked out, and played to one node."""

@@ -42,7 +42,7 @@ class _Count:
             payload[self.at] += self.values[(sequence - self.values.start + step) % len(self.values)] - sequence
 
 
-class Show:
+class Traffic:
     """Reads the whole capture once, so that whatever is wrong with it is known before a packet leaves."""
 
     def __init__(self, capture: Capture) -> None:

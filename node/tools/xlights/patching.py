@@ -16,6 +16,7 @@ from node.tools.xlights.strings import Fitted, Port
 from protocols import UNIVERSES
 
 _START_KEYS = list(Start.model_fields)
+_MOST_CONTROL_CHANNELS = 4
 _PACKING = "channels_per_universe"
 _GIVE_WAY = ("pixels", _PACKING, *Shape.model_fields, *_START_KEYS)  # an output's, to its strings
 
@@ -105,7 +106,7 @@ class Patching:
                 if model := self._claims.owner(place := place.taking(count)):
                     cause = f"{quoted(model)} would cover {place.beginning}, which sets {control}."
                     raise Unfit(cause, "Move that channel in the node's settings, or the model in xLights.")
-                self._claims.add(place)
+                self._claims.add(place.taking(_MOST_CONTROL_CHANNELS))
 
     def _keep(self, output: OutputPlan, moves_aside: bool) -> bool:
         """Stops it following the output before, and says whether it can stay."""

@@ -25,6 +25,13 @@ def test_the_plan_has_the_patch_the_pulses_and_the_current(check):
     assert "Warning" not in out
 
 
+@pytest.mark.parametrize("packing", [510, 512])
+def test_a_far_universe_has_no_other_numbers_and_only_an_unusual_packing_is_named(check, packing):
+    _, out, _ = check(f'chip = "ws2811"\npixels = 9\nsacn_universe = 3000\nchannels_per_universe = {packing}')
+    assert "truss truss 1–9 3000 1–27 The settings are valid" in " ".join(out.split())
+    assert (f"gamma 2.2, {packing} channels a universe" in out) == (packing == 512)
+
+
 def test_series_leds_draw_once_a_pixel(check):
     _, out, _ = check('chip = "gs8208"\npixels = 100', "--json")
     assert json.loads(out)["outputs"][0]["worst_case_a"] == 2.05

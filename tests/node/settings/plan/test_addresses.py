@@ -91,6 +91,18 @@ def test_universes_by_the_hundred_are_no_gap_but_an_overlap_in_one_is_told():
     assert "channels 4–6 of sACN universe 5000" in warning.message
 
 
+def test_a_gap_inside_a_universe_with_no_channel_numbers_is_told():
+    text = output("a", 30, sacn_universe=5000) + output("b", 1, sacn_universe=5000, address=100)
+    [warning] = patch_warnings(compile_text(text + output("c", sacn_universe=6000, address=4)))
+    assert warning.message == "No pixel reads channels 91–99 of sACN universe 5000."
+
+
+def test_an_output_whose_only_protocol_is_switched_off_is_told():
+    text = "inputs.artnet.enabled = false\n" + output("a", artnet_universe=9) + output("b", artnet_universe=9000)
+    [warning] = patch_warnings(compile_text(text))
+    assert warning.message == "Only Art-Net reaches b, and that is switched off."
+
+
 def test_art_net_advertises_only_what_it_reaches():
     node = Answerer(1, keys="sacn_universe = 3000\n" + output("b", artnet_universe=9000) + output("c", start_channel=1))
     assert list(map(advertised, node.ask(art_poll()))) == [[0], [9000]]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from node.base.errors import UserError
 from node.tools.replay.capture import Capture
 from node.tools.replay.layers import Skipped, datagram_in
-from node.tools.replay.traffic import Show
+from node.tools.replay.traffic import Traffic
 from tests.support.captures import COOKED, COOKED_2, ETHERNET, LOOPBACK, RAW, framed, pcap, pcapng, udp
 from tests.support.packets import art_dmx, ddp_data, sacn_data, sacn_sync
 
@@ -57,7 +57,7 @@ def test_a_damaged_file_plays_in_bounded_time_or_is_refused_in_words(form, rando
         for _ in range(random.randint(1, 6)):
             file[random.randrange(len(file))] = random.choice([0, 255, random.randrange(256)])
         with suppress(UserError):
-            times = [cue.at_s for cue in Show(opened(bytes(file))).cues(2)]
+            times = [cue.at_s for cue in Traffic(opened(bytes(file))).cues(2)]
             assert times == sorted(times) and 0 <= times[0] <= times[-1] <= 9 * 60
 
 
@@ -68,7 +68,7 @@ def test_a_packet_cut_by_the_snapshot_length_is_never_taken_for_whole(link, sour
 
 def test_sections_of_either_byte_order_follow_each_other():
     file = written((pcapng, ETHERNET, ">", 9), SHOW[:2]) + written((pcapng, RAW, "<", 6), SHOW[2:])
-    assert [(cue.at_s, cue.payload) for cue in Show(opened(file)).cues(1)] == [each[:2] for each in SHOW]
+    assert [(cue.at_s, cue.payload) for cue in Traffic(opened(file)).cues(1)] == [each[:2] for each in SHOW]
 
 
 @pytest.mark.parametrize(
@@ -86,4 +86,4 @@ def test_sections_of_either_byte_order_follow_each_other():
 )
 def test_a_file_with_nothing_to_play_says_why(file, words):
     with pytest.raises(UserError, match=words):
-        Show(opened(file))
+        Traffic(opened(file))

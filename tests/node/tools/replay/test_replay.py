@@ -9,19 +9,21 @@ import pytest
 from node.cli import main
 from node.tools.replay.capture import Capture
 from node.tools.replay.pacing import paced
-from node.tools.replay.traffic import Cue, Show
+from node.tools.replay.traffic import Cue, Traffic
 from protocols import artnet, ddp, sacn
 from tests.support.captures import pcap, udp
 from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_sync
 from tests.support.process import PIXELNODE
 
 
-def show_of(*packets, period_s=0.1):
-    return Show(Capture(io.BytesIO(pcap([(50 + n * period_s, each) for n, each in enumerate(packets)])), "show.pcap"))
+def traffic_of(*packets, period_s=0.1):
+    return Traffic(
+        Capture(io.BytesIO(pcap([(50 + n * period_s, each) for n, each in enumerate(packets)])), "show.pcap")
+    )
 
 
-def payloads(show, laps=1):
-    return [cue.payload for cue in show.cues(laps)]
+def payloads(traffic, laps=1):
+    return [cue.payload for cue in traffic.cues(laps)]
 
 
 def test_only_data_and_sync_are_played_whatever_port_they_had():
@@ -42,29 +44,29 @@ def test_only_data_and_sync_are_played_whatever_port_they_had():
         (sacn_data(1, b"abc"), 6454),  # the node dropped it too
         (b"junk", 5568),
     ]
-    show = show_of(*(udp(*each[-2:]) for each in others + played))
-    assert [cue[1:] for cue in show.cues(1)] == [each[:2] for each in played]
-    assert show.skipped.total() == len(others)
+    traffic = traffic_of(*(udp(*each[-2:]) for each in others + played))
+    assert [cue[1:] for cue in traffic.cues(1)] == [each[:2] for each in played]
+    assert traffic.skipped.total() == len(others)
 
 
 def test_senders_with_one_cid_stay_apart_and_keep_their_own_sync():
     sent = [
         udp(each, 5568, source) for source in ("10.0.0.1", "10.0.0.2") for each in (sacn_data(1, b"a"), sacn_sync(9))
     ]
-    cids = [sacn.parse(each).cid for each in payloads(show_of(*sent))]
+    cids = [sacn.parse(each).cid for each in payloads(traffic_of(*sent))]
     assert (1).to_bytes(16) == cids[0] == cids[1] != cids[2] == cids[3]
 
 
 def test_artnet_senders_of_one_universe_become_physical_ports():
     sent = [udp(art_dmx(universe, b"ab"), 6454, f"10.0.0.{n}") for n, universe in ((1, 0), (2, 0), (2, 1), (1, 0))]
-    assert [artnet.parse(each).physical for each in payloads(show_of(*sent))] == [0, 1, 0, 0]
-    assert "ArtSync" in show_of(*sent, udp(art_sync(), 6454)).notes()[0]
+    assert [artnet.parse(each).physical for each in payloads(traffic_of(*sent))] == [0, 1, 0, 0]
+    assert "ArtSync" in traffic_of(*sent, udp(art_sync(), 6454)).notes()[0]
 
 
 def test_ddp_senders_that_will_mix_are_named():
     one, other = (udp(ddp_data(0, b"abc"), 4048, source) for source in ("10.0.0.1", "10.0.0.2"))
-    assert show_of(one, one).notes() == []
-    assert "DDP has several" in show_of(one, other).notes()[0]
+    assert traffic_of(one, one).notes() == []
+    assert "DDP has several" in traffic_of(one, other).notes()[0]
 
 
 @pytest.mark.parametrize(
@@ -78,14 +80,14 @@ def test_ddp_senders_that_will_mix_are_named():
     ],
 )
 def test_a_loop_keeps_counting_and_keeps_its_pace(protocol, make, expected):
-    cues = list(show_of(*(udp(make(number), protocol.PORT) for number in expected[:2])).cues(3))
+    cues = list(traffic_of(*(udp(make(number), protocol.PORT) for number in expected[:2])).cues(3))
     assert [protocol.parse(cue.payload).sequence for cue in cues] == expected
     assert [cue.at_s for cue in cues] == pytest.approx([0, 0.1, 0.2, 0.3, 0.4, 0.5])
 
 
 @pytest.mark.parametrize(("step_s", "pause_s"), [(1e9, 60), (-40, 0)])
 def test_a_clock_that_was_set_does_not_stop_the_replay(step_s, pause_s):
-    assert show_of(*[udp(art_sync(), 6454)] * 2, period_s=step_s).seconds == pause_s
+    assert traffic_of(*[udp(art_sync(), 6454)] * 2, period_s=step_s).seconds == pause_s
 
 
 def test_packets_keep_their_pace_and_a_stall_causes_no_flood():
