@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from node.settings.document import Document
 from node.settings.model import InputSettings
-from node.settings.output_model import Shape, Start
+from node.settings.output_model import PATCH_KEYS, Start
 from node.settings.plan import OutputPlan, Plan
 from node.settings.plan.addresses import Numbering, Place, place_of
 from node.settings.plan.strings import plan_strings
@@ -18,7 +18,7 @@ from protocols import UNIVERSES
 _START_KEYS = list(Start.model_fields)
 _MOST_CONTROL_CHANNELS = 4
 _PACKING = "channels_per_universe"
-_GIVE_WAY = ("pixels", _PACKING, *Shape.model_fields, *_START_KEYS)  # an output's, to its strings
+_GIVE_WAY = (*PATCH_KEYS, _PACKING)  # an output's, to its strings
 
 
 class Patching:
