@@ -153,8 +153,8 @@ class Inbox:
     BATCH: ClassVar[int]
 
     def __new__(cls, fd: int, longest: int, port: int, recorder: Recorder) -> Inbox: ...
-    def read(self, patience_us: int) -> list[tuple[bytes, tuple[str, int, int]]]:
-        """Up to BATCH datagrams, each with its sender's address and port and our interface's index."""
+    def read(self, patience_us: int) -> list[tuple[bytes, tuple[str, int, int, bool]]]:
+        """Up to BATCH datagrams, each with its origin: address, port, our interface's index, whether by multicast."""
 
 @final
 class Bridge(Transport):

@@ -4,7 +4,8 @@ import struct
 from dataclasses import dataclass
 
 from protocols import artnet_discovery
-from protocols.rejects import Reject
+from protocols.lengths import level_count
+from protocols.rejects import TOO_SHORT, Reject, foreign, malformed
 
 PORT = artnet_discovery.PORT
 MAX_UNIVERSE = 32767
@@ -30,26 +31,31 @@ class Sync:
     pass
 
 
+_SYNC = Sync()
+
+
 def parse(datagram: bytes) -> Dmx | Sync | artnet_discovery.Packet | Reject:
-    if len(datagram) < 12 or not datagram.startswith(_ID):
-        return Reject.MALFORMED
+    """The version of levels and syncs is passed over: every one has laid them out alike."""
+    if len(datagram) < 10 or not datagram.startswith(_ID):
+        return TOO_SHORT if _ID.startswith(datagram[:8]) else foreign("Art-Net", "ID")
     opcode = datagram[8] | datagram[9] << 8
-    if opcode == _OP_DMX:
-        return _parse_dmx(datagram)
     if opcode == _OP_SYNC:
-        return Sync() if len(datagram) >= 14 and int.from_bytes(datagram[10:12]) >= _VERSION else Reject.MALFORMED
-    return artnet_discovery.parse(opcode, datagram)
+        return _SYNC
+    return _parse_dmx(datagram) if opcode == _OP_DMX else artnet_discovery.parse(opcode, datagram)
 
 
 def _parse_dmx(datagram: bytes) -> Dmx | Reject:
     if len(datagram) < _DMX.size:
-        return Reject.MALFORMED
-    _, _, version_high, version, sequence, physical, universe, length_high, length = _DMX.unpack_from(datagram)
-    length |= length_high << 8
-    # The standard wants an even length, but xLights and FPP send odd ones.
-    if version_high << 8 | version < _VERSION or not 0 < length <= 512 or len(datagram) < _DMX.size + length:
-        return Reject.MALFORMED
-    return Dmx(universe & MAX_UNIVERSE, sequence, physical, datagram[_DMX.size : _DMX.size + length])
+        return TOO_SHORT
+    _, _, _, _, sequence, physical, universe, length_high, length = _DMX.unpack_from(datagram)
+    length, present = length_high << 8 | length, len(datagram) - _DMX.size
+    is_cut_to_even = present == length + 1 and present % 6 == 3  # an odd number of whole pixels
+    count = present if is_cut_to_even else level_count(length, present)
+    if not 0 < count <= 512:
+        return malformed(
+            f"their Length is {count}, and must be 1 to 512", "Set the sender's universes to 512 channels or fewer."
+        )
+    return Dmx(universe & MAX_UNIVERSE, sequence, physical, datagram[_DMX.size : _DMX.size + count])
 
 
 def build_dmx(universe: int, data: bytes, sequence: int) -> bytes:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from ipaddress import IPv4Address
 
-from protocols.rejects import Reject
+from protocols.rejects import TOO_SHORT, Reject, malformed, unsupported
 from protocols.text import cut
 
 PORT = 6454
@@ -98,28 +98,28 @@ def parse(opcode: int, datagram: bytes) -> Packet | Reject:
         return _parse_reply(datagram)
     if opcode == _OP_ADDRESS:
         return _parse_address(datagram)
-    return Reject.UNSUPPORTED
+    return unsupported(f"their OpCode is 0x{opcode:04X}, and only ArtDmx (0x5000) carries levels")
 
 
 def _parse_poll(datagram: bytes) -> Poll | Reject:
-    version, flags, top, bottom = _POLL.unpack_from(datagram.ljust(_POLL.size, b"\0"))
-    if len(datagram) < _SHORTEST_POLL or version < VERSION:
-        return Reject.MALFORMED
+    _, flags, top, bottom = _POLL.unpack_from(datagram.ljust(_POLL.size, b"\0"))
+    if len(datagram) < _SHORTEST_POLL:
+        return TOO_SHORT
     return Poll(range(bottom, top + 1) if flags & _TARGETED else None)
 
 
 def _parse_address(datagram: bytes) -> Address | Reject:
     if len(datagram) < _ADDRESS.size:
-        return Reject.MALFORMED
+        return TOO_SHORT
     version, net, bind_index, outputs, subnet, command = _ADDRESS.unpack_from(datagram)
     if version < VERSION:
-        return Reject.MALFORMED
+        return malformed(f"their ArtAddress has ProtVer {version}, and must have {VERSION} or later")
     return Address(bind_index or 1, net, subnet, outputs, _COMMANDS.get(command))
 
 
 def _parse_reply(datagram: bytes) -> PollReply | Reject:
     if len(datagram) < _SHORTEST_REPLY:
-        return Reject.MALFORMED
+        return TOO_SHORT
     reply = datagram.ljust(239, b"\0")
     base = (reply[18] & 0x7F) << 8 | (reply[19] & 15) << 4
     return PollReply(

@@ -1,9 +1,10 @@
 """DDP, the Distributed Display Protocol. Offsets count bytes from 0."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from protocols.rejects import Reject
+from protocols.lengths import level_count
+from protocols.rejects import TOO_SHORT, Reject, foreign, malformed, unsupported
 
 PORT = 4048
 SEQUENCE_AT = 1
@@ -15,8 +16,11 @@ CONFIG, STATUS = 250, 251  # the IDs that hold JSON
 _HEADER = struct.Struct(">BBBBIH")
 _VERSION_BITS, _VERSION = 0xC0, 0x40
 _TIMECODE, _STORAGE, _REPLY, _QUERY, _PUSH = 0x10, 0x08, 0x04, 0x02, 0x01
-_DISPLAY, _ALL = 1, 255
+DISPLAY, LAST_DISPLAY, ALL = 1, 245, 255  # the IDs for levels
 _RGB8 = 0x0B
+# The data types that say what a pixel is. Older WLED has 0x0A and 0x1A for 8 bits.
+PIXEL_TYPES = {0x0A: "rgb", _RGB8: "rgb", 0x0C: "rgb16", 0x1A: "rgbw", 0x1B: "rgbw", 0x1C: "rgbw16"}
+TYPE_AT = 2
 
 
 @dataclass(slots=True)
@@ -25,6 +29,8 @@ class Data:
     sequence: int  # 1–15; 0: the sender does not count
     push: bool
     levels: bytes
+    destination: int = DISPLAY
+    levels_at: int = field(default=_HEADER.size, compare=False)  # in the datagram
 
 
 @dataclass(slots=True)
@@ -41,25 +47,30 @@ class Reply:
 
 def parse(datagram: bytes) -> Data | Query | Reply | Reject:
     if len(datagram) < _HEADER.size:
-        return Reject.MALFORMED
+        return TOO_SHORT
     # The data type is passed over: senders disagree about it, so the settings say what a pixel is.
     flags, sequence, _, destination, offset, length = _HEADER.unpack_from(datagram)
     if flags & _VERSION_BITS != _VERSION:
-        return Reject.MALFORMED
+        return foreign("DDP", f"version, {flags >> 6},")
     if flags & _QUERY:  # its length is how much to read; to answer a reply could start an endless exchange
-        return Reject.UNSUPPORTED if flags & _REPLY else Query(destination, offset)
-    start = _HEADER.size + (4 if flags & _TIMECODE else 0)
-    if len(datagram) < start + length:
-        return Reject.MALFORMED
-    if flags & _REPLY and destination in (CONFIG, STATUS):
-        return Reply(destination, datagram[start : start + length].rstrip(b"\0"))
-    if flags & (_STORAGE | _REPLY) or destination not in (_DISPLAY, _ALL):
-        return Reject.UNSUPPORTED
-    return Data(offset, sequence & 15, bool(flags & _PUSH), datagram[start : start + length])
+        return unsupported("they are marked as query and as reply") if flags & _REPLY else Query(destination, offset)
+    start = _HEADER.size + 4 if flags & _TIMECODE else _HEADER.size
+    if (present := len(datagram) - start) != length:
+        if present <= 0:
+            return TOO_SHORT if present else malformed(f"their length is {length}, and they have no data")
+        counts_pixels = present in (3 * length, 4 * length) and present != MAX_DATA  # which may be a whole buffer
+        length = present if counts_pixels else level_count(length, present)
+    if flags & (_STORAGE | _REPLY) or LAST_DISPLAY < destination < ALL:
+        if flags & _REPLY and destination in (CONFIG, STATUS):
+            return Reply(destination, datagram[start : start + length].rstrip(b"\0"))
+        if flags & (_STORAGE | _REPLY):
+            return unsupported(f"their {'storage' if flags & _STORAGE else 'reply'} flag is set")
+        return unsupported(f"their destination ID is {destination}", f"Have it send its levels to ID {DISPLAY}.")
+    return Data(offset, sequence & 15, flags & _PUSH == _PUSH, datagram[start : start + length], destination, start)
 
 
 def build_data(offset: int, data: bytes, sequence: int, push: bool) -> bytes:
-    return _HEADER.pack(_VERSION | (_PUSH if push else 0), sequence, _RGB8, _DISPLAY, offset, len(data)) + data
+    return _HEADER.pack(_VERSION | (_PUSH if push else 0), sequence, _RGB8, DISPLAY, offset, len(data)) + data
 
 
 def build_query(subject: int) -> bytes:

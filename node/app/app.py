@@ -12,7 +12,7 @@ from node.app.commands import Commands
 from node.app.diagnosis import SAMPLE_S, diagnose
 from node.app.diagnosis.journal import Journal
 from node.app.editor import Editor
-from node.app.node import Node
+from node.app.node import Node, Readers
 from node.app.snapshot import Finder, Snapshot
 from node.app.state import State
 from node.engine.timer import Timer
@@ -34,6 +34,7 @@ class App:
         self._timer = Timer(node.engine)
         server = Server(plan, node.receiver, self._timer)
         self._presence = Presence(plan, server, node.receiver, lambda: node.publish(Change.INTERFACES))
+        self._presence.on_fpp_port = lambda: node.publish(Change.FPP_PORT)
         self._editor = Editor(node, self._apply)
         self._journal = Journal(node.events)
         self._finders: list[Finder] = []
@@ -57,6 +58,10 @@ class App:
     def add_findings(self, finder: Finder) -> None:
         """A service's own, which are then shown and logged like all others."""
         self._finders.append(finder)
+
+    def set_other_readers(self, ask: Callable[[], Readers | None]) -> None:
+        """How the diagnosis learns what other nodes read. It must not block."""
+        self._node.other_readers = ask
 
     @asynccontextmanager
     async def running(self, *services: AbstractAsyncContextManager[object]) -> AsyncIterator[None]:

@@ -11,3 +11,4 @@ class Change(Enum):
     LOCK = auto()
     UPLOAD_WINDOW = auto()  # someone has opened or closed it
     MERGE = auto()  # Art-Net's merge mode
+    FPP_PORT = auto()  # it is open, for the plan and the interfaces as they are now

@@ -1,5 +1,6 @@
 """What the checks need of the past. It is sampled, so that no packet pays for it."""
 
+import operator
 from collections import deque
 from typing import NamedTuple
 
@@ -12,8 +13,24 @@ _MARKS = 3
 _SPILL_S = 20.0  # a dark moment does not show that the sender has changed
 
 
+class Count(NamedTuple):
+    """Of a stream's packets."""
+
+    came: int
+    lost: int
+    surely_lost: int
+
+    @classmethod
+    def of(cls, stream: PacketStream) -> "Count":
+        return cls(stream.packets, stream.counter.gaps, stream.surely_lost)
+
+    def since(self, then: "Count") -> "Count":
+        return Count(*map(operator.sub, self, then))
+
+
 class Mark(NamedTuple):
-    counts: dict[PacketStream, tuple[int, int]]  # packets and gaps
+    counts: dict[PacketStream, Count]
+    syncs: dict[Sender, int]
     kernel_drops: int
 
 
@@ -39,7 +56,7 @@ class Memory:
             if _is_next(*space.universes[index : index + 2])
         }
         self.spills: dict[Sender, Spill] = {}
-        self._marks = deque([Mark({}, -1)], _MARKS)
+        self._marks = deque([Mark({}, {}, -1)], _MARKS)
         self._is_sampled = False
 
     @property
@@ -51,7 +68,9 @@ class Memory:
         if not self._is_sampled:
             self._marks.clear()
         streams = [stream for sender in senders for stream in sender.streams.values()]
-        self._marks.append(Mark({each: (each.packets, each.counter.gaps) for each in streams}, kernel_drops))
+        self._marks.append(
+            Mark({each: Count.of(each) for each in streams}, {each: each.syncs for each in senders}, kernel_drops)
+        )
         self.spills = {sender: spill for sender, spill in self.spills.items() if now - spill.seen_s < _SPILL_S}
         self._is_sampled = True
         for stream in streams:

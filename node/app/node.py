@@ -1,6 +1,6 @@
 """A node's parts, but for its sockets. Commands change them and snapshots read them; no service sees them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from node.app.changes import Change
@@ -19,6 +19,8 @@ from node.settings.encoding import Decoded
 from node.settings.plan import Plan
 from node.sources.network.receiver import Receiver
 
+Readers = Mapping[tuple[str, int], str]  # by protocol and universe, the name of another node that reads it
+
 
 class Node:
     def __init__(self, plan: Plan, saved: Decoded, path: Path, state: State, now: float) -> None:
@@ -31,6 +33,7 @@ class Node:
         self.engine: Engine = Engine(plan.space, self._readers())
         self.receiver = Receiver(self.engine, plan.settings.inputs, now)
         self.events, self.uploads, self.memory = Events(), Uploads(), Memory(plan, now)
+        self.other_readers: Callable[[], Readers | None] = dict
         self.artnet_move: tuple[int, int] | None = None  # the first universe before consoles moved it, and after
 
     @property

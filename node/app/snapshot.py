@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from node.app.events import Event
 from node.app.memory import Memory
-from node.app.node import Node
+from node.app.node import Node, Readers
 from node.app.uploads import Outcome
 from node.base.interfaces import Interface
 from node.base.ranges import gaps
@@ -204,6 +204,16 @@ class Snapshot:
         """Those universes, as a protocol numbers them."""
         numbers = (self.plan.space.universes[index].number(protocol) for index in self.unfed)
         return {each for each in numbers if each is not None}
+
+    @property
+    def sacn_listings(self) -> Mapping[str, set[int]]:
+        """By address, the universes that senders say they send."""
+        return self._receiver.sacn.listings.by_address(self.now)
+
+    @cached_property
+    def other_readers(self) -> Readers | None:
+        """None while the other nodes are first being asked."""
+        return self._node.other_readers()
 
     @property
     def artnet_merge(self) -> str:

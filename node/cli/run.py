@@ -19,6 +19,7 @@ from node.base.errors import Refused, UserError
 from node.base.wording import TITLES, printable
 from node.cli.stderr import Stderr
 from node.services.announcing.beacon import Beacon
+from node.services.announcing.neighbours import Neighbours
 from node.services.announcing.recent import Fleet
 from node.services.discovery.responder import Discovery
 from node.services.watchdog import watched
@@ -81,7 +82,9 @@ async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Std
     # A closed terminal sends SIGHUP too, and the show goes on without it.
     loop.add_signal_handler(signal.SIGHUP, lambda: None if stderr.has_hung_up else app.commands.reload_settings_soon())
     beacon = Beacon(app)
-    web = WebServer(app, state.access_code, Fleet(beacon))
+    fleet = Fleet(beacon)
+    app.set_other_readers(Neighbours(fleet))
+    web = WebServer(app, state.access_code, fleet)
     # The web's port first: unlike a UDP port it cannot be shared, so a second node ends there.
     async with app.running(web.running(), Discovery(app).running(), beacon.running()), watched(app):
         _greet(app.snapshot())

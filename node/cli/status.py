@@ -10,6 +10,8 @@ from node.base.wording import TITLES, printable
 from node.cli.text import table
 from node.tools.client import Client
 
+_NO_SIGNAL = "No signal. Multicast on universes that the node does not read cannot be heard: check the sender's."
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -34,7 +36,7 @@ def _paragraphs(status: Any) -> Iterator[str]:
     yield printable(f"{status['name']}: pixelnode {status['version']}, up {uptime}{lock}")
     yield table(("Output", "State", "Pixels", "fps", "Amps"), map(_output, status["outputs"]))
     heading = ("Source", "Address", "Name", "Priority", "Hz", "Lost", "In control")
-    yield table(heading, map(_source, status["sources"])) if status["sources"] else "No signal."
+    yield table(heading, map(_source, status["sources"])) if status["sources"] else _NO_SIGNAL
     if drops := ", ".join(_drops(status["inputs"])):
         yield printable(f"Dropped since the start: {drops}.")
     for finding in status["findings"]:

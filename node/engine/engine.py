@@ -5,6 +5,7 @@ from typing import Any
 
 from node.base.ranges import merged
 from node.engine.frames import Frames, Reader
+from node.engine.let_go import LetGo
 from node.engine.loss import Loss
 from node.engine.merger import Merger
 from node.engine.sources import Sources
@@ -21,8 +22,9 @@ class Engine:
         self.frames = Frames(space)
         self.frames.replan(readers, space)
         self._merger, self._loss = Merger(self.frames), Loss(self.frames)
-        self.buffer = SyncBuffer(self.frames, self._merger)
-        self.sources = Sources(space, self.frames, self.buffer, self._loss)
+        self.buffer = SyncBuffer(self._merger)
+        self._let_go = LetGo(self.frames, self._loss)
+        self.sources = Sources(space, self.frames, self._merger, self.buffer, self._loss)
 
     def take(self, stream: Stream, levels: bytes, step: int, now: float) -> None:
         """`levels` fit the stream's channels. `step` is 1, plus the number of its packets that were lost before."""
@@ -32,19 +34,23 @@ class Engine:
             stream.resize(len(levels), now)
         if stream.group.patience_s and (not stream.merging or stream.source.policy.syncs_while_merging):
             self.buffer.hold(stream, levels, now)
-            return
-        stream.levels = levels
-        if not stream.rivals and stream.slot_priorities is None:
-            self.frames.write(stream.shares, stream.start, levels, step, now, False)
-        elif (resolved := self._merger.resolve(stream, now)) is not None:
-            self.frames.write(stream.shares, stream.start, resolved, step, now, stream.merging and stream.source)
+        else:
+            self._merger.write(stream, levels, step, now)
+
+    def prioritise(self, stream: Stream, priorities: bytes, now: float) -> None:
+        """Gives each of a stream's channels a priority of its own. With 0, it lets go of that channel."""
+        stream.slot_priorities, stream.slot_priorities_s = priorities, now
+        if stream.is_released(now):
+            self.sources.starve(stream, now)
+        self._let_go.review(stream, now)
 
     def sync(self, source: Source[Any], group: SyncGroup, patience_s: float, now: float) -> None:
         """Shows what has waited. From now on the group's levels wait for the next sync, for `patience_s` at most."""
-        if not group.patience_s:  # the frame that this sync ends has gone straight to the channels
-            self.end_frames(stream for stream in source.streams.values() if stream.group is group)
+        if not group.patience_s:  # these have gone straight to the channels, and a quiet time will end their frame
+            group.released = {stream for stream in source.streams.values() if stream.group is group}
+            group.released_s = now
         group.patience_s, group.synced_s = patience_s, now
-        self.buffer.release(group, now)
+        self.buffer.sync(group, now)
 
     def end_frames(self, streams: Iterable[Stream]) -> None:
         """Those that these streams have begun. A backup's would be another's."""
@@ -66,10 +72,12 @@ class Engine:
         self.frames.replan(readers, space)
         self.sources.replan(space, now)
         self._loss.replan(now)
+        self._let_go.forget()
 
     def deadline(self) -> float:
-        if self.frames.open or self.buffer.waiting or self._loss.due:
-            return min(self.sources.deadline_s, self.frames.deadline(), self.buffer.deadline(), self._loss.deadline())
+        if self.frames.open or self.buffer.waiting or self._loss.due or self._let_go.due:
+            parts = self.frames, self.buffer, self._loss, self._let_go
+            return min(self.sources.deadline_s, *(part.deadline() for part in parts))
         return self.sources.deadline_s
 
     def tick(self, now: float) -> None:
@@ -77,3 +85,4 @@ class Engine:
         self.frames.tick(now)
         self.sources.tick(now)
         self._loss.tick(now)
+        self._let_go.tick(now)

@@ -28,6 +28,7 @@ class Reader:
     show: Callable[[bytearray], object]
     on_loss: Callable[[], object] | None = None  # None: it holds its last frame
     loss_delay_s: float = 0.0
+    fade_s: float = 0.0
 
 
 @dataclass(slots=True, eq=False)

@@ -74,7 +74,7 @@ class LiveOutput:
         settings = self.plan.settings
         show: Callable[[bytearray], None] = self._show if self.lanes[1:] else self.main.output.show
         on_loss = None if settings.on_loss == "hold" else self._go_dark
-        return Reader(self.plan.name, merged(self._positions), show, on_loss, settings.loss_delay_s)
+        return Reader(self.plan.name, merged(self._positions), show, on_loss, settings.loss_delay_s, self.plan.fade_s)
 
     def set_trim(self, trim: Trim) -> None:
         for lane in self.lanes:

@@ -15,7 +15,31 @@ class Merger:
     def __init__(self, frames: Frames) -> None:
         self._frames = frames
 
-    def resolve(self, stream: Stream, now: float) -> bytes | None:
+    def write(self, stream: Stream, levels: bytes, step: int, now: float) -> None:
+        """New levels, as one part of a frame."""
+        stream.levels = levels
+        if not stream.rivals and stream.slot_priorities is None:
+            self._frames.write(stream.shares, stream.start, levels, step, now, False)
+        elif (resolved := self._resolve(stream, now)) is not None:
+            self._frames.write(stream.shares, stream.start, resolved, step, now, stream.merging and stream.source)
+
+    def write_whole(self, streams: dict[Stream, bytes], now: float) -> None:
+        """New levels that end the frame of every reader that they reach."""
+        frames, space, touched = self._frames, self._frames.levels, set()
+        levels: bytes | None
+        for stream, levels in streams.items():
+            stream.levels = levels
+            if stream.rivals or stream.slot_priorities is not None:
+                levels = self._resolve(stream, now)
+            if levels is not None:
+                space[stream.start : stream.start + len(levels)] = levels
+                for share in stream.shares:
+                    touched.add(share.frame)
+        for frame in frames.all:  # in the readers' order
+            if frame in touched:
+                frames.close(frame)
+
+    def _resolve(self, stream: Stream, now: float) -> bytes | None:
         """What the stream's channels become with its new levels; None if it controls none of them."""
         start, levels, claims, has_peer = stream.start, stream.levels, [], False
         for rival in stream.rivals:

@@ -8,7 +8,7 @@ from typing import Any
 from node.base.ranges import merged, overlap
 from node.engine.frames import Frames
 from node.engine.loss import Loss
-from node.engine.merger import are_peers
+from node.engine.merger import Merger, are_peers
 from node.engine.streams import Merge, Source, Stream
 from node.engine.sync import SyncBuffer
 from node.settings.plan.space import Space
@@ -17,10 +17,11 @@ _SWEEP_S = 0.05  # streams that fall silent within this of each other are found 
 
 
 class Sources:
-    def __init__(self, space: Space, frames: Frames, sync: SyncBuffer, loss: Loss) -> None:
-        self._space, self._frames, self._sync, self._loss = space, frames, sync, loss
+    def __init__(self, space: Space, frames: Frames, merger: Merger, sync: SyncBuffer, loss: Loss) -> None:
+        self._space, self._frames, self._merger, self._sync, self._loss = space, frames, merger, sync, loss
         self.by_key: dict[Hashable, Source[Any]] = {}
         self._by_universe: dict[int, list[Stream]] = {}
+        self._left_alone: dict[Stream, tuple[int, float]] = {}  # by a peer: its packets then, and when to look again
         self.stream_count = 0
         self.deadline_s = math.inf  # nothing is lost before this
 
@@ -84,11 +85,15 @@ class Sources:
 
     def remove_stream(self, stream: Stream, now: float) -> None:
         self._sync.discard(stream)
+        self._left_alone.pop(stream, None)
         self.starve(stream, now)
         for rival in stream.rivals:
             rival.rivals.remove(stream)
             if not rival.in_control:  # it takes over with fresh levels, not with some that have waited
                 self._sync.discard(rival)
+            elif stream.levels and rival.levels and are_peers(stream, rival):
+                self._left_alone[rival] = rival.packets, now + _SWEEP_S
+                self.deadline_s = min(self.deadline_s, now + _SWEEP_S)
             if not rival.rivals:
                 rival.in_control, rival.merging = True, False
         for index in self._space.indexes(stream.span):
@@ -125,7 +130,16 @@ class Sources:
     def tick(self, now: float) -> None:
         if now >= self.deadline_s:
             soonest_s = min([self._sweep(source, now) for source in list(self.by_key.values())], default=math.inf)
-            self.deadline_s = max(soonest_s, now + _SWEEP_S)
+            self._unmerge(now)
+            self.deadline_s = now + _SWEEP_S if self._left_alone else max(soonest_s, now + _SWEEP_S)
+
+    def _unmerge(self, now: float) -> None:
+        """A stream that is gone leaves the merge, also where the one that stays has nothing new to send."""
+        due = {stream: packets for stream, (packets, due_s) in self._left_alone.items() if now >= due_s}
+        for stream in due:
+            del self._left_alone[stream]
+        if still := {stream: stream.levels for stream, packets in due.items() if stream.packets == packets}:
+            self._merger.write_whole(still, now)
 
     def _index(self, stream: Stream) -> None:
         for index in self._space.indexes(stream.span):

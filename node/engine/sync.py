@@ -1,15 +1,18 @@
 """Keeps levels that wait for a sync, until it comes or has been too long in coming."""
 
 import math
+from collections.abc import Collection
 
-from node.engine.frames import Frames
+from node.engine.frames import QUIET_S
 from node.engine.merger import Merger
 from node.engine.streams import Stream, SyncGroup
 
+_HABIT_S = 5.0
+
 
 class SyncBuffer:
-    def __init__(self, frames: Frames, merger: Merger) -> None:
-        self._frames, self._merger = frames, merger
+    def __init__(self, merger: Merger) -> None:
+        self._merger = merger
         self.waiting: set[SyncGroup] = set()
 
     def hold(self, stream: Stream, levels: bytes, now: float) -> None:
@@ -21,24 +24,24 @@ class SyncBuffer:
             del held[stream]
         held[stream] = levels
 
+    def sync(self, group: SyncGroup, now: float) -> None:
+        """Ends a frame, unless the sender has the habit of syncing in the middle of one."""
+        if held := group.held:
+            if now - group.released_s < QUIET_S and _goes_on(group.released, held):
+                group.mid_frame_s = now
+            group.released, group.released_s, group.held = held, now, {}
+            self.waiting.discard(group)
+            if now - group.mid_frame_s < _HABIT_S:
+                for stream, levels in held.items():
+                    self._merger.write(stream, levels, 1, now)
+            else:
+                self._merger.write_whole(held, now)
+
     def release(self, group: SyncGroup, now: float) -> None:
-        """What has waited is the end of a frame, for every reader that it reaches."""
-        frames, space, touched = self._frames, self._frames.levels, set()
-        levels: bytes | None
-        for stream, levels in group.held.items():
-            stream.levels = levels
-            if (stream.rivals or stream.slot_priorities is not None) and (
-                levels := self._merger.resolve(stream, now)
-            ) is None:
-                continue
-            space[stream.start : stream.start + len(levels)] = levels
-            for share in stream.shares:
-                touched.add(share.frame)
-        for frame in frames.all:  # in the readers' order
-            if frame in touched:
-                frames.close(frame)
-        group.held.clear()
+        """What has waited, with no sync."""
+        held, group.held = group.held, {}
         self.waiting.discard(group)
+        self._merger.write_whole(held, now)
 
     def discard(self, stream: Stream) -> None:
         stream.group.held.pop(stream, None)
@@ -54,3 +57,10 @@ class SyncBuffer:
             group.patience_s = 0.0
             if group.synced:
                 group.timed_out_s = now
+
+
+def _goes_on(before: Collection[Stream], streams: Collection[Stream]) -> bool:
+    """Whether these bring other channels of a frame than those before."""
+    frames = {share.frame for stream in before for share in stream.shares}
+    is_rest = not any(stream in before for stream in streams)
+    return is_rest and any(share.frame in frames for stream in streams for share in stream.shares)

@@ -29,6 +29,7 @@ MAX_OUTPUTS = 128
 MAX_ALLOWED_SENDERS = 64
 
 _Port = Annotated[int, Between(1, 65535)]
+_Timeout = Annotated[float, Between(0.1, 3600)]
 _Priority = Annotated[int, Between(0, sacn.MAX_PRIORITY)]
 
 
@@ -66,6 +67,10 @@ class NodeSettings(Table, frozen=True):
 class SacnSettings(Table, frozen=True):
     enabled: Switch = setting("Whether to listen for it.", True)
     first_universe: SacnUniverse = setting("The universe that holds channel 1.", 1)
+    sync_universe: SacnUniverse | None = setting(
+        "The universe of the sync to wait for, if the data names none, as with xLights. Default: none.", None
+    )
+    timeout_s: _Timeout = setting("The silence after which a sender is lost, and a backup takes over.", sacn.LOSS_S)
     port: _Port = setting("The UDP port.", sacn.PORT)
 
 
@@ -77,6 +82,7 @@ class ArtNetSettings(Table, frozen=True):
         "What wins when two senders send a universe: the highest level (htp) or the latest packet (ltp).", "htp"
     )
     allow_readdress: Switch = setting("Whether a console's ArtAddress may change first_universe.", False)
+    timeout_s: _Timeout = setting("The silence after which a sender is lost, and a backup takes over.", artnet.LOSS_S)
     port: _Port = setting("The UDP port.", artnet.PORT)
 
 
@@ -84,6 +90,10 @@ class DdpSettings(Table, frozen=True):
     enabled: Switch = setting("Whether to listen for it.", True)
     first_channel: Annotated[int, Between(1, 2**32)] = setting("The sender's channel that is our channel 1.", 1)
     priority: _Priority = setting("The priority of its senders, on sACN's scale. The highest wins.", 100)
+    destination: Annotated[int, Between(0, ddp.LAST_DISPLAY)] = setting(
+        "A destination ID that means this node. 1 and 255 always do.", ddp.DISPLAY
+    )
+    timeout_s: _Timeout = setting("The silence after which a sender is lost, and a backup takes over.", ddp.LOSS_S)
     port: _Port = setting("The UDP port.", ddp.PORT)
 
 

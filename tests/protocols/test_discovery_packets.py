@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from protocols import artnet, ddp
 from protocols.artnet_discovery import Poll, PollReply, Port, build_poll, build_reply
-from protocols.rejects import Reject
+from protocols.rejects import TOO_SHORT, Reject
 from tests.support.requests import art_address, art_poll, ddp_query
 
 
@@ -23,7 +23,7 @@ def test_polls_of_every_revision_are_read():
 @pytest.mark.parametrize("datagram", [art_poll(), art_address(), build_reply(reply())[:207]])
 def test_a_truncated_packet_is_malformed(datagram):
     assert not isinstance(artnet.parse(datagram), Reject)
-    assert {artnet.parse(datagram[:length]) for length in range(len(datagram))} == {Reject.MALFORMED}
+    assert {artnet.parse(datagram[:length]) for length in range(len(datagram))} == {TOO_SHORT}
 
 
 @settings(derandomize=True)
@@ -45,4 +45,5 @@ def test_ddp_queries_and_replies_are_never_pixels():
     assert ddp.build_query(251) == ddp_query(251)
     assert ddp.parse(ddp_query(1, 9)) == ddp.Query(1, 9)
     assert ddp.parse(ddp.build_reply(251, b"{}")) == ddp.Reply(251, b"{}")
-    assert ddp.parse(ddp.build_reply(1, b"abc")) is ddp.parse(b"\x46" + ddp_query(251)[1:]) is Reject.UNSUPPORTED
+    for datagram in (ddp.build_reply(1, b"abc"), b"\x46" + ddp_query(251)[1:]):
+        assert ddp.parse(datagram).reason == "unsupported"

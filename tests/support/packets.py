@@ -34,3 +34,13 @@ def art_sync():
 def ddp_data(offset, data, push=False, sequence=0, *, data_type=0, destination=1, flags=0):
     head = bytes([0x40 | flags | push, sequence, data_type, destination]) + offset.to_bytes(4) + len(data).to_bytes(2)
     return head + (bytes(4) if flags & 0x10 else b"") + data
+
+
+def sacn_draft(universe, data, sequence=0, *, cid=1, priority=100):
+    framing = (2).to_bytes(4) + b"old desk".ljust(32, b"\0") + bytes([priority, sequence % 256]) + universe.to_bytes(2)
+    return _acn(3, cid, framing + _layer(bytes([2, 0xA1, 0, 0, 0, 1]) + len(data).to_bytes(2) + data))
+
+
+def sacn_discovery(universes, *, cid=1):
+    listing = (1).to_bytes(4) + bytes(2) + b"".join(each.to_bytes(2) for each in universes)
+    return _acn(8, cid, (2).to_bytes(4) + b"desk".ljust(64, b"\0") + bytes(4) + _layer(listing))

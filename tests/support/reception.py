@@ -25,6 +25,8 @@ def settings(*pixels, keys=""):
 class Desk:
     """`shown` is each frame of the first output, and `outputs` has such a list for every output."""
 
+    multicasts = False
+
     def __init__(self, *pixels, keys=""):
         self.plan = compile_text(settings(*pixels, keys=keys))
         self.outputs = self._frames = [[] for _ in self.plan.outputs]
@@ -43,7 +45,7 @@ class Desk:
             shown.append(b"".join(levels[each.start : each.stop] for each in picture))
 
         on_loss = None if settings.on_loss == "hold" else lambda: shown.append(LOST)
-        return Reader(output.name, self.plan.reads[output.name], show, on_loss, settings.loss_delay_s)
+        return Reader(output.name, self.plan.reads[output.name], show, on_loss, settings.loss_delay_s, output.fade_s)
 
     def save(self, text):
         self.plan = plan = compile_text(text)
@@ -61,8 +63,8 @@ class Desk:
             self.receiver.sample()
             self._sample_s = end + 2
 
-    def raw(self, protocol, datagram, sender=MAIN):
-        getattr(self.receiver, protocol).receive([(datagram, (sender, 50000, 1))], self.now)
+    def raw(self, protocol, datagram, sender=MAIN, interface=1):
+        getattr(self.receiver, protocol).receive([(datagram, (sender, 50000, interface, self.multicasts))], self.now)
 
     def send(self, protocol, channels, sender=MAIN, *, size=None, order=None, lose=None, push=False, **fields):
         """One frame. `order` chooses its packets; `lose` is one that is counted but never arrives."""

@@ -26,6 +26,7 @@ pub struct Peer {
     pub address: IpAddr,
     pub port: u16,
     pub interface: i32,
+    pub by_multicast: bool,
 }
 
 /// What the kernel fills in for one datagram.
@@ -56,7 +57,8 @@ impl Envelope {
         } else {
             (Ipv6Addr::from(self.name.sin6_addr.s6_addr).into(), v6.ipi6_addr.s6_addr.into(), v6.ipi6_ifindex as _)
         };
-        (Peer { address, port: u16::from_be(self.name.sin6_port), interface }, to)
+        let (port, by_multicast) = (u16::from_be(self.name.sin6_port), IpAddr::is_multicast(&to));
+        (Peer { address, port, interface, by_multicast }, to)
     }
 }
 

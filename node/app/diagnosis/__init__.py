@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from node.app.diagnosis import light, patch, senders
+from node.app.diagnosis import dropped, light, patch, senders
 from node.app.diagnosis.symptom import Symptom
 from node.app.snapshot import Snapshot
 
@@ -15,11 +15,13 @@ MAX_OF_A_KIND = 8
 _CHECKS: tuple[Callable[[Snapshot], Iterable[Symptom]], ...] = (
     light.hidden,
     senders.refused,
+    dropped.ignored,
     senders.preview_only,
     senders.sync,
     patch.universe_size,
     patch.coverage,
     senders.competing,
+    dropped.unused_sync,
     senders.lingering,
     senders.flood,
     senders.kernel_drops,

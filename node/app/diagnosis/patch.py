@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from node.app.diagnosis.fixes import first_channel_fix, shift_fix, size_fix, size_key
+from node.app.diagnosis.fixes import first_channel_fix, size_fix, size_key
+from node.app.diagnosis.pixel_type import pixel_type
 from node.app.diagnosis.symptom import Symptom, named, sender, universes
+from node.app.diagnosis.universes import misplaced_universes
 from node.app.snapshot import Snapshot
 from node.base.ranges import joined
 from node.base.wording import TITLES, span
@@ -48,50 +50,13 @@ def _shorter(snapshot: Snapshot, source: Sender) -> tuple[PacketStream, int] | N
 
 def coverage(snapshot: Snapshot) -> Iterator[Symptom]:
     """A wrong start is why universes are missing, so it is told alone. A flood's universes mean nothing."""
-    found = [] if snapshot.is_flooded else [*_misplaced_universes(snapshot), *_misplaced_ddp(snapshot)]
+    if kinds := list(pixel_type(snapshot)):  # it explains channels that are too many or too few
+        yield from kinds
+        return
+    found = [] if snapshot.is_flooded else [*misplaced_universes(snapshot), *_misplaced_ddp(snapshot)]
     yield from found
     if not any(each.fix for each in found):
         yield from _unfed_outputs(snapshot)
-
-
-def _misplaced_universes(snapshot: Snapshot) -> Iterator[Symptom]:
-    # Art-Net is broadcast, so other nodes' universes are no concern while ours are all fed.
-    strays = (
-        snapshot.dropped("unpatched", "sacn", "artnet") if snapshot.unfed else snapshot.dropped("unpatched", "sacn")
-    )
-    fed: dict[tuple[str, str], set[int]] = {}
-    for source in snapshot.live if snapshot.unfed else ():
-        if source.protocol != "ddp" and snapshot.is_settled(source):
-            fed.setdefault((source.protocol, source.address), set()).update(s.number for s in source.streams.values())
-    starting = {(source.protocol, source.address) for source in snapshot.live if not snapshot.is_settled(source)}
-    for protocol, address in sorted((strays.keys() | fed.keys()) - starting):
-        first, who = getattr(snapshot.plan.settings.inputs, protocol).first_universe, sender(protocol, address)
-        ours = set(snapshot.plan.universes(protocol))
-        stray = strays.get((protocol, address), {}).keys() - ours
-        sent = stray | fed.get((protocol, address), set())
-        shift = _shift(sent, ours) if snapshot.unfed_of(protocol) and sent else 0
-        fix = shift_fix(snapshot.plan, protocol, shift) if shift else None
-        if fix and protocol == "artnet" and abs(shift) == 1 and (stray or (min(ours) == 0 and max(sent) < max(ours))):
-            message = (
-                f"{who} starts at universe {min(sent)}, and this node at {min(ours)}: "
-                "some programs count Art-Net universes from 0 and others from 1."
-            ) + (f" No output reads {universes(stray)}." if stray else "")
-            remedy = f"Set inputs.artnet.first_universe to {first + shift}, or start the sender at {min(ours)}."
-            yield Symptom("artnet_off_by_one", message, remedy, who, fix)
-        elif stray:
-            read = universes(ours) if ours else f"none by {TITLES[protocol]}"
-            message = f"{who} sends {universes(stray)}, which no output reads. This node reads {read}."
-            here = f"set inputs.{protocol}.first_universe to {first + shift}" if fix else "change the outputs to match"
-            yield Symptom("unpatched_universes", message, f"Correct the sender's universes, or {here}.", who, fix)
-
-
-def _shift(sent: set[int], ours: set[int]) -> int:
-    """How far to move our universes so that they fit the sender's; 0 if that would be a guess."""
-    shift = min(sent) - min(ours)
-    hits = [each + shift in sent for each in sorted(ours)]
-    is_better = hits == sorted(hits, reverse=True) and sum(hits) >= len(sent & ours)
-    # A sender of more universes than ours feeds other nodes too, and its first need not be meant for us.
-    return shift if is_better and (abs(shift) == 1 or sum(hits) == len(sent)) else 0
 
 
 def _misplaced_ddp(snapshot: Snapshot) -> Iterator[Symptom]:

@@ -6,6 +6,7 @@ from itertools import chain
 
 from node.app.diagnosis.fixes import allow_fix
 from node.app.diagnosis.symptom import Symptom, named, sender, universes
+from node.app.memory import Count
 from node.app.snapshot import Snapshot
 from node.engine.merger import are_peers
 from node.sources.network.senders import PacketStream, Sender
@@ -59,13 +60,13 @@ def competing(snapshot: Snapshot) -> Iterator[Symptom]:
             told.add(rival.source)
             winner = stream if stream.since_s <= rival.since_s else rival
             outcome = "their levels are merged" if are_peers(*pair) else f"only {named(winner.source)} is shown"
-            one_console = source.cid and source.cid == rival.source.cid
+            may_be_one = (source.protocol, source.cid) == (rival.source.protocol, rival.source.cid)
             yield Symptom(
                 "competing_senders",
                 f"{named(source)} and {named(rival.source)} send the same channels at priority {stream.priority}, "
                 f"so {outcome}.",
                 "Stop one of them, or give the backup a lower priority."
-                + (" If they are one console, have it send from one network card." if one_console else ""),
+                + " If they are one console, set node.interface, or have it send from one network card." * may_be_one,
                 sender(source.protocol, source.address),
             )
 
@@ -121,7 +122,9 @@ def _stands_over(snapshot: Snapshot, rival: PacketStream, stream: PacketStream) 
 def flood(snapshot: Snapshot) -> Iterator[Symptom]:
     remedy = "Find the device that sends them, or list your consoles in inputs.allowed_senders."
     if snapshot.is_flooded:
-        yield Symptom("flood", "A flood of made-up sources is arriving, and is being ignored.", remedy)
+        addresses = sorted({address for _, address in snapshot.dropped("flood")})
+        where = f" from {', '.join(addresses[:3])}{' and more' * (len(addresses) > 3)}" if addresses else ""
+        yield Symptom("flood", f"A flood of made-up sources is arriving{where}, and is being ignored.", remedy)
     elif over := snapshot.dropped("over_limit"):
         message = f"There are more sources or universes than the node can follow, so {sender(*min(over))} is ignored."
         yield Symptom("too_many_sources", message, remedy)
@@ -138,29 +141,36 @@ def kernel_drops(snapshot: Snapshot) -> Iterator[Symptom]:
 
 
 def packet_loss(snapshot: Snapshot) -> Iterator[Symptom]:
-    before = snapshot.memory.earlier.counts
+    before = snapshot.memory.earlier
     for source in snapshot.live:
         if not any(stream.counter.gaps for stream in source.streams.values()):
             continue
         counts = [
-            (stream.packets - then[0], stream.counter.gaps - then[1])
+            Count.of(stream).since(then)
             for stream in source.streams.values()
-            if (then := before.get(stream)) and stream.packets > then[0]
+            if (then := before.counts.get(stream)) and stream.packets > then.came
         ]
-        came, lost = map(sum, zip((0, 0), *counts, strict=True))
-        if lost >= max(_LEAST_LOST, _LEAST_SHARE * (came + lost)) and not _skips_by_habit(source, counts):
+        came, lost = sum(each.came for each in counts), sum(each.lost for each in counts)
+        syncs = source.syncs - before.syncs.get(source, 0)
+        if lost >= max(_LEAST_LOST, _LEAST_SHARE * (came + lost)) and not _skips_by_habit(source, counts, syncs):
+            is_sure = any(each.surely_lost for each in counts)
             yield Symptom(
                 "packet_loss",
                 f"About {lost / (came + lost):.0%} of the packets of {named(source)} are being lost on the way.",
-                "Use a cable in place of Wi-Fi, check cables and switches, and send by unicast.",
+                "Use a cable in place of Wi-Fi, check cables and switches, and send by unicast."
+                + " If the sender is set to leave out unchanged universes, nothing is lost." * (not is_sure),
                 sender(source.protocol, source.address),
             )
 
 
-def _skips_by_habit(source: Sender, counts: list[tuple[int, int]]) -> bool:
+def _skips_by_habit(source: Sender, counts: list[Count], syncs: int) -> bool:
     """Whether its sequence numbers count something other than each universe's packets."""
-    always = [lost >= 0.75 * came for came, lost in counts]
+    always = [each.lost >= 0.75 * each.came for each in counts]
     if source.protocol == "ddp":
         return any(always)  # it numbers its empty pushes too
     # One counter for all universes; or one for frames, in most of which an unchanged universe is left out.
-    return all(always) or any(lost >= 8 * came for came, lost in counts)
+    if all(always) or any(each.lost >= 8 * each.came for each in counts):
+        return True
+    # Or in only some. A network would lose syncs as well, and now and then a universe that had not changed.
+    has_every_sync = syncs + 2 >= min(each.came + each.lost for each in counts) and syncs > 0
+    return has_every_sync and not any(each.surely_lost for each in counts)

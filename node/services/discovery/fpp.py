@@ -1,4 +1,4 @@
-"""Answers FPP's ping, which is where xLights' Discover learns the node's name."""
+"""FPP's ping, by which FPP lists the node and xLights' Discover learns its name."""
 
 from node.app.app import App
 from node.base.product import PRODUCT, VERSION
@@ -19,6 +19,20 @@ class Pings:
     def __init__(self, app: App) -> None:
         self._app = app
         self._ration = Outbox()  # its own, as one Discover sends several pings and must have its polls answered too
+        self._told: set[object] = set()
+
+    def announce(self) -> None:
+        """On each network that does not know the node as it is now. A running FPP asks only when it starts."""
+        snapshot, told = self._app.snapshot(), set[object]()
+        xlights = snapshot.plan.settings.xlights
+        for interface in (each for each in snapshot.interfaces if each.running and xlights.answer_ping):
+            for address in interface.addresses:
+                ping = announcement(snapshot.plan, Identity(address, b""))
+                told.add(news := (interface.index, interface.breaks, xlights.ping_port, ping))
+                # As FPP does, since a switch may pass only one of the two.
+                for to in (fpp.GROUP, str(address.network.broadcast_address)) if news not in self._told else ():
+                    self._app.send("fpp", ping, (to, xlights.ping_port, interface.index))
+        self._told = told
 
     def request(self, datagram: object, peer: Peer, now: float) -> None:
         """Answers at once, ahead of the outbox: xLights names a controller after the first answer from its address."""

@@ -8,6 +8,7 @@ from functools import partial
 from time import monotonic
 
 from node.app.app import App
+from node.app.changes import Change
 from node.services.discovery import ddp as ddp_responder
 from node.services.discovery.artnet import ArtNetResponder
 from node.services.discovery.fpp import Pings
@@ -65,7 +66,9 @@ class Discovery:
     async def running(self) -> AsyncIterator[None]:
         self._app.subscribe_to_packets("artnet", self._responder.request)
         self._app.subscribe_to_packets("ddp", self._responder.request)
-        self._app.subscribe_to_packets("fpp", Pings(self._app).request)
+        pings = Pings(self._app)
+        self._app.subscribe_to_packets("fpp", pings.request)
+        self._app.subscribe(pings.announce, Change.FPP_PORT)
         try:
             yield
         finally:

@@ -52,6 +52,11 @@ class OutputPlan:
         return sum(string.settings.pixels for string in self.strings)
 
     @property
+    def fade_s(self) -> float:
+        """How long it takes to go dark when it has lost its source."""
+        return self.settings.fade_s if self.settings.on_loss == "fade" else 0
+
+    @property
     def channel_count(self) -> int:
         """Of its picture."""
         return sum(string.place.count for string in self.strings)

@@ -7,11 +7,13 @@ from functools import lru_cache
 from ipaddress import IPv4Network, IPv6Network, ip_address
 
 from node.engine.engine import Engine
-from node.sources.network.senders import Sender
+from node.sources.network.senders import PacketStream, Sender
 
+# A program that has a CID for each universe counts once for these three.
 MAX_SOURCES = 64
 MAX_PER_ADDRESS = 16
 MAX_NEWCOMERS = 8  # sources at once that have not yet sent anything twice
+MAX_SENDERS = 8192
 MAX_KNOCKS = 4096
 MAX_STREAMS = 16_384
 MAX_IN_UNIVERSE = 640  # room for DDP in one-channel blocks, beside other sources
@@ -23,6 +25,7 @@ class Admission:
         self._engine = engine
         self.flood_until_s = -math.inf
         self._knocks: OrderedDict[Hashable, None] = OrderedDict()
+        self._programs: list[Sender] = []  # each one's first sender, and some that have gone
         self.allow(())
 
     def allow(self, allowed: Sequence[IPv4Network | IPv6Network]) -> None:
@@ -34,29 +37,37 @@ class Admission:
     def senders(self) -> list[Sender]:
         return [source for source in self._engine.sources.by_key.values() if isinstance(source, Sender)]
 
-    def admit(self, sender: Sender, number: int | None) -> str | None:
+    def admit(self, sender: Sender, number: int | None, rivals: Sequence[PacketStream]) -> str | None:
         """Adds a sender whose first packet is for `number`, or says why not. In a flood it must send that twice."""
-        now, knock = sender.since_s, (sender.key, number)
+        now, knock, sources = sender.since_s, (sender.key, number), self._engine.sources
         if not self.allows(sender.address):
             return "not_allowed"
         if now >= self.flood_until_s:
             self._knocks.clear()
-            newcomers = [each for each in self.senders if not each.established]
-            for invented in newcomers if (is_flood := len(newcomers) >= MAX_NEWCOMERS) else ():
-                self._engine.sources.remove(invented, now)
-        else:
-            is_flood = knock not in self._knocks
-        if is_flood:
-            self.flood_until_s = now + _FLOOD_S
-            self._knocks[knock] = None
-            if len(self._knocks) > MAX_KNOCKS:
-                self._knocks.popitem(last=False)
-            return "flood"
-        senders = self.senders
-        if len(senders) >= MAX_SOURCES or sum(each.address == sender.address for each in senders) >= MAX_PER_ADDRESS:
+        elif knock not in self._knocks:
+            return self._flood(knock, now)
+        if len(sources.by_key) >= MAX_SENDERS:
             return "over_limit"
-        self._engine.sources.add(sender)
+        self._programs = programs = [each for each in self._programs if sources.by_key.get(each.key) is each]
+        at_address = [each for each in programs if each.address == sender.address]
+        is_known = any(each.protocol == sender.protocol for each in at_address)
+        if not is_known or any(each.source.address == sender.address for each in rivals):
+            running = [each for each in programs if not each.is_replaced]
+            if now >= self.flood_until_s and sum(not each.established for each in running) >= MAX_NEWCOMERS:
+                for invented in [each for each in self.senders if not each.established]:
+                    sources.remove(invented, now)
+                return self._flood(knock, now)
+            if len(running) >= MAX_SOURCES or sum(not each.is_replaced for each in at_address) >= MAX_PER_ADDRESS:
+                return "over_limit"
+            programs.append(sender)
+        sources.add(sender)
         return None
+
+    def _flood(self, knock: Hashable, now: float) -> str:
+        self.flood_until_s, self._knocks[knock] = now + _FLOOD_S, None
+        if len(self._knocks) > MAX_KNOCKS:
+            self._knocks.popitem(last=False)
+        return "flood"
 
     def has_room(self, span: range) -> bool:
         """For one more stream on these channels."""

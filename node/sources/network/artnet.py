@@ -3,14 +3,13 @@
 from collections.abc import Hashable
 
 from node.engine.engine import Engine
-from node.engine.streams import Merge, Stream
+from node.engine.streams import Merge
 from node.settings.model import InputSettings
 from node.sources.network.admission import Admission
 from node.sources.network.drops import Drops
 from node.sources.network.rules import UniverseRules
-from node.sources.network.senders import PacketStream, Peer
+from node.sources.network.senders import Origin, PacketStream
 from protocols import artnet
-from protocols.rejects import Reject
 
 _MOST_MERGED = 2  # a third sender is ignored
 
@@ -27,7 +26,7 @@ class ArtNetRules(UniverseRules):
 
     def replan(self, settings: InputSettings, now: float) -> None:
         own = settings.artnet
-        self.policy.timeout_s, self._priority = artnet.LOSS_S, own.priority
+        self.policy.timeout_s, self._priority = own.timeout_s, own.priority
         if own.merge != self._merge_setting:  # else a console's choice stays
             self.merge = self._merge_setting = own.merge
         self._keep_senders((own.enabled, own.first_universe), own.priority, now)
@@ -45,22 +44,20 @@ class ArtNetRules(UniverseRules):
         for stream in self._streams_in(universe):
             stream.forget_header()
 
-    def _parse(self, datagram: bytes, envelope: Hashable, peer: Peer, now: float) -> None:
-        packet = artnet.parse(datagram)
+    def _parse(self, datagram: bytes, envelope: Hashable, origin: Origin, now: float) -> None:
+        packet, address = artnet.parse(datagram), origin[0]
         if isinstance(packet, artnet.Sync):
-            if sender := self._sender(peer[0], None, now):
+            if sender := self._sender(address, None, now):
                 sender.syncs += 1
                 self._engine.sync(sender, sender.groups[0], artnet.SYNC_LOSS_S, now)
-        elif isinstance(packet, artnet.Dmx):
-            if stream := self._stream(packet, peer[0], now):
-                if step := stream.counter.follow(packet.sequence, now):
-                    self._take(stream, datagram, envelope, len(packet.levels), step, now)
-                else:
-                    self._drop("out_of_order", peer[0], packet.universe, now)
-        elif isinstance(packet, Reject):
-            self._drop(packet, peer[0], None, now)
-        else:
-            self._publish(packet, peer, now)
+        elif not isinstance(packet, artnet.Dmx):
+            self._pass_on(packet, origin, now)
+        elif stream := self._stream(packet, address, now):
+            if step := stream.follow(datagram, packet.sequence, origin, now):
+                slots = range(artnet.SLOTS_AT, artnet.SLOTS_AT + len(packet.levels))
+                self._take(stream, datagram, slots, envelope, origin, step, now)
+            else:
+                self._drop("out_of_order", address, packet.universe, now)
 
     def _stream(self, packet: artnet.Dmx, address: str, now: float) -> PacketStream | None:
         universe = packet.universe
@@ -77,11 +74,6 @@ class ArtNetRules(UniverseRules):
         elif sender := self._sender(address, universe, now):
             return self._add_stream(sender, key, universe, self._engine.space.span(index), self._priority, now)
         return None
-
-    def _streams_in(self, universe: int) -> list[PacketStream]:
-        index = self._index_of(universe)
-        streams: list[Stream] = [] if index is None else self._sources.in_universe(index)
-        return [each for each in streams if isinstance(each, PacketStream) and each.source.policy is self.policy]
 
     def _is_sole_sender(self, universe: int, address: str, now: float) -> bool:
         streams = self._streams_in(universe)

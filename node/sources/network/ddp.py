@@ -8,13 +8,11 @@ from typing import cast
 from node.base.ranges import overlap
 from node.settings.model import InputSettings
 from node.sources.network.rules import Rules
-from node.sources.network.senders import Batch, PacketStream, Sender
+from node.sources.network.senders import Batch, Origin, PacketStream, Sender
 from protocols import ddp
-from protocols.rejects import Reject
 
 MAX_BLOCKS = 4096  # of one source; its oldest block makes room for a new one
 _MOST_OVERLAPS = 8  # likewise, of one source's blocks on the same channel
-_DOUBLED_S = 0.005  # the same datagram after longer is a still picture from a sender whose number never changes
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -22,8 +20,7 @@ class DdpSender(Sender):
     """DDP counts a sender's packets, not a stream's."""
 
     sequence: int = 0
-    last_datagram: bytes = b""
-    last_s: float = -math.inf
+    highest_sequence: int = 0
     last_offset: int = 0
     lowest_offset: float = math.inf
     ascends: bool = True
@@ -35,43 +32,45 @@ class DdpRules(Rules):
 
     def replan(self, settings: InputSettings, now: float) -> None:
         own = settings.ddp
-        self.policy.timeout_s, self._priority, self._first_offset = ddp.LOSS_S, own.priority, own.first_channel - 1
+        self.policy.timeout_s, self._priority, self._first_offset = own.timeout_s, own.priority, own.first_channel - 1
+        self._destinations = {ddp.DISPLAY, ddp.ALL, own.destination}
         self._keep_senders((own.enabled, own.first_channel), own.priority, now)
         self._blocks = lru_cache(MAX_BLOCKS)(self._find_blocks)
 
     def receive(self, batch: Batch, now: float) -> None:
-        for datagram, peer in batch:
+        for datagram, origin in batch:
             packet = ddp.parse(datagram)
-            if isinstance(packet, ddp.Data):
-                if sender := self._sender(peer[0], packet.offset, now):
-                    self._data(cast("DdpSender", sender), packet, datagram, now)
-            elif isinstance(packet, Reject):
-                self._drop(packet, peer[0], None, now)
-            else:
-                self._publish(packet, peer, now)
+            if not isinstance(packet, ddp.Data):
+                self._pass_on(packet, origin, now)
+            elif packet.destination not in self._destinations:
+                self._drop("destination", origin[0], packet.destination, now)
+            elif sender := self._sender(origin[0], packet.offset, now):
+                if packet.levels:
+                    self._take(cast("DdpSender", sender), packet, datagram, origin, now)
+                if packet.push:
+                    sender.syncs += 1
+                    self._engine.sync(sender, sender.groups[0], ddp.SYNC_LOSS_S, now)
 
-    def _data(self, sender: DdpSender, packet: ddp.Data, datagram: bytes, now: float) -> None:
-        if packet.levels:
-            if packet.sequence and datagram == sender.last_datagram and now - sender.last_s < _DOUBLED_S:
-                self._drop("out_of_order", sender.address, packet.offset, now)
-                return
-            self._take(sender, packet, now)
-        sender.last_datagram, sender.last_s = datagram, now
-        if packet.push:
-            sender.syncs += 1
-            self._engine.sync(sender, sender.groups[0], ddp.SYNC_LOSS_S, now)
-
-    def _take(self, sender: DdpSender, packet: ddp.Data, now: float) -> None:
-        gaps = self._follow(sender, packet) if packet.sequence or sender.sequence else 0
+    def _take(self, sender: DdpSender, packet: ddp.Data, datagram: bytes, origin: Origin, now: float) -> None:
         levels, is_read = packet.levels, False
-        for key, span, levels_in in self._blocks(packet.offset, len(levels)):
+        blocks = self._blocks(packet.offset, len(levels))
+        if blocks and (first := sender.streams.get(blocks[0][0])) and first.is_double(datagram, origin, now):
+            self._drop("out_of_order", sender.address, packet.offset, now)
+            return
+        gaps = self._follow(sender, packet) if packet.sequence or sender.sequence else 0
+        for key, span, levels_in in blocks:
             stream = sender.streams.get(key)
             if stream is None or stream.stop != span.stop:
                 stream = self._new_block(sender, key, packet.offset, span, now)
             if stream:
-                stream.datagram = levels
+                stream.datagram, stream.origin = datagram, origin
+                stream.slots_in = slice(packet.levels_at, packet.levels_at + len(levels))
                 if gaps:
-                    stream.counter.gaps, gaps = stream.counter.gaps + gaps, 0
+                    stream.counter.gaps, stream.surely_lost, gaps = (
+                        stream.counter.gaps + gaps,
+                        stream.surely_lost + 1,
+                        0,
+                    )
                 self._engine.take(stream, levels[levels_in], 1, now)
                 is_read = is_read or bool(stream.shares)
         if not is_read:
@@ -84,7 +83,10 @@ class DdpRules(Rules):
             sender.lost_one = False
             self._engine.end_frames(sender.streams.values())
         counts = packet.sequence and sender.sequence and packet.sequence != sender.sequence
-        gaps = (packet.sequence - sender.sequence - 1) % 15 if counts else 0
+        # Some senders count from 1 in each frame, or wrap before 15.
+        starts_again = packet.sequence == 1 and sender.sequence == sender.highest_sequence
+        gaps = (packet.sequence - sender.sequence - 1) % 15 if counts and not starts_again else 0
+        sender.highest_sequence = max(sender.highest_sequence, packet.sequence)
         sender.lost_one |= gaps > 0
         if packet.offset < sender.lowest_offset:
             sender.lowest_offset = packet.offset
@@ -114,7 +116,6 @@ class DdpRules(Rules):
         elif len(sender.streams) >= MAX_BLOCKS:
             self._sources.remove_stream(next(iter(sender.streams.values())), now)
         if stream := self._add_stream(sender, key, offset, span, self._priority, now):
-            stream.slots_in = slice(None)
             self._sources.feed(stream)
             if old:
                 stream.length, stream.longer, stream.packets, stream.marks = (

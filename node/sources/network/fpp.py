@@ -59,6 +59,7 @@ class FppPort:
 
     def _open(self, port: int, only: str | None, interfaces: Sequence[Interface]) -> None:
         self._listener = listener = bound(socket.SOCK_DGRAM, port, only, "FPP's ping")
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
         asyncio.get_running_loop().add_reader(listener, self._read, listener)
         for each in interfaces:
             if each.running and each.addresses:

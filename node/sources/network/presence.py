@@ -14,6 +14,7 @@ from node.sources.network.receiver import Receiver
 from node.sources.network.senders import Peer
 from node.sources.network.server import Server
 from outputs.findings import Finding
+from protocols.sacn import DISCOVERY_UNIVERSE
 
 Port = Literal["artnet", "ddp", "fpp"]  # those with packets that are neither levels nor sync
 OnPacket = Callable[[object, Peer, float], object]  # the packet, its sender, and the time
@@ -28,6 +29,7 @@ class Presence:
         self._memberships, self._fpp = Memberships(), FppPort()
         self._listening_on: list[int] | None = None
         self._on_bridge: list[Finding] = []
+        self.on_fpp_port: Callable[[], object] = lambda: None
         receiver.sacn.on_sync_addresses = self._upkeep.wake
         self.replan(plan)
 
@@ -49,7 +51,7 @@ class Presence:
     def replan(self, plan: Plan) -> None:
         """Sockets and groups that stay are not disturbed."""
         self._plan = self.server.plan = plan
-        self._universes = set(plan.universes("sacn") if plan.settings.inputs.sacn.enabled else ())
+        self._universes = {*plan.universes("sacn"), DISCOVERY_UNIVERSE} if plan.settings.inputs.sacn.enabled else set()
         if plan.settings.node.interface != self._only:
             self._only, self._listening_on = plan.settings.node.interface, None
             self._watch.narrow(self._only)
@@ -93,4 +95,6 @@ class Presence:
     def _join(self) -> None:
         self._memberships.follow(self.interfaces, self._universes | self._receiver.sacn.sync_addresses)
         self._fpp.follow(self._plan, self.interfaces)
+        if not self._fpp.findings:
+            self.on_fpp_port()
         self._on_bridge = bridge_findings(self.interfaces)

@@ -1,7 +1,7 @@
 """What each protocol's rules have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import ClassVar, cast
 
 from node.engine.engine import Engine
@@ -9,8 +9,9 @@ from node.engine.streams import Policy
 from node.settings.model import InputSettings
 from node.sources.network.admission import Admission
 from node.sources.network.drops import Drop, Drops
-from node.sources.network.senders import Batch, PacketStream, Peer, Sender
+from node.sources.network.senders import Batch, Origin, PacketStream, Peer, Sender
 from node.sources.network.sequence import Counter
+from protocols.rejects import Reject
 
 
 class Rules(ABC):
@@ -48,23 +49,29 @@ class Rules(ABC):
                 stream.priority = stream.priority if priority is None else priority
         self._numbering = numbering
 
-    def _publish(self, packet: object, peer: Peer, now: float) -> None:
-        for subscriber in self.subscribers:
-            subscriber(packet, peer, now)
+    def _pass_on(self, packet: object, origin: Origin, now: float) -> None:
+        """What is neither levels nor sync."""
+        if isinstance(packet, Reject):
+            self._drops.note(Drop(self.protocol, packet.reason, origin[0], None), now, reject=packet)
+        else:
+            for subscriber in self.subscribers:
+                subscriber(packet, origin[:3], now)
 
     def _drop(self, reason: str, address: str, number: int | None, now: float, channels: int = 0) -> None:
-        self._drops.note(Drop(self.protocol, str(reason), address, number), now, channels)
+        self._drops.note(Drop(self.protocol, reason, address, number), now, channels)
 
     def _known(self, address: str, cid: bytes = b"") -> Sender | None:
         return cast("Sender | None", self._sources.by_key.get((self.protocol, address, cid)))
 
-    def _sender(self, address: str, number: int | None, now: float, cid: bytes = b"") -> Sender | None:
+    def _sender(
+        self, address: str, number: int | None, now: float, cid: bytes = b"", rivals: Sequence[PacketStream] = ()
+    ) -> Sender | None:
         """Admitted if it is new. xLights and FPP each use one CID everywhere, so the address counts."""
         if sender := self._known(address, cid):
             return sender
         key = (self.protocol, address, cid)
         sender = self.sender_class(key, self.policy, now, protocol=self.protocol, address=address, cid=cid)
-        if refusal := self._admission.admit(sender, number):
+        if refusal := self._admission.admit(sender, number, rivals):
             self._drop(refusal, address, None, now)
             return None
         return sender
@@ -99,31 +106,44 @@ class UniverseRules(Rules):
     def receive(self, batch: Batch, now: float) -> None:
         known, take, at, end = self._by_header.get, self._engine.take, self.sequence_at, self.header_bytes
         after = at + 1
-        for datagram, peer in batch:
-            envelope = datagram[:at], datagram[after:end], len(datagram), peer[0]
+        for datagram, origin in batch:
+            envelope = datagram[:at], datagram[after:end], len(datagram), origin[0]
             if (stream := known(envelope)) is None:
-                self._parse(datagram, envelope, peer, now)
-            elif step := stream.counter.follow(datagram[at], now):
-                stream.datagram = datagram
-                take(stream, datagram[stream.levels_in], step, now)
+                self._parse(datagram, envelope, origin, now)
+            elif step := stream.follow(datagram, datagram[at], origin, now):
+                take(stream, stream.accept(datagram, origin, step), step, now)
             else:
-                self._drop("out_of_order", peer[0], stream.number, now)
+                self._drop("out_of_order", origin[0], stream.number, now)
 
     @abstractmethod
-    def _parse(self, datagram: bytes, envelope: Hashable, peer: Peer, now: float) -> None:
+    def _parse(self, datagram: bytes, envelope: Hashable, origin: Origin, now: float) -> None:
         """A packet whose header is not the last of a stream's levels."""
 
     def _take(
-        self, stream: PacketStream, datagram: bytes, envelope: Hashable, slots: int, step: int, now: float
+        self,
+        stream: PacketStream,
+        datagram: bytes,
+        slots: range,
+        envelope: Hashable,
+        origin: Origin,
+        step: int,
+        now: float,
     ) -> None:
+        """`slots` is where the datagram has them."""
         stream.forget_header()
-        stream.datagram, stream.envelope, stream.known = datagram, envelope, self._by_header
-        stream.slots_in = slice(self.header_bytes, self.header_bytes + slots)
-        stream.levels_in = slice(self.header_bytes, self.header_bytes + min(slots, len(stream.span)))
+        stream.envelope, stream.known = envelope, self._by_header
+        stream.slots_in = slice(slots.start, slots.stop)
+        stream.levels_in = slice(slots.start, min(slots.stop, slots.start + len(stream.span)))
         if not stream.is_released(now):
             self._sources.feed(stream)
-            self._by_header[envelope] = stream
-        self._engine.take(stream, datagram[stream.levels_in], step, now)
+            if slots.start == self.header_bytes:  # else the envelope is not its header
+                self._by_header[envelope] = stream
+        self._engine.take(stream, stream.accept(datagram, origin, step), step, now)
+
+    def _streams_in(self, universe: int) -> list[PacketStream]:
+        """Of this protocol."""
+        streams = [] if (index := self._index_of(universe)) is None else self._sources.in_universe(index)
+        return [each for each in streams if isinstance(each, PacketStream) and each.source.policy is self.policy]
 
     def _index_of(self, universe: int) -> int | None:
         return self._engine.space.numbered[self.protocol].get(universe)

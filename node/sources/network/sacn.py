@@ -8,11 +8,14 @@ from node.engine.streams import Merge, SyncGroup
 from node.settings.model import InputSettings
 from node.sources.network.admission import Admission
 from node.sources.network.drops import Drops
+from node.sources.network.listings import Listings
 from node.sources.network.rules import UniverseRules
-from node.sources.network.senders import PacketStream, Peer, Sender
+from node.sources.network.senders import Origin, PacketStream, Sender
+from node.sources.network.sequence import RESTART_S, Counter, Habits
 from protocols import sacn
 
 MAX_SYNC_ADDRESSES = 64
+_FEW_PACKETS, _SHORTEST_RUN_S = 3, 0.05
 
 
 class SacnRules(UniverseRules):
@@ -24,34 +27,39 @@ class SacnRules(UniverseRules):
         self.policy.merge = Merge.HIGHEST
         self.sync_addresses: set[int] = set()  # whose multicast groups must be joined
         self.on_sync_addresses: Callable[[], object] = lambda: None
+        self.listings = Listings()
+        self._has_ipv6 = False
 
     def replan(self, settings: InputSettings, now: float) -> None:
-        self.policy.timeout_s = sacn.LOSS_S
+        self.policy.timeout_s, self._sync_universe = settings.sacn.timeout_s, settings.sacn.sync_universe
         self._keep_senders((settings.sacn.enabled, settings.sacn.first_universe), None, now)
 
     def forget_sync_addresses(self) -> None:
         """Those that no stream names any more."""
         in_use = set[int]()
         for sender in self.senders if self.sync_addresses else ():
-            sender.sync_sequences = {key: n for key, n in sender.sync_sequences.items() if key in sender.groups}
+            sender.sync_counters = {key: each for key, each in sender.sync_counters.items() if key in sender.groups}
             in_use.update(filter(None, sender.groups))
         if in_use != self.sync_addresses:
             self.sync_addresses = in_use
             self.on_sync_addresses()
 
-    def _parse(self, datagram: bytes, envelope: Hashable, peer: Peer, now: float) -> None:
+    def _parse(self, datagram: bytes, envelope: Hashable, origin: Origin, now: float) -> None:
         packet = sacn.parse(datagram)
         if isinstance(packet, sacn.Sync):
-            self._sync(packet, peer[0], now)
+            self._sync(packet, origin[0], now)
         elif isinstance(packet, sacn.Data):
-            self._data(packet, datagram, envelope, peer[0], now)
-        else:
-            self._drop(packet, peer[0], None, now)
+            self._data(packet, datagram, envelope, origin, now)
+        elif not isinstance(packet, sacn.Discovery):
+            self._pass_on(packet, origin, now)
+        elif self._admission.allows(origin[0]):
+            self.listings.note(origin[0], packet, now)
 
-    def _data(self, packet: sacn.Data, datagram: bytes, envelope: Hashable, address: str, now: float) -> None:
+    def _data(self, packet: sacn.Data, datagram: bytes, envelope: Hashable, origin: Origin, now: float) -> None:
+        address = origin[0]
         sender = self._known(address, packet.cid)
         stream = sender.streams.get(packet.universe) if sender else None
-        step = stream.counter.follow(packet.sequence, now) if stream else 1
+        step = stream.follow(datagram, packet.sequence, origin, now) if stream else 1
         if not step:
             self._drop("out_of_order", address, packet.universe, now)
         elif packet.options & sacn.PREVIEW:
@@ -60,44 +68,55 @@ class SacnRules(UniverseRules):
             if stream:
                 stream.source.terminated_s = now
                 self._sources.end_stream(stream, now)
+            elif not (sender and now - sender.terminated_s < 1):  # it is sent three times
+                self._drop("terminated", address, packet.universe, now)
         elif packet.start_code not in (sacn.LEVELS, sacn.SLOT_PRIORITIES):
-            self._drop("start_code", address, packet.universe, now)
+            self._drop("start_code", address, packet.start_code, now)
         elif stream := stream or self._new_stream(packet, address, now):
             if packet.start_code == sacn.LEVELS:
                 self._adopt(stream, packet)
-                self._take(stream, datagram, envelope, len(packet.slots), step, now)
+                slots = range(packet.slots_at, packet.slots_at + len(packet.slots))
+                self._take(stream, datagram, slots, envelope, origin, step, now)
             else:
-                stream.slot_priorities, stream.slot_priorities_s = packet.slots[: len(stream.span)], now
-                if stream.is_released(now):
-                    self._sources.starve(stream, now)
+                if not stream.packets:  # if that lasts, they are of no use
+                    self._drop("no_levels", address, packet.universe, now)
+                self._engine.prioritise(stream, packet.slots[: len(stream.span)], now)
 
     def _known(self, address: str, cid: bytes = b"") -> Sender | None:
-        """A console may send each packet by both IPv4 and IPv6. Its sequence numbers then drop the later copy."""
-        if (sender := super()._known(address, cid)) or not self._admission.allows(address):
+        """A console may send each packet by both IPv4 and IPv6. The later copy is then dropped as a double."""
+        if sender := super()._known(address, cid):
             return sender
-        twins = (each for each in self.senders if each.cid == cid)
-        return next((each for each in twins if (":" in each.address) != (":" in address)), None)
+        self._has_ipv6 |= ":" in address
+        twins = (each for each in self.senders if each.cid == cid) if self._has_ipv6 else ()
+        twin = next((each for each in twins if (":" in each.address) != (":" in address)), None)
+        return twin if twin and self._admission.allows(address) else None
 
     def _new_stream(self, packet: sacn.Data, address: str, now: float) -> PacketStream | None:
         universe = packet.universe
         if (index := self._index_of(universe)) is None:
             self._drop("unpatched", address, universe, now, len(packet.slots))
             return None
-        if not (sender := self._sender(address, universe, now, packet.cid)):
+        rivals = self._streams_in(universe)
+        if not (sender := self._sender(address, universe, now, packet.cid, rivals)):
             return None
+        for rival in rivals:
+            if rival.source.address == address and _is_run_again(rival, sender, packet, now):
+                self._sources.remove_stream(rival, now)
+                rival.source.is_replaced = not rival.source.streams
         if stream := self._add_stream(sender, universe, universe, self._engine.space.span(index), packet.priority, now):
             stream.counter.follow(packet.sequence, now)
+            sender.is_replaced = False
         return stream
 
     def _adopt(self, stream: PacketStream, packet: sacn.Data) -> None:
         """Takes over what a header says of its stream."""
         sender = stream.source
         sender.name, stream.priority = sacn.source_name(packet.name), packet.priority
-        group = self._group(sender, packet.sync_address)
+        group = self._group(sender, packet.sync_address or self._sync_universe or 0)
         if group is not stream.group:
             self._engine.buffer.discard(stream)
             stream.group = group
-        group.may_time_out = bool(packet.options & sacn.FORCE_SYNC)
+        group.may_time_out = bool(packet.options & sacn.FORCE_SYNC) or not packet.sync_address
         if stream.rivals and not (stream.packets or group.synced or sender.established):
             # A newcomer's first frame waits out a quiet time: long enough to see that it is one of a flood.
             group.patience_s = QUIET_S
@@ -116,11 +135,20 @@ class SacnRules(UniverseRules):
     def _sync(self, packet: sacn.Sync, address: str, now: float) -> None:
         sender = self._known(address, packet.cid)
         if not sender or not (group := sender.groups.get(packet.sync_address)):
+            if sender and sender.streams:
+                self._drop("unused_sync", address, packet.sync_address, now)
             return
-        behind = (sender.sync_sequences.get(packet.sync_address, 0) - packet.sequence) & 255
-        if now - group.synced_s < 1 and 0 < behind < 20:
+        if not (counter := sender.sync_counters.get(packet.sync_address)):
+            counter = sender.sync_counters[packet.sync_address] = Counter(Habits())
+        if packet.sequence != counter.last and not counter.follow(packet.sequence, now):
             self._drop("out_of_order", address, packet.sync_address, now)
             return
-        sender.sync_sequences[packet.sync_address] = packet.sequence
         sender.syncs += 1
         self._engine.sync(sender, group, sacn.LOSS_S, now)
+
+
+def _is_run_again(old: PacketStream, new: Sender, packet: sacn.Data, now: float) -> bool:
+    """Whether a new CID at one address is the same script once more. The last run may not have terminated."""
+    has_stopped = now - old.last_s >= (RESTART_S if old.packets > _FEW_PACKETS else _SHORTEST_RUN_S)
+    is_alike = old.source.name == sacn.source_name(packet.name) or old.packets <= _FEW_PACKETS
+    return now - new.since_s < RESTART_S and has_stopped and is_alike and old.priority <= packet.priority

@@ -7,10 +7,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from node.engine.streams import Source, Stream
-from node.sources.network.sequence import Counter, Habits
+from node.sources.network.sequence import RESTART_S, Counter, Habits
 
 Peer = tuple[str, int, int]  # a sender's address and port, and the index of our interface
-Batch = list[tuple[bytes, Peer]]
+Origin = tuple[str, int, int, bool]  # the same, and whether a datagram came by multicast
+Batch = list[tuple[bytes, Origin]]
+_DOUBLE_S = 0.002
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -19,6 +21,8 @@ class PacketStream(Stream):
     number: int  # the sender's universe, or the block's DDP offset
     counter: Counter
     datagram: bytes = b""  # its last with levels
+    origin: Origin = ("", 0, 0, False)  # of that
+    surely_lost: int = 0  # of its counter's gaps, those that were no unchanged levels left out
     slots_in: slice = field(default_factory=lambda: slice(0))  # where that has them
     levels_in: slice = field(default_factory=lambda: slice(0))  # the same, cut to the stream's channels
     envelope: Hashable = None  # its key in `known`
@@ -31,6 +35,10 @@ class PacketStream(Stream):
         return self.datagram[self.slots_in]
 
     @property
+    def by_multicast(self) -> bool:
+        return self.origin[3]
+
+    @property
     def interval_s(self) -> float:
         """Between its recent packets; 0 until there are two."""
         packets, then_s = self.marks[0]
@@ -38,6 +46,26 @@ class PacketStream(Stream):
 
     def rate_hz(self, now: float) -> float:
         return 1 / max(self.interval_s, (now - self.last_s) / 2, 1e-4) if self.packets > 1 else 0.0
+
+    def is_double(self, datagram: bytes, origin: Origin, now: float) -> bool:
+        """Whether it is its last packet again: at once, or by another interface, which may be slower."""
+        return datagram == self.datagram and now - self.last_s < (
+            _DOUBLE_S if origin[2] == self.origin[2] else RESTART_S
+        )
+
+    def follow(self, datagram: bytes, sequence: int, origin: Origin, now: float) -> int:
+        """How many packets on from its last this one is; 0 for a double or a stale one."""
+        if datagram == self.datagram and self.is_double(datagram, origin, now):
+            return 0
+        return self.counter.follow(sequence, now)
+
+    def accept(self, datagram: bytes, origin: Origin, step: int) -> bytes:
+        """Makes it the last packet, and gives its levels."""
+        levels = datagram[self.levels_in]
+        if 1 < step < 5 and levels == self.datagram[self.levels_in]:  # who leaves out the unchanged would not send it
+            self.surely_lost += 1
+        self.datagram, self.origin = datagram, origin
+        return levels
 
     def sample(self) -> None:
         if self.packets > self.marks[-1][0]:
@@ -58,7 +86,8 @@ class Sender(Source[PacketStream]):
     cid: bytes = b""
     name: str = ""
     syncs: int = 0
-    sync_sequences: dict[int, int] = field(default_factory=dict)  # sACN's, by sync address
+    sync_counters: dict[int, Counter] = field(default_factory=dict)  # sACN's, by sync address
+    is_replaced: bool = False  # whether the same program has started again under another CID
     terminated_s: float = -math.inf  # when it last ended a stream itself
     habits: Habits = field(default_factory=Habits)
 

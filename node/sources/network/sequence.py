@@ -1,10 +1,12 @@
-"""What a stream's sequence numbers say: that a packet is the next, comes after lost ones, or is late."""
+"""What a stream's sequence numbers say: that a packet is the next, comes after lost ones, or is stale."""
 
 import math
 from dataclasses import dataclass
 
-_RESTART_S = 1.0  # after this much silence, any sequence number is a sender that started again
+RESTART_S = 0.25  # no network is this late, so after such a silence any number is a sender that started again
+BURST_S = 0.004  # a packet that was doubled or overtaken comes within this of another
 _MOST_STALLS = 4  # more than a network makes by doubling or overtaking
+_HABIT_S = 10.0
 
 
 @dataclass(slots=True)
@@ -12,7 +14,8 @@ class Habits:
     """What a sender's streams have shown of how it counts."""
 
     counts_zero: bool = False  # whether its numbers wrap through 0 or jump to 1
-    one_counter_s: float = -math.inf  # when its universes last seemed to share one counter
+    skips_s: float = -math.inf  # when it last seemed to skip numbers on purpose
+    goes_back_s: float = -math.inf  # when its numbers last stood still or wrapped early
 
 
 @dataclass(slots=True)
@@ -21,52 +24,66 @@ class Counter:
     zero_is_none: bool = False  # whether 0 says that the sender does not count
     last: int | None = None
     last_s: float = -math.inf
+    first: int = -1  # its first number, until it wraps as it should
     gaps: int = 0  # packets that were lost
     jumps: int = 0  # packets in a row whose number jumped
     jumped_to: int | None = None  # the last of those numbers
-    stalls: int = 0  # packets in a row whose number did not advance
-    stalled_at: int = 0  # the last of those numbers
+    jumped_gaps: int = 0  # what they have added to `gaps`
+    stalls: int = 0  # packets in a row that seemed stale
+    stalled_at: int = 0  # the last of their numbers
+    stalled_s: float = -math.inf  # and when it came
 
     def follow(self, sequence: int, now: float) -> int:
-        """How many packets on from the last this one is; 0 for a duplicate or a late one (E1.31, 6.7.2)."""
+        """How many packets on from the last this one is; 0 for a stale one."""
+        if sequence - 1 == self.last:
+            self.last, self.last_s, self.stalls = sequence, now, 0
+            return 1
         step = 1
-        if sequence - 1 == self.last or self.last is None:
-            self.stalls = 0
-        elif not (self.zero_is_none and not sequence) and not (step := self._jump(self.last, sequence, now)):
+        if self.zero_is_none and not sequence:
+            self.last, self.last_s = None, now
+            return step
+        if self.last is None or now - self.last_s > RESTART_S:
+            self.first, self.stalls = sequence, 0
+        elif _is_ahead(sequence, self.last) and (not self.stalls or _is_ahead(sequence, self.stalled_at)):
+            step, self.stalls = self._jump(self.last, sequence, now), 0
+        elif self._is_stale(self.last, sequence, now):
             return 0
-        self.last, self.last_s = sequence if sequence or not self.zero_is_none else None, now
+        self.last, self.last_s = sequence, now
         return step
 
     def _jump(self, last: int, sequence: int, now: float) -> int:
-        if self._stands_still(last, sequence) or now - self.last_s > _RESTART_S:
+        if (step := (sequence - last) & 255) > 127:
             return 1
-        step = (sequence - last) & 255
-        if _is_late(step):
-            return 0
-        if step > 127:
-            step = 1
-        elif sequence == 0:
-            self.habits.counts_zero = True
-        elif sequence < last and not self.habits.counts_zero:
-            step -= 1
-        if step > 1 and self._is_usual_jump(last, sequence, now):
-            step = 1
-        self.gaps += step - 1
+        if sequence < last:
+            self.first = -1
+            self.habits.counts_zero |= sequence == 0
+            step -= not self.habits.counts_zero
+        if step > 1:
+            # A sender that counts in twos, or has one counter for all universes, jumps every time and has lost nothing.
+            if last != self.jumped_to:
+                self.jumps = self.jumped_gaps = 0
+            self.jumps, self.jumped_to = self.jumps + 1, sequence
+            if self.jumps >= 4:
+                self.habits.skips_s, self.gaps, self.jumped_gaps = now, self.gaps - self.jumped_gaps, 0
+            if now - self.habits.skips_s < 1:
+                return 1
+            self.gaps, self.jumped_gaps = self.gaps + step - 1, self.jumped_gaps + step - 1
         return step
 
-    def _is_usual_jump(self, last: int, sequence: int, now: float) -> bool:
-        """A sender with one counter for all its universes jumps nearly every time, and has lost nothing."""
-        self.jumps, self.jumped_to = self.jumps + 1 if last == self.jumped_to else 1, sequence
-        if self.jumps >= 4:
-            self.habits.one_counter_s = now
-        return now - self.habits.one_counter_s < _RESTART_S
+    def _is_stale(self, last: int, sequence: int, now: float) -> bool:
+        """A number that has not advanced is no disorder if it comes in a frame's own time, and has a reason."""
+        self.stalled_at = sequence
+        has_own_time = now - max(self.last_s, self.stalled_s) >= BURST_S
+        starts_again = sequence <= min(self.first, 2) and last - sequence >= 5
+        never_moved = sequence == last == self.first
+        has_reason = starts_again or never_moved or self.stalls or now - self.habits.goes_back_s < _HABIT_S
+        if (has_own_time and has_reason) or self.stalls >= _MOST_STALLS:
+            self.habits.goes_back_s, self.jumped_to = now, sequence
+            return False
+        self.stalls, self.stalled_s = self.stalls + 1, now
+        return True
 
-    def _stands_still(self, last: int, sequence: int) -> bool:
-        """Whether its numbers keep failing to advance: a constant, or one counter for nearly 256 universes."""
-        moved = (sequence - (self.stalled_at if self.stalls else last)) & 255
-        self.stalls, self.stalled_at = self.stalls + 1 if _is_late(moved) else 0, sequence
-        return self.stalls > _MOST_STALLS
 
-
-def _is_late(step: int) -> bool:
-    return step == 0 or step > 236
+def _is_ahead(sequence: int, other: int) -> bool:
+    """E1.31, 6.7.2."""
+    return 0 < (sequence - other) & 255 <= 236

@@ -122,7 +122,7 @@ class Traffic:
                 if len(self._ddp_routes) < 2:
                     self._ddp_routes.add((sender, datagram.destination))
             case _:
-                at, values = sacn.SEQUENCE_AT if isinstance(packet, sacn.Data) else sacn.SYNC_SEQUENCE_AT, range(256)
+                at, values = packet.sequence_at if isinstance(packet, sacn.Data) else sacn.SYNC_SEQUENCE_AT, range(256)
                 self._cids.setdefault(packet.cid, sender)
         count = self._counts.setdefault(_stream(packet, sender), _Count(at, values, packet.sequence, packet.sequence))
         count.last = packet.sequence

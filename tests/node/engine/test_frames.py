@@ -109,7 +109,7 @@ def test_slots_beyond_the_packing_never_reach_the_next_universe():
         ("sacn", sacn_data(1, b"bad", 2, options=PREVIEW)),
         ("sacn", sacn_data(1, b"bad", 2, options=TERMINATED)),
         ("sacn", sacn_data(1, b"bad", 2, start_code=0x17)),
-        ("sacn", sacn_data(1, b"bad", 2)[:-1]),
+        ("sacn", sacn_data(1, b"bad", 2)[:-4]),
         ("sacn", sacn_data(2, b"bad", 2)),
         ("artnet", art_dmx(0, b"bad").replace(b"\x00\x50", b"\x00\x51", 1)),
         *[("ddp", ddp_data(0, b"bad", True, destination=each)) for each in (0, 2, 246, 250, 251, 254)],
@@ -139,6 +139,7 @@ def test_each_protocol_can_start_anywhere():
 def test_ddp_waits_for_push_once_it_has_seen_one_but_not_for_ever():
     desk = Desk()
     desk.send("ddp", A[:600], push=True)
+    desk.wait(0.011)  # a first push may yet turn out to lie inside a frame
     assert desk.shown == [A[:600] + bytes(600)]
     desk.send("ddp", B)
     desk.wait(0.24)

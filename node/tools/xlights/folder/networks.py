@@ -1,10 +1,12 @@
 """xlights_networks.xml: the controllers, and which of the show's channels each is sent."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from node.settings.problems import quoted
 from node.tools.xlights.folder.elements import MAX_CHANNEL, Element, Unclear
+from protocols import UNIVERSES
 
 MAX_CONTROLLERS = 1000
 MAX_NETWORKS = 65_536
@@ -34,6 +36,7 @@ class Controller:
     name: str
     element: Element
     networks: list[Network] = field(default_factory=list)
+    sync_universe: int | None = None  # of the whole show, for sACN
 
     @property
     def channels(self) -> range:
@@ -57,13 +60,13 @@ class Controller:
 def controllers_of(root: Element) -> list[Controller]:
     """Channels are counted through the whole file, so one unclear size leaves every later controller unknown."""
     controllers: list[Controller] = []
-    next_channel, count = 1, 0
+    next_channel, count, sync_universe = 1, 0, _sync_universe(root)
     for element in root.children:
         if element.tag not in ("controller", "network"):
             continue
         is_old = element.tag == "network"
         name = element.text("Description" if is_old else "Name") or element.text("ComPort") or "Controller"
-        controller = Controller(name, element)
+        controller = Controller(name, element, sync_universe=sync_universe)
         try:
             for each in [element] if is_old else element.each("network"):
                 for network in _networks(each, next_channel, is_old):
@@ -80,6 +83,12 @@ def controllers_of(root: Element) -> list[Controller]:
         if len(controllers) > MAX_CONTROLLERS:
             raise Unclear(f"It has over {MAX_CONTROLLERS} controllers. Split the show.")
     return controllers
+
+
+def _sync_universe(root: Element) -> int | None:
+    """xLights writes 0 for none."""
+    written = next((each.text("universe") for each in root.each("e131sync")), "")
+    return int(written) if re.fullmatch("[0-9]{1,5}", written) and int(written) in UNIVERSES["sacn"] else None
 
 
 def _networks(element: Element, first_channel: int, is_old: bool) -> Iterator[Network]:

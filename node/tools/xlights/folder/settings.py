@@ -65,6 +65,8 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
         moved = patching.write()
     except Unfit as unfit:
         raise BadSettings("its settings", [Problem((), unfit.cause, unfit.remedy)]) from None
+    if feed.protocol == "sacn" and controller.sync_universe:
+        document.setdefault("inputs", {}).setdefault("sacn", {})["sync_universe"] = controller.sync_universe
     imported.input = str(feed)
     imported.to_do = [*_to_fill_in(imported, new_ports), *_to_mind(controller, imported, document), *dropped]
     for output in patching.unused:

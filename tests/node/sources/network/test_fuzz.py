@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from protocols import artnet, ddp, sacn
 from protocols.rejects import Reject
 from tests.support.discovery import Answerer
-from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_sync
+from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_discovery, sacn_draft, sacn_sync
 from tests.support.reception import BACKUP, MAIN, THIRD, Desk, picture
 from tests.support.requests import art_address, art_poll
 
 PARSERS = {"sacn": sacn, "artnet": artnet, "ddp": ddp}
 byte, few, one_of = st.integers(0, 255), st.integers(0, 3), st.sampled_from
-levels = st.binary(max_size=14)
+levels = st.binary(max_size=14) | st.lists(one_of([0, 0, 100]), max_size=14).map(bytes)
 SOUND = {
     "sacn": st.builds(
         sacn_data,
@@ -28,7 +28,9 @@ SOUND = {
         options=one_of([0, 0, 0x20, 0x40, 0x80]),
         start_code=one_of([0, 0, 0, 0xDD, 1]),
     )
-    | st.builds(sacn_sync, few, byte, cid=few),
+    | st.builds(sacn_sync, few, byte, cid=few)
+    | st.builds(sacn_draft, few, levels, byte, cid=few)
+    | st.builds(sacn_discovery, st.lists(st.integers(0, 65535), max_size=4)),
     "artnet": st.builds(art_dmx, few, levels, byte, few)
     | one_of([art_sync(), art_poll()])
     | st.builds(art_address, one_of([0, 1, 2, 4, 0x10, 0x50]), few, subnet=one_of([0, 0x7F, 0x81]))
@@ -60,7 +62,7 @@ def datagrams(draw):
         protocol,
         bytes(datagram),
         draw(one_of([MAIN, BACKUP, THIRD, "fe80::1"])),
-        draw(one_of([0, 0, 0, 0.004, 0.3, 3])),
+        draw(one_of([0, 0, 0, 0.004, 0.06, 0.3, 3])),
     )
 
 
@@ -91,16 +93,19 @@ def test_no_packets_break_the_receiver_or_outlast_their_senders(events):
             for each in sources.streams()
         ]
         held = [dict(group.held) for source in sources.by_key.values() for group in source.groups.values()]
-        return bytes(engine.frames.levels), list(map(len, desk.pictures)), list(sources.by_key), streams, held
+        return bytes(engine.frames.levels), list(map(len, desk.outputs)), list(sources.by_key), streams, held
 
     for protocol, datagram, sender, pause_s in events:
         before, dropped = state(), desk.receiver.drops.totals.copy()
         desk.raw(protocol, datagram, sender)
         reasons = {reason for _, reason in desk.receiver.drops.totals - dropped}
         if isinstance(packet := PARSERS[protocol].parse(datagram), Reject):
-            assert reasons == {packet}
-        # A flood removes its own sources, and DDP's push counts also when its levels are for another node.
-        if reasons - {"flood", "merge_cancelled"} and (protocol, reasons) != ("ddp", {"unpatched"}):
+            assert reasons == {packet.reason}
+        # A flood or a cancel removes sources, early priorities are kept, and
+        # DDP's push counts also when its levels are for another node.
+        if reasons - {"flood", "merge_cancelled", "no_levels"} and not (
+            isinstance(packet, ddp.Data) and (packet.push or "unpatched" in reasons)
+        ):
             assert state() == before, reasons
         assert len(engine.frames.levels) == 36
         for letter in desk.responder.outbox.due(desk.now):
@@ -110,4 +115,4 @@ def test_no_packets_break_the_receiver_or_outlast_their_senders(events):
     assert engine.deadline() == math.inf
     assert not (sources.by_key or sources.universes or sources.stream_count or desk.receiver.sacn.sync_addresses)
     desk.send("sacn", picture(1, 10), "10.0.0.9", size=12)
-    assert desk.pictures[0][-1] + desk.pictures[1][-1] == picture(1, 10)
+    assert desk.outputs[0][-1] + desk.outputs[1][-1] == picture(1, 10)

@@ -192,6 +192,7 @@ def test_a_ddp_sender_whose_blocks_keep_changing_is_always_shown():
     desk = Desk()
     for offset in range(1000):
         desk.raw("ddp", ddp_data(offset, A[offset : offset + 200], push=True))
+        desk.wait(0.02)
     assert desk.shown[-1] == A[:1199] + b"\0"
 
 

@@ -150,6 +150,16 @@ def test_rgbw_takes_four_channels_and_kept_channel_numbers_move_ddp(show, tmp_pa
     assert plan.settings.inputs.ddp.first_channel == 513
 
 
+@pytest.mark.parametrize(("written", "taken"), [(999, 999), (0, None), ("x", None), (64000, None)])
+def test_the_shows_sync_universe_is_set_for_sacn(show, written, taken):
+    controllers = tag("e131sync", universe=written) + CONTROLLERS
+    assert show(model("Arch", "!Porch:1"), model("Tree", "!Yard:1"), controllers=controllers) == (0, "")
+    assert [load(Path(each)).settings.inputs.sacn.sync_universe for each in ("porch.toml", "yard.toml")] == [
+        None,
+        taken,
+    ]
+
+
 def test_universes_in_any_order_and_rgbw_at_512_beside_rgb_at_510(show):
     sent = [(5000, 510), (5001, 510), (100, 510), (101, 510), (7000, 512), (7001, 512)]
     networks = (tag("network", NetworkType="E131", BaudRate=number, MaxChannels=size) for number, size in sent)

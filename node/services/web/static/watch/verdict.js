@@ -17,7 +17,9 @@ function judge(node) {
   const all = those.length === states.length;
   const word = worst.dark ? "Dark" : worst.label;
   const why =
-    worst === STATES.unfed && !status.sources.length ? "No signal is reaching the node's channels." : worst.why;
+    worst === STATES.unfed && !status.sources.length
+      ? "No signal is reaching the node's channels. Multicast on other universes cannot be heard here."
+      : worst.why;
   return [worst.tone, all ? word : `${word}: ${names(those)}`, why];
 }
 
