@@ -59,7 +59,7 @@ class App:
         """A service's own, which are then shown and logged like all others."""
         self._finders.append(finder)
 
-    def set_other_readers(self, ask: Callable[[], Readers | None]) -> None:
+    def set_other_readers(self, ask: Callable[[], Readers]) -> None:
         """How the diagnosis learns what other nodes read. It must not block."""
         self._node.other_readers = ask
 

@@ -33,7 +33,7 @@ class Node:
         self.engine: Engine = Engine(plan.space, self._readers())
         self.receiver = Receiver(self.engine, plan.settings.inputs, now)
         self.events, self.uploads, self.memory = Events(), Uploads(), Memory(plan, now)
-        self.other_readers: Callable[[], Readers | None] = dict
+        self.other_readers: Callable[[], Readers] = dict
         self.artnet_move: tuple[int, int] | None = None  # the first universe before consoles moved it, and after
 
     @property

@@ -211,8 +211,7 @@ class Snapshot:
         return self._receiver.sacn.listings.by_address(self.now)
 
     @cached_property
-    def other_readers(self) -> Readers | None:
-        """None while the other nodes are first being asked."""
+    def other_readers(self) -> Readers:
         return self._node.other_readers()
 
     @property

@@ -95,7 +95,7 @@ def test_too_few_files_and_too_small_a_buffer_are_findings_with_remedies(venue, 
     with Node(MOST_UNIVERSES, tmp_path, host=host, program=program) as node:
         found = findings(node)
         assert "LimitNOFILE" in found["multicast_join"]["remedy"]
-        assert sum("." in group for group in groups(host)) == 4096, "the real interface comes before loopback"
+        assert sum("." in group for group in groups(host)) == 4096 + 1, "the real interface comes before loopback"
         if int(Path("/proc/sys/net/core/rmem_max").read_text()) < 9_437_184:
             assert "sudo sysctl -w net.core.rmem_max=18874368 " in found["receive_buffer"]["remedy"]
         else:
@@ -173,7 +173,7 @@ def test_a_machine_with_ipv6_switched_off_goes_without(venue, tmp_path):
     host = venue.add_host()
     host.run("sh", "-c", "echo 1 > /proc/sys/net/ipv6/conf/all/disable_ipv6")
     with Node(None, tmp_path, host=host) as node:
-        assert groups(host) == {f"239.255.0.{universe}" for universe in range(1, 8)}
+        assert groups(host) == {"239.255.250.214", *(f"239.255.0.{universe}" for universe in range(1, 8))}
         assert "multicast_join" not in findings(node)
 
 

@@ -6,6 +6,8 @@ from contextlib import closing
 import uvloop
 
 from node.base.interfaces import interfaces
+from node.engine.engine import Engine
+from node.engine.timer import Timer
 from node.settings.plan import load
 from node.sources.network.multicast import Memberships
 from node.sources.network.receiver import Receiver
@@ -15,7 +17,8 @@ from node.sources.network.server import Server
 def with_server(host, use):
     async def run():
         plan = load(None)
-        with closing(Server(plan, Receiver(plan, []))) as server:
+        engine = Engine(plan.space, [])
+        with closing(Server(plan, Receiver(engine, plan.settings.inputs, 0), Timer(engine))) as server:
             server.listen()
             use(server)
 

@@ -36,26 +36,25 @@ def _compared(snapshot: Snapshot, protocol: str, who: str, sent: set[int]) -> It
     )
     stray, shift = sent - ours, _shift(sent, ours) if snapshot.unfed_of(protocol) else 0
     readers = snapshot.other_readers if stray and shift else {}
-    if theirs := {number for number in stray if (protocol, number) in (readers or {})}:
-        name = (readers or {})[protocol, min(theirs)]
+    if theirs := {number for number in stray if (protocol, number) in readers}:
+        name = readers[protocol, min(theirs)]
         message = f"{who} sends {universes(theirs)} for node {name}. This node reads {universes(ours)}."
         yield Symptom("unpatched_universes", message, "Add this node's universes to the sender.", who)
         return
     fix = shift_fix(snapshot.plan, protocol, shift) if shift else None
-    offer = None if readers is None else fix  # not until the other nodes have said what they read
     if fix and protocol == "artnet" and abs(shift) == 1 and (stray or (min(ours) == 0 and max(sent) < max(ours))):
         message = (
             f"{who} starts at universe {min(sent)}, and this node at {min(ours)}: "
             "some programs count Art-Net universes from 0 and others from 1."
         ) + (f" No output reads {universes(stray)}." if stray else "")
         remedy = f"Set inputs.artnet.first_universe to {first + shift}, or start the sender at {min(ours)}."
-        yield Symptom("artnet_off_by_one", message, remedy, who, offer)
+        yield Symptom("artnet_off_by_one", message, remedy, who, fix)
     elif stray:
         read = universes(ours) if ours else f"none by {TITLES[protocol]}"
         message = f"{who} sends {universes(stray)}, which no output reads. This node reads {read}."
         message += " The sender seems to be off by one." * (abs(shift) == 1)
         here = f"set inputs.{protocol}.first_universe to {first + shift}" if fix else "change the outputs to match"
-        yield Symptom("unpatched_universes", message, f"Correct the sender's universes, or {here}.", who, offer)
+        yield Symptom("unpatched_universes", message, f"Correct the sender's universes, or {here}.", who, fix)
 
 
 def _one_unheard(snapshot: Snapshot, who: str, heard: set[int]) -> Iterator[Symptom]:

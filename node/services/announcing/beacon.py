@@ -54,8 +54,6 @@ class Beacon:
             self._task = asyncio.create_task(self._take_over(self._task, *wanted))
 
     async def listings(self) -> list[Listing]:
-        if not self._app.snapshot().plan.settings.node.announce:
-            return []
         with suppress(TimeoutError):  # it may be starting
             await asyncio.wait_for(self._is_announced.wait(), _LISTEN_S)
         return await self._directory.look(_LISTEN_S) if self._directory else []

@@ -13,12 +13,12 @@ _FRESH_S = 15.0
 class Neighbours:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
-        self._readers: Readers | None = None
+        self._readers: Readers = {}
         self._asking: asyncio.Task[None] | None = None
         self._stale_s = -math.inf
 
-    def __call__(self) -> Readers | None:
-        """As they last answered; None until they have."""
+    def __call__(self) -> Readers:
+        """As they last answered."""
         if not self._asking and monotonic() >= self._stale_s:
             self._asking = asyncio.create_task(self._ask())
         return self._readers

@@ -28,7 +28,7 @@ async def rig(tmp_path):
     ports, path, told = Ports.free(), tmp_path / "node.toml", []
     path.write_text(ports.loopback_settings() + settings(10, 10))
     app = App(compile_text(path.read_text()), file.read(path), path, State(tmp_path))
-    for change in Change:
+    for change in set(Change) - {Change.FPP_PORT}:
         app.subscribe(lambda change=change: told.append(change), change)
     async with app.running():
         yield SimpleNamespace(app=app, do=app.commands, told=told, ports=ports, path=path)

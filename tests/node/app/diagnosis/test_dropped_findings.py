@@ -146,7 +146,7 @@ def test_multicast_that_cannot_be_heard_is_known_by_its_universe_discovery():
 
 @pytest.mark.parametrize(
     ("readers", "is_offered", "is_named"),
-    [({("artnet", 10): "left"}, False, True), (None, False, False), ({("sacn", 10): "left"}, True, False)],
+    [({("artnet", 10): "left"}, False, True), ({("sacn", 10): "left"}, True, False)],
 )
 def test_a_neighbours_universes_are_not_offered(readers, is_offered, is_named):
     desk = Clinic(100)
