@@ -5,7 +5,7 @@ import importlib
 import os
 import sys
 
-BENCHMARKS = ("frames", "refresh", "encoding", "race", "scale", "previews", "venue", "footprint", "soak")
+BENCHMARKS = ("frames", "refresh", "encoding", "race", "scale", "saving", "previews", "venue", "footprint", "soak")
 
 
 def main():

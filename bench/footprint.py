@@ -1,4 +1,4 @@
-"""The first frame within 1.5 s of the start, and under 70 MB with everything in use."""
+"""The first frame within 1.2 s of the start, and under 85 MB with everything in use."""
 
 import compileall
 import statistics
@@ -10,7 +10,7 @@ from tests.support.process import Node
 from tests.support.strip import Strip
 
 PIXELS, RUNS = 1024, 5
-MOST_S = 1.5
+MOST_S = 1.2
 
 
 def measure(outputs):

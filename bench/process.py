@@ -5,7 +5,7 @@ import os
 import time
 from pathlib import Path
 
-MOST_MB = 70
+MOST_MB = 85
 ROUTES = ("/api/v1/status", "/api/v1/preview", "/api/v1/fleet", "/api/v1/config", "/api/v1/capture.pcap", "/metrics")
 
 

@@ -101,6 +101,9 @@ class Output:
     def continue_from(self, old: Output, same_channels: bool) -> None:
         """Takes over its figures and, if it reads the same channels, its picture."""
 
+    def set_share(self, share: float) -> None:
+        """Of the last of its supplies."""
+
     def leave_supplies(self) -> None: ...
     def counts(self) -> Counts: ...
     def history(self, seconds: int) -> list[tuple[int, int, float]]:

@@ -31,18 +31,20 @@ class LiveOutput:
     def __init__(self) -> None:
         self.lanes: list[Lane] = []
         self._own_supply = Supply(0)
-        self._shared: Sequence[tuple[Supply, float]] = ()
+        self._shared: list[Supply] = []
 
     def follow(self, plan: OutputPlan, picture: Picture, shared: Sequence[tuple[Supply, float]], trim: Trim) -> None:
         """`shared` is any supply that it shares, with its share of it. Any change makes new lanes."""
         before = self.plan if self.lanes else None
         self.plan, self._positions = plan, picture.positions
         reads = [(each.start, each.stop) for each in picture.positions]
-        if before and replace(before, path=plan.path) == plan and shared == self._shared:
+        if before and replace(before, path=plan.path) == plan and [each for each, _ in shared] == self._shared:
             for lane in self.lanes:
                 lane.output.set_reads(reads)
+                for _, share in shared:
+                    lane.output.set_share(share)
             return
-        self._shared = shared
+        self._shared = [each for each, _ in shared]
         self._own_supply.set_outputs([plan.chain])
         own = []
         if supply := own_supply(plan):

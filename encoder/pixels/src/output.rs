@@ -127,6 +127,10 @@ impl Output {
         self.limiter.ended();
     }
 
+    pub fn set_share(&self, share: f64) {
+        self.limiter.set_share(share);
+    }
+
     pub fn leave_supplies(&self) {
         self.limiter.leave();
     }

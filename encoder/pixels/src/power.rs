@@ -161,7 +161,7 @@ impl Supply {
         let loads = &mut self.0.lock().unwrap().loads;
         let id = loads.keys().next_back().map_or(0, |last| last + 1);
         loads.insert(id, Load { output, chip_gamma, ..Load::default() });
-        Tap { supply: self.clone(), id, share, chip_gamma }
+        Tap { supply: self.clone(), id, share: Mutex::new(share), chip_gamma }
     }
 }
 
@@ -169,7 +169,7 @@ impl Supply {
 pub struct Tap {
     supply: Arc<Supply>,
     id: u64,
-    share: f64,
+    share: Mutex<f64>,
     chip_gamma: ChipGamma,
 }
 
@@ -190,12 +190,13 @@ impl Tap {
     /// Tells of a new frame, which `came` then. True if it is such a leap that the others' new frames should be heard
     /// before the grant.
     pub fn ask(&self, asked_ma: f64, came: Instant) -> bool {
+        let share = *self.share.lock().unwrap();
         self.with(|state, load| {
-            let (usual_ma, before) = ((1.1 * load.asked_ma).max(self.share * state.budget_ma), state.asked());
+            let (usual_ma, before) = ((1.1 * load.asked_ma).max(share * state.budget_ma), state.asked());
             load.asked_ma = asked_ma;
             state.loads.insert(self.id, *load);
             state.correct(before - state.asked(), came);
-            self.share < 1.0 && asked_ma > usual_ma
+            share < 1.0 && asked_ma > usual_ma
         })
     }
 
@@ -256,6 +257,11 @@ impl Limiter {
 
     pub fn scale(&self) -> f64 {
         self.0.iter().map(|tap| tap.scale(Instant::now())).product()
+    }
+
+    /// Of the shared supply, after a change to the other outputs on it.
+    pub fn set_share(&self, share: f64) {
+        self.0.iter().rev().take(1).for_each(|tap| *tap.share.lock().unwrap() = share);
     }
 
     /// Only the last supply may be shared, so only its grant is left for later, when all lanes have asked.

@@ -35,7 +35,8 @@ impl Inbox {
             let (_, sender) = match &mut self.last_peer {
                 Some(last) if last.0 == peer => last,
                 last => {
-                    let sender = (peer.address.to_string(), peer.port, peer.interface, peer.by_multicast).into_pyobject(py)?;
+                    let sender =
+                        (peer.address.to_string(), peer.port, peer.interface, peer.by_multicast).into_pyobject(py)?;
                     last.insert((peer, sender.unbind()))
                 }
             };

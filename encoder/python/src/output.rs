@@ -122,6 +122,10 @@ impl Output {
         }
     }
 
+    fn set_share(&self, share: f64) {
+        self.output.set_share(share);
+    }
+
     fn leave_supplies(&self) {
         self.output.leave_supplies();
     }

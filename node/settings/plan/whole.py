@@ -60,8 +60,9 @@ class Plan:
         """Those that it reads of a protocol, in order."""
         return list(self.space.numbered[protocol])
 
-    @cached_property
+    @property
     def warnings(self) -> list[Finding]:
+        """A driver may add to its own once it has the device."""
         return [
             *(each for output in self.outputs for each in output.warnings),
             *(each for supply in self.supplies for each in supply.warnings),
