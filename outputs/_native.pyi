@@ -150,14 +150,26 @@ class Recording:
         """The next piece of the pcap file, made without the GIL; empty at the end."""
 
 @final
+class Cut:
+    """Cuts a datagram into its envelope, its sequence number and its body.
+
+    The envelope is the rest of the header, the length and the sender. It is empty if there is no more than a header,
+    and the body is then the whole datagram.
+    """
+
+    def __new__(cls, sequence_at: int, header_bytes: int) -> Cut: ...
+    def apart(self, datagram: bytes, address: str) -> tuple[bytes, int, bytes]: ...
+    def together(self, envelope: bytes, sequence: int, body: bytes) -> bytes: ...
+
+@final
 class Inbox:
     """Reads the UDP socket `fd`, which is bound to `port`. Datagrams are cut off after `longest` bytes."""
 
     BATCH: ClassVar[int]
 
-    def __new__(cls, fd: int, longest: int, port: int, recorder: Recorder) -> Inbox: ...
-    def read(self, patience_us: int) -> list[tuple[bytes, tuple[str, int, int, bool]]]:
-        """Up to BATCH datagrams, each with its origin: address, port, our interface's index, whether by multicast."""
+    def __new__(cls, fd: int, longest: int, port: int, cut: Cut, recorder: Recorder) -> Inbox: ...
+    def read(self, patience_us: int) -> list[tuple[bytes, int, bytes, tuple[str, int, int, bool]]]:
+        """Up to BATCH datagrams, cut, each with its origin: address, port, our interface, whether by multicast."""
 
 @final
 class Bridge(Transport):

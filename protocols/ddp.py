@@ -7,7 +7,7 @@ from protocols.lengths import level_count
 from protocols.rejects import TOO_SHORT, Reject, foreign, malformed, unsupported
 
 PORT = 4048
-SEQUENCE_AT = 1
+SEQUENCE_AT, HEADER_BYTES = 1, 10
 MAX_DATA = 1440  # by convention; longer packets are accepted
 LOSS_S = 2.5
 SYNC_LOSS_S = 0.25

@@ -34,8 +34,11 @@ class Engine:
             stream.resize(len(levels), now)
         if stream.group.patience_s and (not stream.merging or stream.source.policy.syncs_while_merging):
             self.buffer.hold(stream, levels, now)
-        else:
+        elif stream.rivals or stream.slot_priorities is not None:
             self._merger.write(stream, levels, step, now)
+        else:
+            stream.levels = levels
+            self.frames.write(stream.shares, stream.start, levels, step, now, False)
 
     def prioritise(self, stream: Stream, priorities: bytes, now: float) -> None:
         """Gives each of a stream's channels a priority of its own. With 0, it lets go of that channel."""
@@ -68,7 +71,8 @@ class Engine:
         return levels
 
     def replan(self, space: Space, levels: bytearray, readers: Iterable[Reader], now: float) -> None:
-        self.space, self.frames.levels = space, levels
+        self.space = space
+        self.frames.set_levels(levels)
         self.frames.replan(readers, space)
         self.sources.replan(space, now)
         self._loss.replan(now)

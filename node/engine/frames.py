@@ -59,11 +59,14 @@ class Share:
 
 class Frames:
     def __init__(self, space: Space) -> None:
-        self.levels = bytearray(space.size)
+        self.set_levels(bytearray(space.size))
         self.all: list[Frame] = []
         self.open: dict[Frame, None] = {}
         self._space = space
         self._reading: dict[int, list[tuple[Frame, range]]] = {}  # by universe
+
+    def set_levels(self, levels: bytearray) -> None:
+        self.levels, self.view = levels, memoryview(levels)  # a write to a bytearray's slice would copy twice
 
     def replan(self, readers: Iterable[Reader], space: Space) -> None:
         """A reader with the name and the channels of one before it goes on with that one's frame."""
@@ -86,15 +89,15 @@ class Frames:
                     self._reading[index].append((frame, overlap(channels, space.span(index))))
         self.open = {frame: None for frame in self.all if frame in self.open}
 
-    def shares(self, span: range) -> list[Share]:
+    def shares(self, span: range) -> tuple[Share, ...]:
         """For a new stream that carries these channels; none if nothing reads them."""
         counts = Counter[Frame]()
         for index in self._space.indexes(span):
             for frame, channels in self._reading.get(index, ()):
                 counts[frame] += len(overlap(channels, span))
-        return [Share(frame, channels, frame.number - 1) for frame, channels in counts.items() if channels]
+        return tuple(Share(frame, channels, frame.number - 1) for frame, channels in counts.items() if channels)
 
-    def write(self, shares: list[Share], start: int, levels: bytes, step: int, now: float, merger: object) -> None:
+    def write(self, shares: Sequence[Share], start: int, levels: bytes, step: int, now: float, merger: object) -> None:
         """One packet's levels. `merger` is its source if it merges, and else false."""
         for share in shares:
             frame = share.frame
@@ -103,7 +106,7 @@ class Frames:
                     self.close(frame)
                 frame.number = share.number + step
             share.number = frame.number
-        self.levels[start : start + len(levels)] = levels
+        self.view[start : start + len(levels)] = levels
         for share in shares:
             frame = share.frame
             frame.last_s, came = now, frame.came

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
 from node.engine.frames import Frame, Frames, Share
 
@@ -14,14 +15,14 @@ class Loss:
         self._dark: set[Frame] = set()
         self.due: dict[Frame, float] = {}
 
-    def found(self, shares: list[Share]) -> None:
+    def found(self, shares: Iterable[Share]) -> None:
         for frame in (share.frame for share in shares):
             self.streams[frame] += 1
             self._lost_s.pop(frame, None)
             self._dark.discard(frame)
             self.due.pop(frame, None)
 
-    def lost(self, shares: list[Share], now: float) -> None:
+    def lost(self, shares: Iterable[Share], now: float) -> None:
         for frame in (share.frame for share in shares):
             self.streams[frame] -= 1
             if not self.streams[frame]:

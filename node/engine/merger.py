@@ -18,14 +18,12 @@ class Merger:
     def write(self, stream: Stream, levels: bytes, step: int, now: float) -> None:
         """New levels, as one part of a frame."""
         stream.levels = levels
-        if not stream.rivals and stream.slot_priorities is None:
-            self._frames.write(stream.shares, stream.start, levels, step, now, False)
-        elif (resolved := self._resolve(stream, now)) is not None:
+        if (resolved := self._resolve(stream, now)) is not None:
             self._frames.write(stream.shares, stream.start, resolved, step, now, stream.merging and stream.source)
 
     def write_whole(self, streams: dict[Stream, bytes], now: float) -> None:
         """New levels that end the frame of every reader that they reach."""
-        frames, space, touched = self._frames, self._frames.levels, set()
+        frames, space, touched = self._frames, self._frames.view, set()
         levels: bytes | None
         for stream, levels in streams.items():
             stream.levels = levels

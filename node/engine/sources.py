@@ -88,7 +88,7 @@ class Sources:
         self._left_alone.pop(stream, None)
         self.starve(stream, now)
         for rival in stream.rivals:
-            rival.rivals.remove(stream)
+            rival.rivals = tuple(each for each in rival.rivals if each is not stream)
             if not rival.in_control:  # it takes over with fresh levels, not with some that have waited
                 self._sync.discard(rival)
             elif stream.levels and rival.levels and are_peers(stream, rival):
@@ -109,14 +109,14 @@ class Sources:
         for stream in list(self.streams()):
             # It keeps its start, and as much after that as still lies together.
             span = moved(stream.span)[0] if moved(stream.span[:1]) else range(0)
-            if shares := span and self._frames.shares(span):
+            if shares := self._frames.shares(span) if span else ():
                 kept.append((stream, span, shares))
             else:
                 self.remove_stream(stream, now)
         self._space, self._by_universe, self.deadline_s = space, {}, -math.inf
         for stream, span, shares in kept:
             before = {share.frame: share for share in stream.shares}
-            shares = [before.get(share.frame, share) for share in shares]
+            shares = tuple(before.get(share.frame, share) for share in shares)
             if stream.feeds:
                 self._loss.found(shares)
                 self._loss.lost(stream.shares, now)
@@ -168,5 +168,5 @@ def _introduce(stream: Stream, other: Stream) -> None:
         # They count as one against a third, so that the order among equals has no circle.
         stream.since_s = min(stream.since_s, other.since_s)
     if not overwrites:
-        stream.rivals.append(other)
-        other.rivals.append(stream)
+        stream.rivals += (other,)
+        other.rivals += (stream,)

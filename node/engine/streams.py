@@ -63,8 +63,8 @@ class Stream:
     since_s: float
     last_s: float
     group: SyncGroup
-    shares: list[Share] = field(default_factory=list)
-    rivals: list[Stream] = field(default_factory=list)  # the others that carry some of its channels
+    shares: tuple[Share, ...] = ()
+    rivals: tuple[Stream, ...] = ()  # the others that carry some of its channels
     levels: bytes = b""  # the last that did not have to wait, or have done so
     length: int = 0  # of the last that came, which may stop short
     longer: tuple[int, float] = (0, -math.inf)  # a greater length than that, and when it last came

@@ -34,7 +34,7 @@ class Answerer(Observed):
 
     def request(self, datagram, sender=MAIN, port=6454):
         rules = self.receiver.artnet if datagram.startswith(b"Art-Net") else self.receiver.ddp
-        rules.receive([(datagram, (sender, port, 1, False))], self.now)
+        rules.receive([(*rules.cut.apart(datagram, sender), (sender, port, 1, False))], self.now)
 
     def bursts(self):
         while (deadline_s := self.responder.outbox.deadline()) < math.inf:

@@ -64,7 +64,8 @@ class Desk:
             self._sample_s = end + 2
 
     def raw(self, protocol, datagram, sender=MAIN, interface=1):
-        getattr(self.receiver, protocol).receive([(datagram, (sender, 50000, interface, self.multicasts))], self.now)
+        rules = getattr(self.receiver, protocol)
+        rules.receive([(*rules.cut.apart(datagram, sender), (sender, 50000, interface, self.multicasts))], self.now)
 
     def send(self, protocol, channels, sender=MAIN, *, size=None, order=None, lose=None, push=False, **fields):
         """One frame. `order` chooses its packets; `lose` is one that is counted but never arrives."""

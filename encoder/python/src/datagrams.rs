@@ -1,16 +1,54 @@
+use std::net::IpAddr;
 use std::os::fd::RawFd;
 use std::time::Duration;
 
+use pixelnode_udp::cutting;
 use pixelnode_udp::datagrams::{self, Peer};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyTuple};
 
 use crate::recorder::Recorder;
 
+type Pieces<'py> = (Bound<'py, PyBytes>, u8, Bound<'py, PyBytes>);
+
+#[pyclass(frozen)]
+pub struct Cut(cutting::Cut);
+
+#[pymethods]
+impl Cut {
+    #[new]
+    fn new(sequence_at: usize, header_bytes: usize) -> PyResult<Self> {
+        let cut = (sequence_at < header_bytes).then_some(Self(cutting::Cut { sequence_at, header_bytes }));
+        cut.ok_or_else(|| PyValueError::new_err("the sequence number must lie in the header"))
+    }
+
+    fn apart<'py>(&self, py: Python<'py>, datagram: &[u8], address: &str) -> PyResult<Pieces<'py>> {
+        Ok(pieces(py, &self.0, datagram, address.parse()?, &mut Vec::new()))
+    }
+
+    fn together<'py>(&self, py: Python<'py>, envelope: &[u8], sequence: u8, body: &[u8]) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &self.0.together(envelope, sequence, body))
+    }
+}
+
+fn pieces<'py>(
+    py: Python<'py>,
+    cut: &cutting::Cut,
+    datagram: &[u8],
+    from: IpAddr,
+    envelope: &mut Vec<u8>,
+) -> Pieces<'py> {
+    let (sequence, body) = cut.apart(datagram, from, envelope);
+    (PyBytes::new(py, envelope), sequence, PyBytes::new(py, body))
+}
+
 #[pyclass]
 pub struct Inbox {
     fd: RawFd,
     inbox: datagrams::Inbox,
+    cut: cutting::Cut,
+    envelope: Vec<u8>,
     recorder: Py<Recorder>,
     /// A burst comes from one sender, so its datagrams share one Python object.
     last_peer: Option<(Peer, Py<PyTuple>)>,
@@ -22,8 +60,9 @@ impl Inbox {
     const BATCH: usize = datagrams::BATCH;
 
     #[new]
-    fn new(fd: RawFd, longest: usize, port: u16, recorder: Py<Recorder>) -> Self {
-        Self { fd, inbox: datagrams::Inbox::new(longest, port), recorder, last_peer: None }
+    fn new(fd: RawFd, longest: usize, port: u16, cut: &Cut, recorder: Py<Recorder>) -> Self {
+        let inbox = datagrams::Inbox::new(longest, port);
+        Self { fd, inbox, cut: cut.0, envelope: Vec::new(), recorder, last_peer: None }
     }
 
     fn read<'py>(&mut self, py: Python<'py>, patience_us: u64) -> PyResult<Bound<'py, PyList>> {
@@ -31,16 +70,16 @@ impl Inbox {
         if patience_us > 0 && !py.detach(|| datagrams::wait(fd, Duration::from_micros(patience_us))) {
             return Ok(batch);
         }
-        for (payload, peer) in self.inbox.receive(fd, &mut self.recorder.try_borrow_mut(py)?.0)? {
-            let (_, sender) = match &mut self.last_peer {
+        for (datagram, peer) in self.inbox.receive(fd, &mut self.recorder.try_borrow_mut(py)?.0)? {
+            let (_, origin) = match &mut self.last_peer {
                 Some(last) if last.0 == peer => last,
                 last => {
-                    let sender =
-                        (peer.address.to_string(), peer.port, peer.interface, peer.by_multicast).into_pyobject(py)?;
-                    last.insert((peer, sender.unbind()))
+                    let origin = (peer.address.to_string(), peer.port, peer.interface, peer.by_multicast);
+                    last.insert((peer, origin.into_pyobject(py)?.unbind()))
                 }
             };
-            batch.append((PyBytes::new(py, payload), &*sender))?;
+            let (envelope, sequence, body) = pieces(py, &self.cut, datagram, peer.address, &mut self.envelope);
+            batch.append((envelope, sequence, body, &*origin))?;
         }
         Ok(batch)
     }

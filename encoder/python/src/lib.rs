@@ -24,7 +24,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         bridge::Bridge,
-        datagrams::Inbox,
+        datagrams::{Cut, Inbox},
         device::Device,
         encoder::Encoder,
         merge::merge,

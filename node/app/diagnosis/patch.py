@@ -64,7 +64,7 @@ def _misplaced_ddp(snapshot: Snapshot) -> Iterator[Symptom]:
     base = snapshot.plan.settings.inputs.ddp.first_channel - 1
     for source in snapshot.live:
         if source.protocol == "ddp" and snapshot.is_settled(source):
-            known = {each.number: len(each.slots) for each in source.streams.values()}
+            known = {each.number: each.slot_count for each in source.streams.values()}
             blocks[source.address] = known | blocks.get(source.address, {})
         elif source.protocol == "ddp" and any(each.shares for each in source.streams.values()):
             blocks.pop(source.address, None)

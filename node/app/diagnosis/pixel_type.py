@@ -14,11 +14,11 @@ def pixel_type(snapshot: Snapshot) -> Iterator[Symptom]:
     plan = snapshot.plan
     for source in (each for each in snapshot.live if each.protocol == "ddp"):
         streams = source.streams.values()
-        kinds = {ddp.PIXEL_TYPES.get(each.datagram[ddp.TYPE_AT]) for each in streams}
+        kinds = {ddp.PIXEL_TYPES.get(each.envelope[ddp.TYPE_AT]) for each in streams}
         if len(kinds) > 1 or not (kind := kinds.pop()):
             continue
         first = plan.settings.inputs.ddp.first_channel - 1
-        sent = range(min(s.number for s in streams) - first, max(s.number + len(s.slots) for s in streams) - first)
+        sent = range(min(s.number for s in streams) - first, max(s.number + s.slot_count for s in streams) - first)
         reached = [
             (output, string)
             for output in plan.outputs

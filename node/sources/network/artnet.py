@@ -1,7 +1,5 @@
 """The rules for Art-Net."""
 
-from collections.abc import Hashable
-
 from node.engine.engine import Engine
 from node.engine.streams import Merge
 from node.settings.model import InputSettings
@@ -9,13 +7,14 @@ from node.sources.network.admission import Admission
 from node.sources.network.drops import Drops
 from node.sources.network.rules import UniverseRules
 from node.sources.network.senders import Origin, PacketStream
+from outputs._native import Cut
 from protocols import artnet
 
 _MOST_MERGED = 2  # a third sender is ignored
 
 
 class ArtNetRules(UniverseRules):
-    protocol, sequence_at, header_bytes = "artnet", artnet.SEQUENCE_AT, artnet.SLOTS_AT
+    protocol, cut = "artnet", Cut(artnet.SEQUENCE_AT, artnet.SLOTS_AT)
 
     def __init__(self, engine: Engine, admission: Admission, drops: Drops) -> None:
         super().__init__(engine, admission, drops)
@@ -44,7 +43,7 @@ class ArtNetRules(UniverseRules):
         for stream in self._streams_in(universe):
             stream.forget_header()
 
-    def _parse(self, datagram: bytes, envelope: Hashable, origin: Origin, now: float) -> None:
+    def _parse(self, datagram: bytes, envelope: bytes, origin: Origin, now: float) -> None:
         packet, address = artnet.parse(datagram), origin[0]
         if isinstance(packet, artnet.Sync):
             if sender := self._sender(address, None, now):
@@ -53,11 +52,9 @@ class ArtNetRules(UniverseRules):
         elif not isinstance(packet, artnet.Dmx):
             self._pass_on(packet, origin, now)
         elif stream := self._stream(packet, address, now):
-            if step := stream.follow(datagram, packet.sequence, origin, now):
-                slots = range(artnet.SLOTS_AT, artnet.SLOTS_AT + len(packet.levels))
-                self._take(stream, datagram, slots, envelope, origin, step, now)
-            else:
-                self._drop("out_of_order", address, packet.universe, now)
+            body = datagram[artnet.SLOTS_AT :]
+            if step := self._follow(stream, packet.sequence, body, origin, now):
+                self._take(stream, envelope, body, len(packet.levels), origin, step, now)
 
     def _stream(self, packet: artnet.Dmx, address: str, now: float) -> PacketStream | None:
         universe = packet.universe

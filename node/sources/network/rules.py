@@ -1,8 +1,8 @@
 """What each protocol's rules have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
-from typing import ClassVar, cast
+from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 from node.engine.engine import Engine
 from node.engine.streams import Policy
@@ -11,6 +11,7 @@ from node.sources.network.admission import Admission
 from node.sources.network.drops import Drop, Drops
 from node.sources.network.senders import Batch, Origin, PacketStream, Peer, Sender
 from node.sources.network.sequence import Counter
+from outputs._native import Cut
 from protocols.rejects import Reject
 
 
@@ -18,6 +19,7 @@ class Rules(ABC):
     """Decides which of one protocol's packets count, and hands their levels to the engine."""
 
     protocol: ClassVar[str]
+    cut: ClassVar[Cut]
     sender_class: ClassVar[type[Sender]] = Sender
     zero_is_no_sequence: ClassVar[bool] = True
 
@@ -61,7 +63,8 @@ class Rules(ABC):
         self._drops.note(Drop(self.protocol, reason, address, number), now, channels)
 
     def _known(self, address: str, cid: bytes = b"") -> Sender | None:
-        return cast("Sender | None", self._sources.by_key.get((self.protocol, address, cid)))
+        source = self._sources.by_key.get((self.protocol, address, cid))
+        return source if isinstance(source, Sender) else None
 
     def _sender(
         self, address: str, number: int | None, now: float, cid: bytes = b"", rivals: Sequence[PacketStream] = ()
@@ -96,49 +99,45 @@ class Rules(ABC):
 class UniverseRules(Rules):
     """A stream's header seldom changes, and what was decided for it then holds. So a header is parsed once."""
 
-    sequence_at: ClassVar[int]
-    header_bytes: ClassVar[int]
-
     def __init__(self, engine: Engine, admission: Admission, drops: Drops) -> None:
         super().__init__(engine, admission, drops)
-        self._by_header: dict[Hashable, PacketStream] = {}
+        self._by_envelope: dict[bytes, PacketStream] = {}
 
     def receive(self, batch: Batch, now: float) -> None:
-        known, take, at, end = self._by_header.get, self._engine.take, self.sequence_at, self.header_bytes
-        after = at + 1
-        for datagram, origin in batch:
-            envelope = datagram[:at], datagram[after:end], len(datagram), origin[0]
-            if (stream := known(envelope)) is None:
-                self._parse(datagram, envelope, origin, now)
-            elif step := stream.follow(datagram, datagram[at], origin, now):
-                take(stream, stream.accept(datagram, origin, step), step, now)
+        known, take = self._by_envelope, self._engine.take
+        for envelope, sequence, body, origin in batch:
+            if (stream := known.get(envelope)) is None:
+                self._parse(self.cut.together(envelope, sequence, body) if envelope else body, envelope, origin, now)
+            elif step := (1 if sequence - 1 == stream.sequence else stream.step(sequence, body, origin, now)):
+                stream.sequence, stream.body, stream.origin = sequence, body, origin
+                take(stream, body if stream.levels_in is None else body[stream.levels_in], step, now)
             else:
                 self._drop("out_of_order", origin[0], stream.number, now)
 
     @abstractmethod
-    def _parse(self, datagram: bytes, envelope: Hashable, origin: Origin, now: float) -> None:
-        """A packet whose header is not the last of a stream's levels."""
+    def _parse(self, datagram: bytes, envelope: bytes, origin: Origin, now: float) -> None:
+        """A packet whose envelope is not that of a stream's last levels."""
+
+    def _follow(self, stream: PacketStream, sequence: int, body: bytes, origin: Origin, now: float) -> int:
+        if step := stream.step(sequence, body, origin, now):
+            stream.sequence = sequence
+        else:
+            self._drop("out_of_order", origin[0], stream.number, now)
+        return step
 
     def _take(
-        self,
-        stream: PacketStream,
-        datagram: bytes,
-        slots: range,
-        envelope: Hashable,
-        origin: Origin,
-        step: int,
-        now: float,
+        self, stream: PacketStream, envelope: bytes, body: bytes, slots: int, origin: Origin, step: int, now: float
     ) -> None:
-        """`slots` is where the datagram has them."""
+        """With an envelope, the next packet that has the same is taken likewise."""
         stream.forget_header()
-        stream.envelope, stream.known = envelope, self._by_header
-        stream.slots_in = slice(slots.start, slots.stop)
-        stream.levels_in = slice(slots.start, min(slots.stop, slots.start + len(stream.span)))
+        stream.envelope, stream.known, stream.body, stream.origin = envelope, self._by_envelope, body, origin
+        count = min(slots, len(stream.span))
+        stream.slot_count, stream.levels_in = slots, slice(count) if count < len(body) else None
         if not stream.is_released(now):
             self._sources.feed(stream)
-            if slots.start == self.header_bytes:  # else the envelope is not its header
-                self._by_header[envelope] = stream
-        self._engine.take(stream, stream.accept(datagram, origin, step), step, now)
+            if envelope:
+                self._by_envelope[envelope] = stream
+        self._engine.take(stream, body[:count], step, now)
 
     def _streams_in(self, universe: int) -> list[PacketStream]:
         """Of this protocol."""

@@ -1,6 +1,6 @@
 """The rules for sACN."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 
 from node.engine.engine import Engine
 from node.engine.frames import QUIET_S
@@ -12,6 +12,7 @@ from node.sources.network.listings import Listings
 from node.sources.network.rules import UniverseRules
 from node.sources.network.senders import Origin, PacketStream, Sender
 from node.sources.network.sequence import RESTART_S, Counter, Habits
+from outputs._native import Cut
 from protocols import sacn
 
 MAX_SYNC_ADDRESSES = 64
@@ -19,7 +20,7 @@ _FEW_PACKETS, _SHORTEST_RUN_S = 3, 0.05
 
 
 class SacnRules(UniverseRules):
-    protocol, sequence_at, header_bytes = "sacn", sacn.SEQUENCE_AT, sacn.SLOTS_AT
+    protocol, cut = "sacn", Cut(sacn.SEQUENCE_AT, sacn.SLOTS_AT)
     zero_is_no_sequence = False
 
     def __init__(self, engine: Engine, admission: Admission, drops: Drops) -> None:
@@ -44,7 +45,7 @@ class SacnRules(UniverseRules):
             self.sync_addresses = in_use
             self.on_sync_addresses()
 
-    def _parse(self, datagram: bytes, envelope: Hashable, origin: Origin, now: float) -> None:
+    def _parse(self, datagram: bytes, envelope: bytes, origin: Origin, now: float) -> None:
         packet = sacn.parse(datagram)
         if isinstance(packet, sacn.Sync):
             self._sync(packet, origin[0], now)
@@ -55,14 +56,13 @@ class SacnRules(UniverseRules):
         elif self._admission.allows(origin[0]):
             self.listings.note(origin[0], packet, now)
 
-    def _data(self, packet: sacn.Data, datagram: bytes, envelope: Hashable, origin: Origin, now: float) -> None:
-        address = origin[0]
+    def _data(self, packet: sacn.Data, datagram: bytes, envelope: bytes, origin: Origin, now: float) -> None:
+        address, body = origin[0], datagram[packet.slots_at :]
         sender = self._known(address, packet.cid)
         stream = sender.streams.get(packet.universe) if sender else None
-        step = stream.follow(datagram, packet.sequence, origin, now) if stream else 1
-        if not step:
-            self._drop("out_of_order", address, packet.universe, now)
-        elif packet.options & sacn.PREVIEW:
+        if not (step := self._follow(stream, packet.sequence, body, origin, now) if stream else 1):
+            return
+        if packet.options & sacn.PREVIEW:
             self._drop("preview", address, packet.universe, now)
         elif packet.options & sacn.TERMINATED:
             if stream:
@@ -75,8 +75,8 @@ class SacnRules(UniverseRules):
         elif stream := stream or self._new_stream(packet, address, now):
             if packet.start_code == sacn.LEVELS:
                 self._adopt(stream, packet)
-                slots = range(packet.slots_at, packet.slots_at + len(packet.slots))
-                self._take(stream, datagram, slots, envelope, origin, step, now)
+                is_draft = packet.slots_at != sacn.SLOTS_AT  # whose envelope is not its header
+                self._take(stream, b"" if is_draft else envelope, body, len(packet.slots), origin, step, now)
             else:
                 if not stream.packets:  # if that lasts, they are of no use
                     self._drop("no_levels", address, packet.universe, now)
@@ -104,7 +104,7 @@ class SacnRules(UniverseRules):
                 self._sources.remove_stream(rival, now)
                 rival.source.is_replaced = not rival.source.streams
         if stream := self._add_stream(sender, universe, universe, self._engine.space.span(index), packet.priority, now):
-            stream.counter.follow(packet.sequence, now)
+            stream.sequence = stream.counter.first = packet.sequence
             sender.is_replaced = False
         return stream
 
@@ -138,11 +138,12 @@ class SacnRules(UniverseRules):
             if sender and sender.streams:
                 self._drop("unused_sync", address, packet.sync_address, now)
             return
-        if not (counter := sender.sync_counters.get(packet.sync_address)):
-            counter = sender.sync_counters[packet.sync_address] = Counter(Habits())
-        if packet.sequence != counter.last and not counter.follow(packet.sequence, now):
+        sequence = packet.sequence
+        last, counter = sender.sync_counters.get(packet.sync_address) or (sequence, Counter(Habits(), first=sequence))
+        if not 0 <= sequence - last <= 1 and not counter.step(last, group.synced_s, sequence, now):
             self._drop("out_of_order", address, packet.sync_address, now)
             return
+        sender.sync_counters[packet.sync_address] = sequence, counter
         sender.syncs += 1
         self._engine.sync(sender, group, sacn.LOSS_S, now)
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 from node.engine.streams import Source, Stream
 from node.sources.network.sequence import RESTART_S, Counter, Habits
 
 Peer = tuple[str, int, int]  # a sender's address and port, and the index of our interface
 Origin = tuple[str, int, int, bool]  # the same, and whether a datagram came by multicast
-Batch = list[tuple[bytes, Origin]]
+Batch = list[tuple[bytes, int, bytes, Origin]]  # each datagram as envelope, sequence number and body
 _DOUBLE_S = 0.002
 
 
@@ -20,19 +20,21 @@ class PacketStream(Stream):
     source: Sender
     number: int  # the sender's universe, or the block's DDP offset
     counter: Counter
-    datagram: bytes = b""  # its last with levels
-    origin: Origin = ("", 0, 0, False)  # of that
+    # Of its last packet of levels:
+    sequence: int | None = None  # or of a later one with none
+    body: bytes = b""
+    origin: Origin = ("", 0, 0, False)
+    slot_count: int = 0  # the body may be padded
+    levels_in: slice | None = None  # the part of the body that fits the stream's channels, unless all of it does
+    envelope: bytes = b""
+    known: dict[bytes, Any] = field(default_factory=dict)  # where the rules keep what they made of that
     surely_lost: int = 0  # of its counter's gaps, those that were no unchanged levels left out
-    slots_in: slice = field(default_factory=lambda: slice(0))  # where that has them
-    levels_in: slice = field(default_factory=lambda: slice(0))  # the same, cut to the stream's channels
-    envelope: Hashable = None  # its key in `known`
-    known: dict[Hashable, PacketStream] = field(default_factory=dict)
     marks: tuple[tuple[int, float], ...] = ()  # `packets` and `last_s` at the last two samples
 
     @property
     def slots(self) -> bytes:
         """All that its last packet had, also past the universe's packing."""
-        return self.datagram[self.slots_in]
+        return self.body[: self.slot_count]
 
     @property
     def by_multicast(self) -> bool:
@@ -47,25 +49,19 @@ class PacketStream(Stream):
     def rate_hz(self, now: float) -> float:
         return 1 / max(self.interval_s, (now - self.last_s) / 2, 1e-4) if self.packets > 1 else 0.0
 
-    def is_double(self, datagram: bytes, origin: Origin, now: float) -> bool:
-        """Whether it is its last packet again: at once, or by another interface, which may be slower."""
-        return datagram == self.datagram and now - self.last_s < (
-            _DOUBLE_S if origin[2] == self.origin[2] else RESTART_S
-        )
-
-    def follow(self, datagram: bytes, sequence: int, origin: Origin, now: float) -> int:
+    def step(self, sequence: int, body: bytes, origin: Origin, now: float) -> int:
         """How many packets on from its last this one is; 0 for a double or a stale one."""
-        if datagram == self.datagram and self.is_double(datagram, origin, now):
+        if self.is_double(sequence, body, origin, now):
             return 0
-        return self.counter.follow(sequence, now)
-
-    def accept(self, datagram: bytes, origin: Origin, step: int) -> bytes:
-        """Makes it the last packet, and gives its levels."""
-        levels = datagram[self.levels_in]
-        if 1 < step < 5 and levels == self.datagram[self.levels_in]:  # who leaves out the unchanged would not send it
+        step = self.counter.step(self.sequence, self.last_s, sequence, now)
+        if 1 < step < 5 and body == self.body:  # a sender that leaves out the unchanged would not have sent it
             self.surely_lost += 1
-        self.datagram, self.origin = datagram, origin
-        return levels
+        return step
+
+    def is_double(self, sequence: int, body: bytes, origin: Origin, now: float) -> bool:
+        """Whether it is its last packet again: at once, or by another interface, which may be slower."""
+        within_s = _DOUBLE_S if origin[2] == self.origin[2] else RESTART_S
+        return sequence == self.sequence and now - self.last_s < within_s and body == self.body
 
     def sample(self) -> None:
         if self.packets > self.marks[-1][0]:
@@ -86,7 +82,7 @@ class Sender(Source[PacketStream]):
     cid: bytes = b""
     name: str = ""
     syncs: int = 0
-    sync_counters: dict[int, Counter] = field(default_factory=dict)  # sACN's, by sync address
+    sync_counters: dict[int, tuple[int, Counter]] = field(default_factory=dict)  # sACN's, with their last numbers
     is_replaced: bool = False  # whether the same program has started again under another CID
     terminated_s: float = -math.inf  # when it last ended a stream itself
     habits: Habits = field(default_factory=Habits)

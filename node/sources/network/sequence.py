@@ -1,10 +1,10 @@
-"""What a stream's sequence numbers say: that a packet is the next, comes after lost ones, or is stale."""
+"""What a sequence number says when it is not simply the next: that packets were lost, or that it is stale."""
 
 import math
 from dataclasses import dataclass
 
 RESTART_S = 0.25  # no network is this late, so after such a silence any number is a sender that started again
-BURST_S = 0.004  # a packet that was doubled or overtaken comes within this of another
+_BURST_S = 0.004  # a packet that was doubled or overtaken comes within this of another
 _MOST_STALLS = 4  # more than a network makes by doubling or overtaking
 _HABIT_S = 10.0
 
@@ -22,8 +22,6 @@ class Habits:
 class Counter:
     habits: Habits
     zero_is_none: bool = False  # whether 0 says that the sender does not count
-    last: int | None = None
-    last_s: float = -math.inf
     first: int = -1  # its first number, until it wraps as it should
     gaps: int = 0  # packets that were lost
     jumps: int = 0  # packets in a row whose number jumped
@@ -31,25 +29,22 @@ class Counter:
     jumped_gaps: int = 0  # what they have added to `gaps`
     stalls: int = 0  # packets in a row that seemed stale
     stalled_at: int = 0  # the last of their numbers
-    stalled_s: float = -math.inf  # and when it came
+    stalled_s: float = -math.inf  # when that came
+    stalled_after: int | None = None  # and the number that was then in force
 
-    def follow(self, sequence: int, now: float) -> int:
-        """How many packets on from the last this one is; 0 for a stale one."""
-        if sequence - 1 == self.last:
-            self.last, self.last_s, self.stalls = sequence, now, 0
-            return 1
-        step = 1
-        if self.zero_is_none and not sequence:
-            self.last, self.last_s = None, now
-            return step
-        if self.last is None or now - self.last_s > RESTART_S:
+    def step(self, last: int | None, last_s: float, sequence: int, now: float) -> int:
+        """How many packets on from the last one that was taken this one is; 0 for a stale one."""
+        if self.stalled_after != last:
+            self.stalls = 0
+        if last is None or now - last_s > RESTART_S or (self.zero_is_none and not (last and sequence)):
             self.first, self.stalls = sequence, 0
-        elif _is_ahead(sequence, self.last) and (not self.stalls or _is_ahead(sequence, self.stalled_at)):
-            step, self.stalls = self._jump(self.last, sequence, now), 0
-        elif self._is_stale(self.last, sequence, now):
-            return 0
-        self.last, self.last_s = sequence, now
-        return step
+            return 1
+        if _is_ahead(sequence, last) and (not self.stalls or _is_ahead(sequence, self.stalled_at)):
+            self.stalls = 0
+            return self._jump(last, sequence, now)
+        is_stale = self._is_stale(last, last_s, sequence, now)
+        self.stalled_at, self.stalled_after = sequence, last if is_stale else sequence
+        return 0 if is_stale else 1
 
     def _jump(self, last: int, sequence: int, now: float) -> int:
         if (step := (sequence - last) & 255) > 127:
@@ -70,10 +65,9 @@ class Counter:
             self.gaps, self.jumped_gaps = self.gaps + step - 1, self.jumped_gaps + step - 1
         return step
 
-    def _is_stale(self, last: int, sequence: int, now: float) -> bool:
+    def _is_stale(self, last: int, last_s: float, sequence: int, now: float) -> bool:
         """A number that has not advanced is no disorder if it comes in a frame's own time, and has a reason."""
-        self.stalled_at = sequence
-        has_own_time = now - max(self.last_s, self.stalled_s) >= BURST_S
+        has_own_time = now - max(last_s, self.stalled_s) >= _BURST_S
         starts_again = sequence <= min(self.first, 2) and last - sequence >= 5
         never_moved = sequence == last == self.first
         has_reason = starts_again or never_moved or self.stalls or now - self.habits.goes_back_s < _HABIT_S

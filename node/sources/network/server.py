@@ -55,7 +55,7 @@ class Server:
                 with suppress(OSError):  # a kernel without IPv6
                     listeners.append(bound(*where, socket.AF_INET6))
             for listener in listeners:
-                inbox = Inbox(listener.fileno(), _LONGEST[rules.protocol], number, self.recorder)
+                inbox = Inbox(listener.fileno(), _LONGEST[rules.protocol], number, rules.cut, self.recorder)
                 self._ports.append(_Port(listener, inbox, rules))
                 self._loop.add_reader(listener, self._serve, inbox, rules)
         self.findings = size_buffers([port.listener for port in self._ports], len(self.plan.space.universes))
