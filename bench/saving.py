@@ -7,7 +7,7 @@ from bench.stream import play, shown_on, two_hosts
 from tests.support.process import Node
 from tests.support.strip import Strip
 
-OUTPUTS, PIXELS, FPS, SECONDS = 100, 170, 40, 5
+OUTPUTS, PIXELS, FPS, SECONDS = 100, 680, 40, 5
 SUPPLY = '[[supplies]]\nname = "all"\nmax_current_a = 5000\n'
 # The first output is saved, and the last one is watched.
 SAVES = {"None": None, "Its brightness": ("brightness", 50), "Its start, to a new universe": ("sacn_universe", 900)}
@@ -17,7 +17,7 @@ def measure(change):
     with two_hosts() as (folder, host, console):
         strip = Strip(folder, "gds5908", PIXELS)
         table = '[[outputs]]\nname = "{0}"\ndriver = "virtual"\nchip = "gds5908"\npixels = {1}\nsupply = "all"\n'
-        others = "".join(f"{table.format(n, PIXELS)}sacn_universe = {n}\n" for n in range(1, OUTPUTS))
+        others = "".join(f"{table.format(n, PIXELS)}sacn_universe = {4 * n - 3}\n" for n in range(1, OUTPUTS))
         with Node(SUPPLY + others + strip.settings(supply="all"), folder, host=host) as node:
             answers = []
             save = threading.Timer(2, lambda: answers.append(node.change((["outputs", 0, change[0]], change[1]))))

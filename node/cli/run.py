@@ -7,6 +7,7 @@ import logging
 import os
 import shutil
 import signal
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -88,6 +89,7 @@ async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Std
     # The web's port first: unlike a UDP port it cannot be shared, so a second node ends there.
     async with app.running(web.running(), Discovery(app).running(), beacon.running()), watched(app):
         _greet(app.snapshot())
+        sys.setswitchinterval(0.001)  # a thread that compiles new settings holds up each batch of packets this long
         gc.freeze()  # or a collection would go through every module, in mid-show
         _tell_code(state, stderr)
         line = asyncio.create_task(_keep_status_line(app, stderr)) if stderr.is_terminal else None

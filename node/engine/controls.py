@@ -19,9 +19,9 @@ class Controls:
         self.replan(plan)
 
     def replan(self, plan: Plan) -> None:
-        old, self._plan, space = self._plan.space, plan, plan.space
+        moves, self._plan, space = plan.space.moves_from(self._plan.space), plan, plan.space
         self._positions = {place: [at for run in space.positions(place) for at in run] for place in plan.controls}
-        moved = {run.start: level for at, level in self._levels.items() for run in space.moved(old, range(at, at + 1))}
+        moved = {run.start: level for at, level in self._levels.items() for run in moves(range(at, at + 1))}
         self._levels = {at: moved[at] for positions in self._positions.values() for at in positions if at in moved}
 
     @property

@@ -63,18 +63,17 @@ class Engine:
 
     def levels_in(self, space: Space, now: float) -> bytearray:
         """The levels, laid out for another plan. Those that nothing reads or brings are of a sender long gone."""
-        levels, old = bytearray(space.size), self.frames.levels
+        levels, old, moves = bytearray(space.size), self.frames.levels, space.moves_from(self.space)
         read = (channels for frame in self.frames.all for channels in frame.reader.channels)
         for channels in merged([*read, *self.sources.carried(now)]):
-            for before, after in space.shared_with(self.space, channels):
+            for before, after in moves.pieces(channels):
                 levels[after.start : after.stop] = old[before.start : before.stop]
         return levels
 
     def replan(self, space: Space, levels: bytearray, readers: Iterable[Reader], now: float) -> None:
         self.space = space
         self.frames.set_levels(levels)
-        self.frames.replan(readers, space)
-        self.sources.replan(space, now)
+        self.sources.replan(space, self.frames.replan(readers, space), now)
         self._loss.replan(now)
         self._let_go.forget()
 

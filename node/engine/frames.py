@@ -9,7 +9,6 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 
 from node.base.ranges import overlap
 from node.settings.plan.space import Space
@@ -68,17 +67,22 @@ class Frames:
     def set_levels(self, levels: bytearray) -> None:
         self.levels, self.view = levels, memoryview(levels)  # a write to a bytearray's slice would copy twice
 
-    def replan(self, readers: Iterable[Reader], space: Space) -> None:
-        """A reader with the name and the channels of one before it goes on with that one's frame."""
-        moved = partial(space.moved, self._space)
+    def replan(self, readers: Iterable[Reader], space: Space) -> set[int]:
+        """A reader with the name and the channels of one before it goes on with that one's frame.
+
+        Returns the indexes of the universes that other readers have come to or left.
+        """
+        moved = space.moves_from(self._space)
         before = {(frame.reader.name, *moved(*frame.reader.channels)): frame for frame in self.all}
+        changed: list[range] = []
         self.all, self._space, self._reading = [], space, defaultdict(list)
         for reader in readers:
             wanted = sum(map(len, reader.channels))
             frame = before.pop((reader.name, *reader.channels), None)
             if not frame or frame.wanted != wanted:
+                changed += (*reader.channels, *moved(*frame.reader.channels)) if frame else reader.channels
                 frame = Frame(reader, wanted, wanted)
-            for starts in (frame.came, *frame.merged.values()):
+            for starts in filter(None, (frame.came, *frame.merged.values())):
                 now_at = [each.start for start in starts for each in moved(range(start, start + 1))]
                 starts.clear()
                 starts.update(now_at)
@@ -88,6 +92,8 @@ class Frames:
                 for index in space.indexes(channels):
                     self._reading[index].append((frame, overlap(channels, space.span(index))))
         self.open = {frame: None for frame in self.all if frame in self.open}
+        changed += (channels for gone in before.values() for channels in moved(*gone.reader.channels))
+        return {index for channels in changed for index in space.indexes(channels)}
 
     def shares(self, span: range) -> tuple[Share, ...]:
         """For a new stream that carries these channels; none if nothing reads them."""

@@ -33,8 +33,8 @@ class LiveOutput:
         self._own_supply = Supply(0)
         self._shared: list[Supply] = []
 
-    def follow(self, plan: OutputPlan, picture: Picture, shared: Sequence[tuple[Supply, float]], trim: Trim) -> None:
-        """`shared` is any supply that it shares, with its share of it. Any change makes new lanes."""
+    def follow(self, plan: OutputPlan, picture: Picture, shared: Sequence[tuple[Supply, float]]) -> None:
+        """`shared` is any supply that it shares, with its share of it. A change makes new lanes, with no trim yet."""
         before = self.plan if self.lanes else None
         self.plan, self._positions = plan, picture.positions
         reads = [(each.start, each.stop) for each in picture.positions]
@@ -57,7 +57,6 @@ class LiveOutput:
             output.show(picture.levels)
             if self.lanes:
                 output.continue_from(self.main.output, picture.is_as_before)
-            output.set_trim(trim)
             fault = next((lane.fault for lane in self.lanes if lane.driver is driver), None)
             lanes.append(Lane(name, driver, output, fault))
         self.lanes = lanes

@@ -43,12 +43,13 @@ class Outputs:
             supply.set_budget(each.budget_ma)
             supply.set_outputs([output.chain for output in each.outputs])
             shared |= {output.name: [(supply, each.share(output))] for output in each.outputs}
+        moves = plan.space.moves_from(self._plan.space)
         known = {output.plan.name: output for output in self.outputs}
         self.outputs = [known.get(each.name) or LiveOutput() for each in plan.outputs]
         for output, planned in zip(self.outputs, plan.outputs, strict=True):
             positions, old = plan.pictures[planned.name], self._plan.pictures.get(planned.name, ())
-            picture = Picture(levels, positions, plan.space.moved(self._plan.space, *old) == positions)
-            output.follow(planned, picture, shared.get(planned.name, []), self._trim_of(planned))
+            picture = Picture(levels, positions, moves(*old) == positions)
+            output.follow(planned, picture, shared.get(planned.name, []))
         self._plan = plan
         self.retrim()
         if self._playing:

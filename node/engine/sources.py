@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Collection, Hashable, Iterator
-from functools import partial
 from typing import Any
 
 from node.base.ranges import merged, overlap
-from node.engine.frames import Frames
+from node.engine.frames import Frames, Share
 from node.engine.loss import Loss
 from node.engine.merger import Merger, are_peers
 from node.engine.streams import Merge, Source, Stream
@@ -103,29 +102,35 @@ class Sources:
         del stream.source.streams[stream.key]
         self.stream_count -= 1
 
-    def replan(self, space: Space, now: float) -> None:
-        """After the frames have been given new readers. A stream whose channels are still read goes on unbroken."""
-        moved, kept = partial(space.moved, self._space), []
+    def replan(self, space: Space, changed: set[int], now: float) -> None:
+        """`changed` are the universes whose readers have. A stream whose channels are still read goes on unbroken."""
+        moves, kept = space.moves_from(self._space), []
         for stream in list(self.streams()):
             # It keeps its start, and as much after that as still lies together.
-            span = moved(stream.span)[0] if moved(stream.span[:1]) else range(0)
-            if shares := self._frames.shares(span) if span else ():
+            before, span = next(moves.pieces(stream.span), (range(0), range(0)))
+            if before == stream.span and changed.isdisjoint(space.indexes(span)):
+                kept.append((stream, span, stream.shares))
+            elif span and before.start == stream.start and (shares := self._frames.shares(span)):
                 kept.append((stream, span, shares))
             else:
                 self.remove_stream(stream, now)
         self._space, self._by_universe, self.deadline_s = space, {}, -math.inf
         for stream, span, shares in kept:
-            before = {share.frame: share for share in stream.shares}
-            shares = tuple(before.get(share.frame, share) for share in shares)
-            if stream.feeds:
-                self._loss.found(shares)
-                self._loss.lost(stream.shares, now)
-            stream.start, stream.stop, stream.shares = span.start, span.stop, shares
-            stream.levels = stream.levels[: len(span)]
-            stream.length, stream.longer = min(stream.length, len(span)), (0, -math.inf)
-            if stream in stream.group.held:
-                stream.group.held[stream] = stream.group.held[stream][: len(span)]
+            stream.start, stream.stop = span.start, span.stop
             self._index(stream)
+            if shares is not stream.shares:
+                self._share_anew(stream, shares, now)
+
+    def _share_anew(self, stream: Stream, shares: tuple[Share, ...], now: float) -> None:
+        before, count = {share.frame: share for share in stream.shares}, len(stream.span)
+        shares = tuple(before.get(share.frame, share) for share in shares)
+        if stream.feeds:
+            self._loss.found(shares)
+            self._loss.lost(stream.shares, now)
+        stream.shares, stream.levels = shares, stream.levels[:count]
+        stream.length, stream.longer = min(stream.length, count), (0, -math.inf)
+        if stream in stream.group.held:
+            stream.group.held[stream] = stream.group.held[stream][:count]
 
     def tick(self, now: float) -> None:
         if now >= self.deadline_s:

@@ -69,17 +69,23 @@ struct State {
     peak_at: Option<Instant>,
     hold: Duration,
     fall: Option<Fall>,
-    loads: BTreeMap<u64, Load>,
+    /// By output, then by tap, so that an output's lanes lie side by side.
+    loads: BTreeMap<(u64, u64), Load>,
 }
 
 impl State {
     /// An output's main and backup lanes light the same pixels, so the greater counts.
     fn outputs_ma(&self, of: impl Fn(&Load) -> f64) -> impl Iterator<Item = (ChipGamma, f64)> {
-        self.loads.iter().filter_map(move |(id, load)| {
-            let is_greater = |(other_id, other): (&u64, &Load)| {
-                other.output == load.output && (of(other), other_id) > (of(load), id)
-            };
-            (!self.loads.iter().any(is_greater)).then(|| (load.chip_gamma, of(load)))
+        let mut loads = self.loads.values().peekable();
+        std::iter::from_fn(move || {
+            let first = loads.next()?;
+            let mut greatest = (first.chip_gamma, of(first));
+            while let Some(other) = loads.next_if(|other| other.output == first.output) {
+                if of(other) >= greatest.1 {
+                    greatest = (other.chip_gamma, of(other));
+                }
+            }
+            Some(greatest)
         })
     }
 
@@ -94,7 +100,7 @@ impl State {
 
     /// The scale at which `asked` fits beside the outputs that no lane reaches any more.
     fn fits(&self, asked: Demand) -> f64 {
-        let is_reached = |output| self.loads.values().any(|load| load.output == output && load.is_working());
+        let is_reached = |output| self.loads.range((output, 0)..=(output, u64::MAX)).any(|(_, load)| load.is_working());
         let stuck_ma =
             self.total_ma(|load| if load.has_failed && !is_reached(load.output) { load.held_ma } else { 0.0 });
         asked.within(self.budget_ma - stuck_ma)
@@ -159,7 +165,7 @@ impl Supply {
     /// `share` is the output's part of the supply if all were white.
     pub fn tap(self: &Arc<Self>, output: u64, share: f64, chip_gamma: ChipGamma) -> Tap {
         let loads = &mut self.0.lock().unwrap().loads;
-        let id = loads.keys().next_back().map_or(0, |last| last + 1);
+        let id = (output, loads.keys().map(|&(_, tap)| tap + 1).max().unwrap_or(0));
         loads.insert(id, Load { output, chip_gamma, ..Load::default() });
         Tap { supply: self.clone(), id, share: Mutex::new(share), chip_gamma }
     }
@@ -168,7 +174,7 @@ impl Supply {
 /// One lane's connection to a supply.
 pub struct Tap {
     supply: Arc<Supply>,
-    id: u64,
+    id: (u64, u64),
     share: Mutex<f64>,
     chip_gamma: ChipGamma,
 }

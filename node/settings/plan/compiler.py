@@ -30,6 +30,7 @@ def compile_text(text: str, file_name: str = "settings", running: Plan | None = 
     plan = _compile(settings, running, problems) if settings else None
     if problems or not plan:
         raise BadSettings(file_name, problems)
+    plan.work_out()
     return plan
 
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from itertools import accumulate
+from itertools import accumulate, islice
 
 from node.base.ranges import joined, overlap
 from node.settings.plan.addresses import Part, Place, Universe
@@ -37,16 +37,16 @@ class Space:
             universe, at = self.universes[index], self._starts[index]
             yield Part(universe, range(max(positions.start - at, 0), min(positions.stop - at, universe.size)))
 
-    def shared_with(self, old: "Space", positions: range) -> Iterator[tuple[range, range]]:
-        """Of some positions in another plan's space, each run that this has too: where it was, and where it is."""
-        for index in old.indexes(positions):
-            if (now := self._indexes.get(_order(old.universes[index]))) is not None:
-                before, shift = overlap(old.span(index), positions), self._starts[now] - old._starts[index]
-                yield before, range(before.start + shift, before.stop + shift)
-
-    def moved(self, old: "Space", *positions: range) -> list[range]:
-        """Where those are now."""
-        return joined(after for each in positions for _, after in self.shared_with(old, each))
+    def moves_from(self, old: "Space") -> "Moves":
+        runs: list[tuple[range, int]] = []
+        for key, index in old._indexes.items():
+            if (now := self._indexes.get(key)) is not None:
+                start, shift = old._starts[index], self._starts[now] - old._starts[index]
+                stop = start + old.universes[index].size
+                if runs and (runs[-1][0].stop, runs[-1][1]) == (start, shift):
+                    start = runs.pop()[0].start
+                runs.append((range(start, stop), shift))
+        return Moves(runs)
 
     def runs(self, channels: range) -> list[tuple[int, range]]:
         """Those of some channels that it holds: each run's first channel, and its positions."""
@@ -65,6 +65,23 @@ class Space:
         for index, universe in enumerate(self.universes):
             if (number := universe.number(protocol)) is not None:
                 yield number, index
+
+
+class Moves:
+    """Where the positions of one plan's space lie in the next one's. Those of a universe that is gone lie nowhere."""
+
+    def __init__(self, runs: list[tuple[range, int]]) -> None:
+        self._runs, self._stops = runs, [run.stop for run, _ in runs]  # each run moves as one, by its shift
+
+    def pieces(self, positions: range) -> Iterator[tuple[range, range]]:
+        """Where each was, and where it is."""
+        for run, shift in islice(self._runs, bisect_right(self._stops, positions.start), None):
+            if not (before := overlap(run, positions)):
+                return
+            yield before, range(before.start + shift, before.stop + shift)
+
+    def __call__(self, *positions: range) -> list[range]:
+        return joined([after for each in positions for _, after in self.pieces(each)])
 
 
 def _order(universe: Universe) -> tuple[int, int, int]:

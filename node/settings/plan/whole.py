@@ -56,6 +56,10 @@ class Plan:
         parts = (part for place in set(self.places) for part in place.parts())
         return merged(filter(None, (part.channels for part in parts)))
 
+    def work_out(self) -> None:
+        """All that a running node will ask for, so that the compiler's thread pays for it and not the event loop."""
+        _ = self.reads, self.channels, [output.white_ma for output in self.outputs]
+
     def universes(self, protocol: str) -> list[int]:
         """Those that it reads of a protocol, in order."""
         return list(self.space.numbered[protocol])

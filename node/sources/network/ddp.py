@@ -51,6 +51,7 @@ class DdpRules(Rules):
     def replan(self, settings: InputSettings, now: float) -> None:
         own = settings.ddp
         self.policy.timeout_s, self._priority, self._first_offset = own.timeout_s, own.priority, own.first_channel - 1
+        self._routes.clear()
         self._destinations = {ddp.DISPLAY, ddp.ALL, own.destination}
         self._keep_senders((own.enabled, own.first_channel), own.priority, now)
 

@@ -47,7 +47,6 @@ class Rules(ABC):
             if numbering != self._numbering or not self._admission.allows(sender.address):
                 self._sources.remove(sender, now)
             for stream in sender.streams.values():
-                stream.forget_header()
                 stream.priority = stream.priority if priority is None else priority
         self._numbering = numbering
 

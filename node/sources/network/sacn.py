@@ -30,8 +30,11 @@ class SacnRules(UniverseRules):
         self.on_sync_addresses: Callable[[], object] = lambda: None
         self.listings = Listings()
         self._has_ipv6 = False
+        self._sync_universe: int | None = None
 
     def replan(self, settings: InputSettings, now: float) -> None:
+        if settings.sacn.sync_universe != self._sync_universe:
+            self._by_envelope.clear()
         self.policy.timeout_s, self._sync_universe = settings.sacn.timeout_s, settings.sacn.sync_universe
         self._keep_senders((settings.sacn.enabled, settings.sacn.first_universe), None, now)
 

@@ -140,3 +140,20 @@ def test_ddp_in_any_blocks_reaches_every_string_that_has_channel_numbers(strings
     desk, sent = Desk(1, keys=f"{more}[inputs]\nchannels_per_universe = 7\n"), picture(3, 40)
     desk.send("ddp", sent, size=size, push=True)
     assert [each[-1] for each in desk.outputs[1:]] == [sent[at - 1 : at - 1 + 3 * pixels] for at, pixels in strings]
+
+
+places = st.lists(st.tuples(st.integers(1, 60), st.integers(1, 6)), min_size=1, max_size=3)
+
+
+@given(st.sampled_from(["sacn", "artnet", "ddp"]), st.lists(places, min_size=2, max_size=4), st.booleans())
+def test_after_any_save_every_output_shows_the_next_frame_at_once(protocol, plans, push):
+    def text(strings):
+        tables = (output(index, pixels, start_channel=start) for index, (start, pixels) in enumerate(strings))
+        return "".join(tables) + "[inputs]\nchannels_per_universe = 7\n"
+
+    desk = Desk()
+    for seed, strings in enumerate(plans):
+        desk.save(text(strings))
+        desk.send(protocol, sent := picture(seed, 28), size=20 if protocol == "ddp" else 7, push=push)
+        assert [each[-1] for each in desk.outputs[: len(strings)]] == [sent[at - 1 :][: 3 * n] for at, n in strings]
+        desk.wait(0.025)
