@@ -10,6 +10,12 @@ pub const WHITE: usize = 3;
 /// From an input level to linear light, 0 to 65535. It has 256 entries, or 65536 for 16-bit input.
 pub type Curve = Arc<[u16]>;
 
+/// Out of line, or the compiler calls it for every chip and then drops the result. From a cold cache that is slow.
+#[inline(never)]
+fn power(share: f64, exponent: f64) -> f64 {
+    if share == 1.0 { share } else { share.powf(exponent) }
+}
+
 pub fn curve(gamma: f64, wide: bool) -> Curve {
     let top = if wide { u16::MAX } else { 255 };
     (0..=top).map(|level| ((f64::from(level) / f64::from(top)).powf(gamma) * 65535.0).round() as u16).collect()
@@ -29,11 +35,11 @@ impl ChipGamma {
 
     /// The share of a level that gives this share of its light.
     pub fn level(self, light: f64) -> f64 {
-        if self == Self::Own { light.powf(Self::OWN_EXPONENT.recip()) } else { light }
+        if self == Self::Own { power(light, Self::OWN_EXPONENT.recip()) } else { light }
     }
 
     pub fn light(self, level: f64) -> f64 {
-        if self == Self::Own { level.powf(Self::OWN_EXPONENT) } else { level }
+        if self == Self::Own { power(level, Self::OWN_EXPONENT) } else { level }
     }
 
     /// The level whose light is that of `level` less that of `part`, which is no greater.
