@@ -12,6 +12,7 @@ from node.base.files import write_whole
 from outputs.findings import Finding
 
 FORMAT = 1
+KEPT_FILE = "node.toml"  # in the state folder: the settings of a node that was started with no file
 CODE_VARIABLE = "PIXELNODE_ACCESS_CODE"  # one code for a whole venue, in place of each node's own
 _LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another
 _REST_S = 1.0  # a slider is stored when it has rested this long, which spares the SD card

@@ -2,12 +2,15 @@
 
 import argparse
 import json
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from node.app.state import KEPT_FILE, default_folder
 from node.base.errors import UserError
 from node.base.wording import counted, printable
 from node.cli.text import table
+from node.settings import file
 from node.tools.doctor import examine
 from node.tools.doctor.visit import Visit
 
@@ -15,13 +18,13 @@ _LABELS = {"ok": "ok", "note": "note", "problem": "PROBLEM"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    about = "the settings file (default: examine every device, and the standard ports)"
+    about = "the settings file (default: what `run` with no file has saved, else every device and the standard ports)"
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
     parser.add_argument("--json", action="store_true", help="print the devices and the checks as JSON")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    visit = Visit(arguments.file)
+    visit = Visit(arguments.file or _saved_file())
     verdicts = examine(visit)
     problems = sum(verdict.level == "problem" for _, verdict in verdicts)
     if arguments.json:
@@ -42,3 +45,12 @@ def run(arguments: argparse.Namespace) -> int:
     if problems:
         raise UserError(f"{counted(problems, 'problem')} must be put right.")
     return 0
+
+
+def _saved_file() -> Path | None:
+    """The one that `run` takes, once it says more than the default."""
+    path = default_folder() / KEPT_FILE
+    with suppress(OSError):
+        if path.read_bytes() != file.DEFAULT.encode():
+            return path
+    return None

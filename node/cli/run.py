@@ -15,10 +15,11 @@ import uvloop
 
 from node.app.app import App
 from node.app.snapshot import Snapshot
-from node.app.state import CODE_VARIABLE, State, default_folder, shared_code
+from node.app.state import CODE_VARIABLE, KEPT_FILE, State, default_folder, shared_code
 from node.base.errors import Refused, UserError
 from node.base.wording import TITLES, printable
 from node.cli.stderr import Stderr
+from node.cli.text import overrides
 from node.services.announcing.beacon import Beacon
 from node.services.announcing.neighbours import Neighbours
 from node.services.announcing.recent import Fleet
@@ -30,13 +31,12 @@ from node.settings.encoding import Decoded
 from node.settings.plan import Plan, compile_text
 from node.settings.plan.advice import readings
 
-_KEPT_FILE = "node.toml"
 _CLEAR_LINE = "\r\x1b[K"
 _log = logging.getLogger("pixelnode")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    about = f"the settings file (default: {_KEPT_FILE} in the state folder, at first one virtual output)"
+    about = f"the settings file (default: {KEPT_FILE} in the state folder, at first one virtual output)"
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
     about = "if FILE does not exist, write it first: a copy of TEMPLATE, or the default settings"
     parser.add_argument("--create", nargs="?", type=Path, const=True, metavar="TEMPLATE", help=about)
@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
     folder = arguments.state or default_folder()
     if arguments.create:
         _create(arguments.file, None if arguments.create is True else arguments.create)
-    path = arguments.file or folder.absolute() / _KEPT_FILE
+    path = arguments.file or folder.absolute() / KEPT_FILE
     saved = file.read(path) if arguments.file else _kept(path)
     plan = compile_text(saved.text, str(path))
     with Stderr() as stderr:
@@ -100,8 +100,10 @@ async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Std
 
 
 def _tell_code(state: State, stderr: Stderr) -> None:
-    """Not through the logger, whose events anyone may read."""
-    told = state.access_code if state.is_new or stderr.is_terminal else f"in {state.path}"
+    """Not through the logger, whose events anyone may read. More people may read the journal than the state, too."""
+    is_stored = not state.findings
+    is_shown = stderr.is_terminal or (state.is_new and not (stderr.is_journal and is_stored))
+    told = state.access_code if is_shown else f"in {state.path}"
     told = f"in {CODE_VARIABLE}" if shared_code() else told
     stderr.write(f"{_CLEAR_LINE * stderr.is_terminal}The web UI's access code is {told}\n")
 
@@ -125,7 +127,8 @@ async def _keep_status_line(app: App, stderr: Stderr) -> None:
         outputs = (
             f"{each.plan.name} {'FAULT' if each.faults else f'{each.counts.fps} fps'}" for each in snapshot.outputs
         )
-        line = printable(" | ".join((sources or "No signal", *outputs)))
+        set_by_hand = overrides(snapshot.blackout, snapshot.master_percent, snapshot.locked)
+        line = printable(" | ".join((*set_by_hand, sources or "No signal", *outputs)))
         if not stderr.is_behind:
             stderr.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
         await asyncio.sleep(0.5)

@@ -7,7 +7,7 @@ from datetime import timedelta
 from typing import Any
 
 from node.base.wording import TITLES, printable
-from node.cli.text import table
+from node.cli.text import overrides, table
 from node.tools.client import Client
 
 _NO_SIGNAL = "No signal. Multicast on universes that the node does not read cannot be heard: check the sender's."
@@ -32,8 +32,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _paragraphs(status: Any) -> Iterator[str]:
-    uptime, lock = timedelta(seconds=round(status["uptime_s"])), ", locked for a show" * bool(status["locked"])
-    yield printable(f"{status['name']}: pixelnode {status['version']}, up {uptime}{lock}")
+    uptime, master = timedelta(seconds=round(status["uptime_s"])), status["master"]
+    set_by_hand = overrides(master["blackout"], master["level"], status["locked"])
+    yield printable(", ".join((f"{status['name']}: pixelnode {status['version']}, up {uptime}", *set_by_hand)))
     yield table(("Output", "State", "Pixels", "fps", "Amps"), map(_output, status["outputs"]))
     heading = ("Source", "Address", "Name", "Priority", "Hz", "Lost", "In control")
     yield table(heading, map(_source, status["sources"])) if status["sources"] else _NO_SIGNAL

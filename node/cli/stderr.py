@@ -27,6 +27,14 @@ class Stderr:
         self._thread.join(_LAST_WORDS_S)
 
     @property
+    def is_journal(self) -> bool:
+        """systemd names its stream, and a child with another stderr inherits that name."""
+        with suppress(OSError):
+            details = os.fstat(2)
+            return os.environ.get("JOURNAL_STREAM") == f"{details.st_dev}:{details.st_ino}"
+        return False
+
+    @property
     def is_behind(self) -> bool:
         return not self._waiting.empty()
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from node.cli import main
+from node.settings.file import DEFAULT
 from node.sources.network import buffers
 from node.tools.doctor import CHECKS, listeners
 from outputs.board import files
@@ -71,6 +72,17 @@ def test_a_new_pi_4_is_told_all_at_once(file, doctor, tmp_path, monkeypatch):
 def test_a_file_that_is_no_spi_device_is_a_problem(file, doctor, tmp_path):
     strip = Strip(tmp_path, pixels=10)  # without the stand-in, a plain file
     assert list(found(doctor(file(strip.settings())), "problem")) == ["wrong_device"]
+
+
+def test_with_no_file_it_examines_what_a_node_with_no_file_has_saved(file, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path))
+    monkeypatch.setattr("node.tools.doctor.CHECKS", {"outputs": CHECKS["outputs"]})  # others try the standard ports
+    kept = Path(file(Strip(tmp_path, pixels=10).settings()))
+    assert main(["doctor", "--json"]) == 1
+    assert list(found(json.loads(capsys.readouterr().out), "problem")) == ["wrong_device"]
+    kept.write_text(DEFAULT)
+    assert main(["doctor"]) == 0
+    assert "name your settings file" in capsys.readouterr().out
 
 
 def test_a_missing_interface_is_a_problem(file, doctor):

@@ -12,7 +12,8 @@ import pytest
 from node.base.errors import Refused
 from node.services.web.access import Gatekeeper
 from node.services.web.connections import MAX_PER_ADDRESS
-from tests.support.process import Node
+from node.settings.file import DEFAULT
+from tests.support.process import Node, Ports
 from tests.support.requests import art_address
 from tests.support.strip import random_picture
 from tests.support.waiting import wait_for
@@ -167,3 +168,16 @@ async def test_the_live_preview_has_what_the_wire_has(rig):
     ):
         first = json.loads(await live.receive_str(timeout=15))["outputs"][0]
     assert (first["name"], base64.b64decode(first["rgb"])) == ("strip0", PICTURE[:300])
+
+
+@pytest.mark.parametrize(
+    ("is_journal", "can_store", "is_shown"), [(True, True, False), (True, False, True), (False, True, True)]
+)
+def test_a_new_code_enters_the_journal_only_if_it_cannot_be_stored(tmp_path, is_journal, can_store, is_shown):
+    log = tmp_path / "journal"
+    log.touch()
+    stream = (log if is_journal else tmp_path).stat()
+    env = {"JOURNAL_STREAM": f"{stream.st_dev}:{stream.st_ino}", "STATE_DIRECTORY": str(tmp_path if can_store else log)}
+    with log.open("w") as stderr, Node(Ports.free().loopback_settings() + DEFAULT, tmp_path, env=env, stderr=stderr):
+        told = wait_for(lambda: re.search(r"access code is (.+)\n", log.read_text()), "word of the code")[1]
+    assert re.fullmatch(r"\w{4}-\w{4}", told) if is_shown else told == f"in {tmp_path / 'state.json'}"

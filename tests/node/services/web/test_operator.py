@@ -2,10 +2,13 @@
 
 import asyncio
 import json
+import os
+import pty
 
 import pytest
 
 from node.app import state
+from node.cli import main
 from tests.support.packets import art_dmx
 from tests.support.process import Node
 from tests.support.requests import art_address
@@ -40,6 +43,23 @@ def test_blackout_and_the_master_hold_from_the_first_frame_after_a_power_cut(rig
         assert max(max(strip.latched(each).rgb) for each in strip.device.transfers()) == level
         assert node.status()["master"].items() >= body.items()
         assert ("Blackout is on" if level == 0 else "master is at 25%") in node.log()
+
+
+def test_the_status_command_and_a_terminals_line_show_what_an_operator_has_set(rig, tmp_path, capsys):
+    def first_line():
+        assert main(["status", f":{rig.ports.web}"]) == 0
+        return capsys.readouterr().out.splitlines()[0]
+
+    assert first_line().split(", ")[2:] == []
+    master(rig.node, level=40, blackout=True)
+    rig.node.request("PUT", "/api/v1/lock", {"on": True})
+    assert first_line().split(", ")[2:] == ["BLACKOUT", "master at 40%", "locked for a show"]
+    rig.node.stop()
+    ours, theirs = pty.openpty()
+    with os.fdopen(ours, "rb", buffering=0) as screen, os.fdopen(theirs, "wb") as terminal:
+        os.set_blocking(ours, False)
+        with Node(rig.node.file.read_text(), tmp_path, stderr=terminal):
+            wait_for(lambda: b"BLACKOUT | master at 40% | locked" in (screen.read(65_536) or b""), "the status line")
 
 
 async def test_a_moving_slider_is_stored_once_and_also_at_a_shutdown(tmp_path, monkeypatch):
