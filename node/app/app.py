@@ -12,7 +12,8 @@ from node.app.commands import Commands
 from node.app.diagnosis import SAMPLE_S, diagnose
 from node.app.diagnosis.journal import Journal
 from node.app.editor import Editor
-from node.app.node import Node, Readers
+from node.app.node import Node
+from node.app.readers import Readers
 from node.app.snapshot import Finder, Snapshot
 from node.app.state import State
 from node.engine.timer import Timer

@@ -1,11 +1,12 @@
 """A node's parts, but for its sockets. Commands change them and snapshots read them; no service sees them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 
 from node.app.changes import Change
 from node.app.events import Events
 from node.app.memory import Memory
+from node.app.readers import Readers
 from node.app.state import State
 from node.app.uploads import Uploads
 from node.base.errors import Refused
@@ -18,8 +19,6 @@ from node.engine.test_pattern import TestPattern
 from node.settings.encoding import Decoded
 from node.settings.plan import Plan
 from node.sources.network.receiver import Receiver
-
-Readers = Mapping[tuple[str, int], str]  # by protocol and universe, the name of another node that reads it
 
 
 class Node:

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 from node.app.events import Event
 from node.app.memory import Memory
-from node.app.node import Node, Readers
+from node.app.node import Node
+from node.app.readers import Readers
 from node.app.uploads import Outcome
 from node.base.interfaces import Interface
 from node.base.ranges import gaps

@@ -4,7 +4,7 @@ import asyncio
 import math
 from time import monotonic
 
-from node.app.node import Readers
+from node.app.readers import Readers
 from node.services.announcing.recent import Fleet
 
 _FRESH_S = 15.0
