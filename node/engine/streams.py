@@ -11,6 +11,8 @@ from typing import Any, Generic, TypeVar
 
 from node.engine.frames import Share
 
+_SLOT_PRIORITIES_S = 2.5  # the least that they last: they may come only once a second, however fast the levels do
+
 
 class Merge(Enum):
     """Between streams of one policy and one priority."""
@@ -91,7 +93,9 @@ class Stream:
 
     def per_slot(self, now: float) -> bytes | None:
         """Its priorities by channel, for as long as they keep coming."""
-        if self.slot_priorities is not None and now - self.slot_priorities_s >= self.source.policy.timeout_s:
+        if self.slot_priorities is not None and (
+            now - self.slot_priorities_s >= max(self.source.policy.timeout_s, _SLOT_PRIORITIES_S)
+        ):
             self.slot_priorities = None
         return self.slot_priorities
 

@@ -9,7 +9,7 @@ from ipaddress import IPv4Network, IPv6Network, ip_address
 from node.engine.engine import Engine
 from node.sources.network.senders import PacketStream, Sender
 
-# A program that has a CID for each universe counts once for these three.
+# A program that has a CID for each universe, or a new one for each run, counts once for these three.
 MAX_SOURCES = 64
 MAX_PER_ADDRESS = 16
 MAX_NEWCOMERS = 8  # sources at once that have not yet sent anything twice
@@ -52,12 +52,11 @@ class Admission:
         at_address = [each for each in programs if each.address == sender.address]
         is_known = any(each.protocol == sender.protocol for each in at_address)
         if not is_known or any(each.source.address == sender.address for each in rivals):
-            running = [each for each in programs if not each.is_replaced]
-            if now >= self.flood_until_s and sum(not each.established for each in running) >= MAX_NEWCOMERS:
+            if now >= self.flood_until_s and sum(not each.established for each in programs) >= MAX_NEWCOMERS:
                 for invented in [each for each in self.senders if not each.established]:
                     sources.remove(invented, now)
                 return self._flood(knock, now)
-            if len(running) >= MAX_SOURCES or sum(not each.is_replaced for each in at_address) >= MAX_PER_ADDRESS:
+            if len(programs) >= MAX_SOURCES or len(at_address) >= MAX_PER_ADDRESS:
                 return "over_limit"
             programs.append(sender)
         sources.add(sender)

@@ -5,6 +5,7 @@ from collections import OrderedDict, defaultdict
 from protocols import sacn
 
 MAX_PAGES = 256
+MAX_LISTED = 16_384  # universes in all of them: each diagnosis goes through them
 _KEPT_S = 2.5 * sacn.DISCOVERY_S
 
 
@@ -15,7 +16,7 @@ class Listings:
     def note(self, address: str, packet: sacn.Discovery, now: float) -> None:
         self._pages.pop(key := (address, packet.cid, packet.page), None)
         self._pages[key] = packet.universes, now
-        if len(self._pages) > MAX_PAGES:
+        while len(self._pages) > MAX_PAGES or sum(len(each) for each, _ in self._pages.values()) > MAX_LISTED:
             self._pages.popitem(last=False)
 
     def by_address(self, now: float) -> dict[str, set[int]]:

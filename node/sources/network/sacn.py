@@ -99,16 +99,16 @@ class SacnRules(UniverseRules):
         if (index := self._index_of(universe)) is None:
             self._drop("unpatched", address, universe, now, len(packet.slots))
             return None
-        rivals = self._streams_in(universe)
+        streams, known = self._streams_in(universe), self._known(address, packet.cid)
+        is_new = not known or now - known.since_s < RESTART_S
+        last_runs = [each for each in streams if is_new and _is_run_again(each, address, packet, now)]
+        rivals = [each for each in streams if each not in last_runs]
         if not (sender := self._sender(address, universe, now, packet.cid, rivals)):
             return None
-        for rival in rivals:
-            if rival.source.address == address and _is_run_again(rival, sender, packet, now):
-                self._sources.remove_stream(rival, now)
-                rival.source.is_replaced = not rival.source.streams
+        for old in last_runs:
+            self._sources.remove_stream(old, now)
         if stream := self._add_stream(sender, universe, universe, self._engine.space.span(index), packet.priority, now):
             stream.sequence = stream.counter.first = packet.sequence
-            sender.is_replaced = False
         return stream
 
     def _adopt(self, stream: PacketStream, packet: sacn.Data) -> None:
@@ -151,8 +151,8 @@ class SacnRules(UniverseRules):
         self._engine.sync(sender, group, sacn.LOSS_S, now)
 
 
-def _is_run_again(old: PacketStream, new: Sender, packet: sacn.Data, now: float) -> bool:
+def _is_run_again(old: PacketStream, address: str, packet: sacn.Data, now: float) -> bool:
     """Whether a new CID at one address is the same script once more. The last run may not have terminated."""
     has_stopped = now - old.last_s >= (RESTART_S if old.packets > _FEW_PACKETS else _SHORTEST_RUN_S)
     is_alike = old.source.name == sacn.source_name(packet.name) or old.packets <= _FEW_PACKETS
-    return now - new.since_s < RESTART_S and has_stopped and is_alike and old.priority <= packet.priority
+    return old.source.address == address and has_stopped and is_alike and old.priority <= packet.priority

@@ -83,7 +83,6 @@ class Sender(Source[PacketStream]):
     name: str = ""
     syncs: int = 0
     sync_counters: dict[int, tuple[int, Counter]] = field(default_factory=dict)  # sACN's, with their last numbers
-    is_replaced: bool = False  # whether the same program has started again under another CID
     terminated_s: float = -math.inf  # when it last ended a stream itself
     habits: Habits = field(default_factory=Habits)
 

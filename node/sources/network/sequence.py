@@ -47,7 +47,9 @@ class Counter:
         return 0 if is_stale else 1
 
     def _jump(self, last: int, sequence: int, now: float) -> int:
-        if (step := (sequence - last) & 255) > 127:
+        step = (sequence - last) & 255
+        if step > 127 or (sequence < last and self._starts_again(sequence, step)):
+            self.jumped_to = sequence
             return 1
         if sequence < last:
             self.first = -1
@@ -65,10 +67,14 @@ class Counter:
             self.gaps, self.jumped_gaps = self.gaps + step - 1, self.jumped_gaps + step - 1
         return step
 
+    def _starts_again(self, sequence: int, distance: int) -> bool:
+        """Whether it is back at its start, from further away than a lost or overtaken packet explains."""
+        return sequence <= min(self.first, 2) and distance >= 5
+
     def _is_stale(self, last: int, last_s: float, sequence: int, now: float) -> bool:
         """A number that has not advanced is no disorder if it comes in a frame's own time, and has a reason."""
         has_own_time = now - max(last_s, self.stalled_s) >= _BURST_S
-        starts_again = sequence <= min(self.first, 2) and last - sequence >= 5
+        starts_again = self._starts_again(sequence, last - sequence)
         never_moved = sequence == last == self.first
         has_reason = starts_again or never_moved or self.stalls or now - self.habits.goes_back_s < _HABIT_S
         if (has_own_time and has_reason) or self.stalls >= _MOST_STALLS:

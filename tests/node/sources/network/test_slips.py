@@ -6,7 +6,7 @@ import random
 import pytest
 
 from tests.support.diagnosis import Clinic
-from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_draft, sacn_sync
+from tests.support.packets import art_dmx, art_sync, ddp_data, sacn_data, sacn_discovery, sacn_draft, sacn_sync
 from tests.support.reception import BACKUP, MAIN, Desk, picture
 
 A = picture(1, 101)
@@ -25,10 +25,10 @@ def with_field(datagram, at, value):
 @pytest.mark.parametrize(
     ("protocol", "datagram"),
     [
-        *[("artnet", with_field(art_dmx(0, A), 16, each)) for each in (304, 302, 512, 0, 0x2F01, 0xFFFF)],
+        *[("artnet", with_field(art_dmx(0, A), 16, each)) for each in (304, 302, 512, 0, 0x2F, 0x2F01, 0xFFFF)],
         *[("artnet", with_field(art_dmx(0, A), 10, each)) for each in (0, 0x0E00)],
         ("artnet", art_dmx(0, A) + b"\xff" * 209),
-        *[("ddp", with_field(ddp_data(0, A), 8, each)) for each in (304, 313, 1440, 0, 0x2F01, 101)],
+        *[("ddp", with_field(ddp_data(0, A), 8, each)) for each in (304, 313, 1440, 0, 0x2F, 0x2F01, 101)],
         *[("sacn", with_field(sacn_data(1, A), at, each)) for at in (16, 38, 115, 123) for each in (0, 303, 0x7205)],
         ("sacn", sacn_data(1, A.ljust(512))[: 126 + 303]),
         ("sacn", sacn_data(1, A) + b"\xff" * 209),
@@ -79,6 +79,19 @@ def test_a_counter_that_wraps_early_skips_or_restarts_is_no_disorder(protocol, n
             desk.raw(protocol, universe(protocol, index, each[510 * index :][:510], number))
         desk.wait(0.033)
     assert set(desk.shown) <= set(sent) and len(desk.shown) == 160 - lost and not desk.ever
+
+
+@counted
+@pytest.mark.parametrize(("universes", "last"), [(1, 150), (1, 200), (1, 250), (40, 128)])
+def test_a_counter_that_wraps_past_half_way_is_no_loss_and_tears_no_frame(protocol, universes, last):
+    """It is one for all universes."""
+    desk = Clinic(universes, keys="[inputs]\nchannels_per_universe = 3")
+    sent, numbers = [picture(number, universes) for number in range(400)], itertools.cycle(range(1, last + 1))
+    for each in sent:
+        for index in range(universes):
+            desk.raw(protocol, universe(protocol, index, each[3 * index :][:3], next(numbers)))
+        desk.wait(0.025)
+    assert desk.shown[-390:] == sent[-390:] and not desk.ever
 
 
 @pytest.mark.parametrize("numbers", [range(1, 4), range(1, 9), range(2, 15, 2), [1]], ids=str)
@@ -149,6 +162,19 @@ def test_a_program_with_a_cid_for_each_universe_is_shown_from_its_first_frame(un
             desk.raw("sacn", sacn_data(1 + index, each[3 * index :][:3], number, cid=index))
         desk.wait(0.6)
     assert desk.shown == sent and not desk.ever
+
+
+@pytest.mark.parametrize("frames", [1, 20])
+def test_a_script_with_a_cid_for_each_universe_that_is_run_again_is_no_flood(frames):
+    desk = Clinic(20, keys="[inputs]\nchannels_per_universe = 3")
+    for run, colour in enumerate([RED, BLUE] * 5):
+        for number in range(1, frames + 1):
+            for index in range(20):
+                desk.raw("sacn", sacn_data(1 + index, colour, number, cid=20 * run + index))
+            desk.wait(0.03)
+        assert desk.shown[-1] == colour * 20
+        desk.wait(0.5)
+    assert not desk.ever
 
 
 @counted
@@ -224,6 +250,14 @@ def test_each_protocol_has_a_timeout(protocol):
     assert desk.shown[-1] == BLUE
 
 
+def test_priorities_that_come_once_a_second_outlast_a_short_timeout():
+    desk = Desk(1, keys="[inputs.sacn]\ntimeout_s = 0.5")
+    for _ in range(3):
+        desk.send("sacn", b"\x64\0\0", start_code=0xDD)
+        desk.play(1, lambda: desk.send("sacn", b"\xff" * 3))
+    assert set(desk.shown) == {RED}
+
+
 def test_with_a_sync_universe_data_that_names_no_sync_address_waits_but_not_for_ever():
     desk = Desk(1, keys="[inputs.sacn]\nsync_universe = 999")
     desk.send("sacn", RED)
@@ -236,3 +270,11 @@ def test_with_a_sync_universe_data_that_names_no_sync_address_waits_but_not_for_
         assert desk.shown[-1] != colour
         end()
         assert desk.shown[-1] == colour
+
+
+@pytest.mark.parametrize(("universes", "kept"), [(1, 256), (512, 32)])
+def test_the_oldest_pages_of_universe_discovery_are_forgotten(universes, kept):
+    desk, addresses = Desk(1), [f"10.1.{number // 250}.{1 + number % 250}" for number in range(300)]
+    for address in addresses:
+        desk.raw("sacn", sacn_discovery(range(1, 1 + universes)), address)
+    assert list(desk.receiver.sacn.listings.by_address(desk.now)) == addresses[-kept:]
