@@ -53,13 +53,16 @@ def parse(datagram: bytes) -> Data | Query | Reply | Reject:
     if flags & _VERSION_BITS != _VERSION:
         return foreign("DDP", f"version, {flags >> 6},")
     if flags & _QUERY:  # its length is how much to read; to answer a reply could start an endless exchange
-        return unsupported("they are marked as query and as reply") if flags & _REPLY else Query(destination, offset)
+        if flags & _REPLY or 0 < length == len(datagram) - _HEADER.size:
+            return unsupported("their query flag is set, though they bring data")
+        return Query(destination, offset)
     start = _HEADER.size + 4 if flags & _TIMECODE else _HEADER.size
     if (present := len(datagram) - start) != length:
         if present <= 0:
             return TOO_SHORT if present else malformed(f"their length is {length}, and they have no data")
         counts_pixels = present in (3 * length, 4 * length) and present != MAX_DATA  # which may be a whole buffer
-        length = present if counts_pixels else level_count(length, present)
+        if length or datagram[start:].strip(b"\0"):  # else it is a push alone, padded
+            length = present if counts_pixels else level_count(length, present)
     if flags & (_STORAGE | _REPLY) or LAST_DISPLAY < destination < ALL:
         if flags & _REPLY and destination in (CONFIG, STATUS):
             return Reply(destination, datagram[start : start + length].rstrip(b"\0"))

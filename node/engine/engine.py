@@ -50,8 +50,7 @@ class Engine:
     def sync(self, source: Source[Any], group: SyncGroup, patience_s: float, now: float) -> None:
         """Shows what has waited. From now on the group's levels wait for the next sync, for `patience_s` at most."""
         if not group.patience_s:  # these have gone straight to the channels, and a quiet time will end their frame
-            group.released = {stream for stream in source.streams.values() if stream.group is group}
-            group.released_s = now
+            self.buffer.note_sync(group, [each for each in source.streams.values() if each.group is group], now)
         group.patience_s, group.synced_s = patience_s, now
         self.buffer.sync(group, now)
 

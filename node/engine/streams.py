@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import count
@@ -41,8 +41,6 @@ class SyncGroup:
     synced_s: float = -math.inf
     timed_out_s: float = -math.inf
     may_time_out: bool = True
-    released: Collection[Stream] = ()  # by its last sync that had any
-    released_s: float = -math.inf
     mid_frame_s: float = -math.inf  # when one of its syncs last turned out to lie inside a frame
 
     @property

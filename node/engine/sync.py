@@ -14,6 +14,9 @@ class SyncBuffer:
     def __init__(self, merger: Merger) -> None:
         self._merger = merger
         self.waiting: set[SyncGroup] = set()
+        # What the last sync brought, of whichever group: a program may be a source for each of its universes.
+        self._synced: Collection[Stream] = ()
+        self._synced_s = -math.inf
 
     def hold(self, stream: Stream, levels: bytes, now: float) -> None:
         group = stream.group
@@ -27,15 +30,23 @@ class SyncBuffer:
     def sync(self, group: SyncGroup, now: float) -> None:
         """Ends a frame, unless the sender has the habit of syncing in the middle of one."""
         if held := group.held:
-            if now - group.released_s < QUIET_S and _goes_on(group.released, held):
-                group.mid_frame_s = now
-            group.released, group.released_s, group.held = held, now, {}
+            self.note_sync(group, held, now)
+            group.held = {}
             self.waiting.discard(group)
             if now - group.mid_frame_s < _HABIT_S:
                 for stream, levels in held.items():
                     self._merger.write(stream, levels, 1, now)
             else:
                 self._merger.write_whole(held, now)
+
+    def note_sync(self, group: SyncGroup, streams: Collection[Stream], now: float) -> None:
+        """One that comes at once after another, with other channels of the same frame, shows that habit."""
+        if now - self._synced_s < QUIET_S:
+            if not any(stream.in_control for stream in streams):  # a backup's
+                return
+            if _goes_on(self._synced, streams):
+                group.mid_frame_s = next(iter(self._synced)).group.mid_frame_s = now
+        self._synced, self._synced_s = streams, now
 
     def release(self, group: SyncGroup, now: float) -> None:
         """What has waited, with no sync."""
@@ -61,6 +72,8 @@ class SyncBuffer:
 
 def _goes_on(before: Collection[Stream], streams: Collection[Stream]) -> bool:
     """Whether these bring other channels of a frame than those before."""
-    frames = {share.frame for stream in before for share in stream.shares}
-    is_rest = not any(stream in before for stream in streams)
-    return is_rest and any(share.frame in frames for stream in streams for share in stream.shares)
+    starts = {stream.start for stream in before}
+    if any(stream.start in starts for stream in streams):
+        return False
+    frames = {share.frame for stream in before if stream.in_control for share in stream.shares}
+    return any(share.frame in frames for stream in streams for share in stream.shares)

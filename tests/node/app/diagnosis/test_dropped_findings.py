@@ -36,6 +36,7 @@ def with_byte(datagram, at, value):
         ("artnet", with_byte(art_dmx(0, A), 9, 0x51), "OpCode is 0x5100"),
         ("artnet", art_dmx(0, bytes(600)), "Length is 600"),
         ("ddp", with_byte(ddp_data(0, A), 0, 1), "version"),
+        ("ddp", ddp_data(0, A, flags=2), "query flag"),
         ("ddp", ddp_data(0, A, flags=8), "storage flag"),
         ("ddp", ddp_data(0, A, destination=254), "destination ID is 254"),
     ],

@@ -278,3 +278,21 @@ def test_the_oldest_pages_of_universe_discovery_are_forgotten(universes, kept):
     for address in addresses:
         desk.raw("sacn", sacn_discovery(range(1, 1 + universes)), address)
     assert list(desk.receiver.sacn.listings.by_address(desk.now)) == addresses[-kept:]
+
+
+def test_a_program_that_syncs_each_universe_under_its_own_cid_gives_whole_frames():
+    desk, sent = Desk(600), [picture(number, 600) for number in range(50)]
+    for number, each in enumerate(sent):
+        for index in range(4):
+            desk.raw("sacn", sacn_data(1 + index, each[510 * index :][:510], number, cid=index, sync=900))
+            desk.raw("sacn", sacn_sync(900, number, cid=index))
+        desk.wait(0.025)
+    assert desk.shown == sent
+
+
+def test_a_push_that_is_padded_is_no_black():
+    desk = Desk(1)
+    desk.raw("ddp", ddp_data(0, RED))
+    desk.raw("ddp", ddp_data(0, b"", push=True) + bytes(8))
+    desk.wait(0.02)
+    assert desk.shown == [RED]
