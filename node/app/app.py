@@ -33,6 +33,8 @@ class App:
     def __init__(self, plan: Plan, saved: Decoded, path: Path, state: State) -> None:
         self._node = node = Node(plan, saved, path, state, monotonic())
         self._timer = Timer(node.engine)
+        node.on_deadline = self._timer.follow
+        node.shows.player.watchers.append(lambda: node.publish(Change.PLAYBACK))
         server = Server(plan, node.receiver, self._timer)
         self._presence = Presence(plan, server, node.receiver, lambda: node.publish(Change.INTERFACES))
         self._presence.on_fpp_port = lambda: node.publish(Change.FPP_PORT)
@@ -76,6 +78,7 @@ class App:
                 await stack.enter_async_context(each)
             stack.enter_context(node.outputs.playing())
             stack.callback(node.test_pattern.stop)
+            await stack.enter_async_context(node.shows.running(self._presence))
             if state.is_new:
                 state.write()
             stack.push_async_callback(state.close)
@@ -112,6 +115,7 @@ class App:
             *self._presence.findings(),
             *(finding for finder in self._finders for finding in finder(snapshot)),
             *diagnose(snapshot),
+            *node.shows.findings(snapshot.now),
             *node.uploads.findings(snapshot.now),
             *self._editor.findings,
             *node.state.findings,

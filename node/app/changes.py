@@ -8,6 +8,7 @@ class Change(Enum):
     INTERFACES = auto()
     TEST = auto()  # a test pattern or an identify has started or ended
     MASTER = auto()  # its level, or the blackout
+    PLAYBACK = auto()  # an item has begun, or was paused, moved or stopped
     LOCK = auto()
     UPLOAD_WINDOW = auto()  # someone has opened or closed it
     MERGE = auto()  # Art-Net's merge mode

@@ -12,8 +12,12 @@ from typing import Annotated, Any
 
 from node.app.art_address import ArtAddress, Readdressing
 from node.app.changes import Change
+from node.app.clock import ClockCommands
 from node.app.editor import Editor
 from node.app.node import Node
+from node.app.playback import PlaybackCommands
+from node.app.recording import RecordingCommands
+from node.app.show_files import FileCommands
 from node.app.uploads import UploadEdit
 from node.engine.test_pattern import NAMES
 from node.settings.document import with_changes, with_document
@@ -43,6 +47,8 @@ class Master(Table, frozen=True):
 class Commands:
     def __init__(self, node: Node, editor: Editor) -> None:
         self._node, self._editor, self._readdressing = node, editor, Readdressing(node, editor)
+        self.playback, self.files = PlaybackCommands(node), FileCommands(node)
+        self.recording, self.clock = RecordingCommands(node), ClockCommands(node)
 
     def refuse_if_locked(self) -> None:
         """Each command sees to that itself. This lets a service say so before it finds fault with a request."""

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from time import monotonic
 
 from node.app.changes import Change
 from node.app.events import Events
 from node.app.memory import Memory
 from node.app.readers import Readers
+from node.app.shows import Shows
 from node.app.state import State
 from node.app.uploads import Uploads
 from node.base.errors import Refused
@@ -29,7 +31,11 @@ class Node:
         self.controls.master = state.master
         self.outputs: Outputs = Outputs(plan, self.controls.trim_of)
         self.test_pattern = TestPattern(on_time_out=lambda: self.publish(Change.TEST))
-        self.engine: Engine = Engine(plan.space, self._readers())
+        self.engine: Engine = Engine(plan.space, ())
+        self.shows = Shows(self.engine, plan, path, state)
+        self.shows.player.source.on_claim, self.shows.recording.on_readers = self._note_playing, self._renew_readers
+        self.on_deadline: Callable[[], object] = lambda: None  # the engine's may have changed
+        self.engine.replan(plan.space, self.engine.frames.levels, self._readers(), now)
         self.receiver = Receiver(self.engine, plan.settings.inputs, now)
         self.events, self.uploads, self.memory = Events(), Uploads(), Memory(plan, now)
         self.other_readers: Callable[[], Readers] = dict
@@ -54,6 +60,7 @@ class Node:
         self.outputs.replan(plan, levels)
         self.engine.replan(plan.space, levels, self._readers(), now)
         self.receiver.replan(plan.settings.inputs, now)
+        self.shows.replan(plan, now)
 
     def stop_test(self) -> None:
         if self.test_pattern.pattern:
@@ -69,6 +76,17 @@ class Node:
             if change in changes:
                 subscriber()
 
+    def _note_playing(self) -> None:
+        """Or a console that left with its dimmer down would keep the node's own show dark."""
+        self.controls.holds = not self.shows.player.source.is_on
+        self.controls.review()
+        self.on_deadline()
+
+    def _renew_readers(self) -> None:
+        self.engine.replan(self.plan.space, self.engine.frames.levels, self._readers(), monotonic())
+        self.on_deadline()
+
     def _readers(self) -> list[Reader]:
         # Controls first, so that a dimmer that shares a universe with pixels applies to the same frame.
-        return [*self.controls.readers(), *(output.reader() for output in self.live_outputs)]
+        outputs = (output.reader() for output in self.live_outputs)
+        return [*self.controls.readers(), *outputs, *self.shows.recording.readers(self.plan)]

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from node.app.events import Event
 from node.app.memory import Memory
 from node.app.node import Node
+from node.app.playback import Playback, playback
 from node.app.readers import Readers
 from node.app.uploads import Outcome
 from node.base.interfaces import Interface
@@ -19,6 +20,12 @@ from node.settings.plan import Plan
 from node.sources.network.drops import Drop, Tally
 from node.sources.network.presence import Presence
 from node.sources.network.senders import PacketStream, Sender
+from node.sources.shows.audio import AudioStatus
+from node.sources.shows.library import Library
+from node.sources.shows.multisync import MultiSyncStatus
+from node.sources.shows.recording import RecordingStatus
+from node.sources.shows.schedule import Schedule
+from node.sources.shows.wall_clock import WallClock
 from outputs._native import Counts, Recorder
 from outputs.findings import Finding
 
@@ -135,6 +142,42 @@ class Snapshot:
     def uploads(self) -> Sequence[Outcome]:
         return self._node.uploads.outcomes
 
+    # Its own shows
+
+    @cached_property
+    def playback(self) -> Playback | None:
+        return playback(self._node.shows, self.now)
+
+    @property
+    def is_schedule_stopped(self) -> bool:
+        """By hand, in the slot that the clock is in."""
+        slot = self._node.shows.director.slot
+        return bool(slot and slot.key == self._node.state.stopped_slot)
+
+    @property
+    def schedule(self) -> Schedule:
+        return self._node.shows.director.schedule
+
+    @property
+    def clock(self) -> WallClock:
+        return self._node.shows.clock
+
+    @property
+    def library(self) -> Library:
+        return self._node.shows.library
+
+    @cached_property
+    def audio(self) -> AudioStatus:
+        return self._node.shows.audio.status(self.now)
+
+    @cached_property
+    def multisync(self) -> MultiSyncStatus:
+        return self._node.shows.multisync.status(self.now)
+
+    @cached_property
+    def recording(self) -> RecordingStatus | None:
+        return self._node.shows.recording.status(self.now)
+
     # The outputs
 
     @cached_property
@@ -156,12 +199,12 @@ class Snapshot:
 
     @cached_property
     def missing(self) -> Mapping[str, list[range]]:
-        """For each output, the positions that it reads and no source brings."""
-        carried = self._receiver.engine.sources.carried(self.now)
+        """For each output, the positions that it reads and no sender brings."""
+        carried = self._receiver.engine.sources.carried(self.now, PacketStream)
         return {name: list(gaps(reads, carried)) for name, reads in self.plan.reads.items()}
 
     def signal(self, output: str) -> Signal:
-        missing = self.missing[output]
+        missing = [] if self.playback else self.missing[output]
         return "none" if missing == self.plan.reads[output] else "part" if missing else "whole"
 
     # What arrives
@@ -194,12 +237,13 @@ class Snapshot:
         return self._receiver.in_universe(index)
 
     def carries(self, position: int) -> bool:
-        return self._receiver.engine.sources.carries(position)
+        streams = self.in_universe(self.plan.space.indexes(range(position, position + 1)).start)
+        return any(0 <= position - each.start < len(each.levels) for each in streams)
 
     @cached_property
     def unfed(self) -> set[int]:
-        """The indexes of the universes that have no stream."""
-        return set(range(len(self.plan.space.universes))).difference(self._receiver.engine.sources.universes)
+        """The indexes of the universes that no sender sends."""
+        return set(range(len(self.plan.space.universes))) - self._receiver.fed_universes
 
     def unfed_of(self, protocol: str) -> set[int]:
         """Those universes, as a protocol numbers them."""

@@ -74,8 +74,26 @@ class State:
         self._stored["master_percent"] = percent
 
     @property
+    def stopped_slot(self) -> str | None:
+        """The slot of the schedule that was stopped by hand."""
+        return stored if isinstance(stored := self._stored.get("stopped_slot"), str) else None
+
+    @stopped_slot.setter
+    def stopped_slot(self, key: str | None) -> None:
+        self._stored["stopped_slot"] = key
+
+    @property
+    def clock(self) -> dict[str, Any] | None:
+        """What a browser has said of the time."""
+        return stored if isinstance(stored := self._stored.get("clock"), dict) else None
+
+    @clock.setter
+    def clock(self, clock: dict[str, Any] | None) -> None:
+        self._stored["clock"] = clock
+
+    @property
     def master(self) -> float:
-        """The share of the light that those two leave."""
+        """The share of the light that blackout and the master level leave."""
         return 0 if self.blackout else self.master_percent / 100
 
     async def save(self) -> None:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from node.app.diagnosis import Symptom
 from node.app.diagnosis.symptom import Fix
+from node.app.playback import Playback
 from node.app.snapshot import OutputSnapshot, Signal, Snapshot
 from node.app.uploads import Outcome
 from node.base.answer import Answer
@@ -12,6 +13,9 @@ from node.base.product import VERSION
 from node.base.wording import TITLES
 from node.settings.plan.power import SupplyPlan
 from node.sources.network.senders import PacketStream, Sender
+from node.sources.shows.audio import AudioStatus
+from node.sources.shows.multisync import MultiSyncStatus
+from node.sources.shows.recording import RecordingStatus
 from outputs.findings import Finding
 
 _RECENT_S = 10.0
@@ -125,6 +129,11 @@ class Status(Answer, frozen=True):
     locked: bool
     master: MasterStatus
     test: PatternStatus | None
+    playback: Playback | None
+    schedule_stopped: bool  # by hand, until its next slot
+    audio: AudioStatus
+    multisync: MultiSyncStatus
+    recording: RecordingStatus | None
     addresses: list[str]
     settings: SettingsStatus
     xlights: XLightsStatus
@@ -149,6 +158,11 @@ def status(snapshot: Snapshot) -> Status:
         test=PatternStatus(pattern=test.pattern, outputs=list(test.outputs), seconds_left=round(test.seconds_left, 1))
         if test
         else None,
+        playback=snapshot.playback,
+        schedule_stopped=snapshot.is_schedule_stopped,
+        audio=snapshot.audio,
+        multisync=snapshot.multisync,
+        recording=snapshot.recording,
         addresses=[str(each.ip) for interface in snapshot.interfaces for each in interface.addresses],
         settings=SettingsStatus(file=str(snapshot.settings_path), etag=snapshot.etag, web_port=settings.web.port),
         xlights=XLightsStatus(

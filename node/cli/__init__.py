@@ -18,6 +18,7 @@ _COMMANDS = {
     "check": "check a settings file and print its plan",
     "doctor": "examine this machine: devices, permissions, clocks, ports and multicast",
     "chips": "list the chips",
+    "sequence": "describe an FSEQ file, and check that all of it can be played",
     "import": "turn a lighting program's show into settings",
     "export": "write a file that sets up a lighting program for this node",
     "test": "show test patterns on a settings file's outputs",

@@ -16,6 +16,7 @@ class Controls:
         self._plan, self._is_sent, self._on_change = plan, is_sent, on_change
         self._levels: dict[int, int] = {}  # by position, of those that have arrived
         self.master = 1.0  # the operator's share of the light, on top of the dimmer
+        self.holds = True  # what a source has set, after it has gone
         self.replan(plan)
 
     def replan(self, plan: Plan) -> None:
@@ -35,7 +36,14 @@ class Controls:
 
     def readers(self) -> Iterator[Reader]:
         for place, positions in self._positions.items():
-            yield Reader("", sorted(self._plan.space.positions(place), key=min), partial(self._read, positions))
+            channels = sorted(self._plan.space.positions(place), key=min)
+            yield Reader("", channels, partial(self._read, positions), self.review)
+
+    def review(self) -> None:
+        """Unless it holds, what no source sends any more goes back to the settings' value."""
+        if not self.holds and (gone := [at for at in self._levels if not self._is_sent(at)]):
+            self._levels = {at: level for at, level in self._levels.items() if at not in gone}
+            self._on_change()
 
     def trim_of(self, output: OutputPlan) -> Trim:
         return output.trim(self.master * self.dimmer, self._currents_ma(output))

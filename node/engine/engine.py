@@ -40,6 +40,10 @@ class Engine:
             stream.levels = levels
             self.frames.write(stream.shares, stream.start, levels, step, now, False)
 
+    def take_whole(self, streams: dict[Stream, bytes], now: float) -> None:
+        """A whole frame at once, from a source that has no packets to wait for."""
+        self._merger.write_whole(streams, now)
+
     def prioritise(self, stream: Stream, priorities: bytes, now: float) -> None:
         """Gives each of a stream's channels a priority of its own. With 0, it lets go of that channel."""
         stream.slot_priorities, stream.slot_priorities_s = priorities, now

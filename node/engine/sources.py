@@ -1,7 +1,7 @@
 """The table of sources and streams: who is there, whose channels overlap, and who has fallen silent."""
 
 import math
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 from node.base.ranges import merged, overlap
@@ -24,10 +24,9 @@ class Sources:
         self.stream_count = 0
         self.deadline_s = math.inf  # nothing is lost before this
 
-    @property
-    def universes(self) -> Collection[int]:
-        """The indexes of those that have a stream."""
-        return self._by_universe
+    def universes(self, kind: type[Stream]) -> set[int]:
+        """The indexes of those that have a stream of a kind."""
+        return {index for index, each in self._by_universe.items() if any(isinstance(one, kind) for one in each)}
 
     def streams(self) -> Iterator[Stream]:
         return (stream for source in self.by_key.values() for stream in source.streams.values())
@@ -35,9 +34,10 @@ class Sources:
     def in_universe(self, index: int) -> list[Stream]:
         return self._by_universe.get(index, [])
 
-    def carried(self, now: float) -> list[range]:
-        """The channels that some source brings, merged."""
-        return merged(filter(None, (stream.carried(now) for stream in self.streams() if stream.feeds)))
+    def carried(self, now: float, kind: type[Stream] = Stream) -> list[range]:
+        """The channels that some stream of a kind brings, merged."""
+        feeding = (stream for stream in self.streams() if stream.feeds and isinstance(stream, kind))
+        return merged(filter(None, (stream.carried(now) for stream in feeding)))
 
     def carries(self, position: int) -> bool:
         """Whether a source in control has sent this channel: a short packet may stop before it."""
@@ -175,3 +175,4 @@ def _introduce(stream: Stream, other: Stream) -> None:
     if not overwrites:
         stream.rivals += (other,)
         other.rivals += (stream,)
+        other.on_rival()

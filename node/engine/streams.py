@@ -101,6 +101,9 @@ class Stream:
         """Whether those leave every channel to others."""
         return (priorities := self.per_slot(now)) is not None and not priorities.strip(b"\0")
 
+    def on_rival(self) -> None:
+        """Another stream has come to carry some of its channels."""
+
     def on_starved(self) -> None:
         """It is gone, or has left all its channels to others."""
 

@@ -12,7 +12,7 @@ from node.settings.problems import BadSettings, KeyPath, Problem, quoted
 from node.settings.table import plain_key
 
 Document = dict[str, Any]
-_LISTS_OF_TABLES = ("outputs", "strings", "supplies", "chips")
+_LISTS_OF_TABLES = ("outputs", "strings", "supplies", "chips", "playlists", "schedule")
 
 
 def document_of(text: str) -> Document:

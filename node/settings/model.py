@@ -19,7 +19,9 @@ from node.settings.output_model import (
     Start,
     SupplyName,
 )
+from node.settings.schedule_model import MAX_ROWS, ScheduleRow
 from node.settings.schema import Schema
+from node.settings.show_model import MAX_PLAYLISTS, PlaylistSettings, ShowSettings
 from node.settings.table import Table, section, setting
 from protocols import artnet, ddp, fpp, sacn
 
@@ -117,7 +119,10 @@ class WebSettings(Table, frozen=True):
 class XLightsSettings(Table, frozen=True):
     allow_upload: Switch = setting("Whether xLights may upload at any time, with no access code.", False)
     answer_ping: Switch = setting("Whether to answer FPP's ping, which tells Discover the node's name.", True)
-    ping_port: _Port = setting("The UDP port of that ping.", fpp.PORT)
+    ping_port: _Port = setting("The UDP port of that ping, and of MultiSync.", fpp.PORT)
+    fpp_connect: Switch = setting(
+        "Whether FPP Connect lists the node, which for that borrows the type code of another maker's controller.", False
+    )
 
 
 class SupplySettings(Table, frozen=True):
@@ -139,5 +144,10 @@ class Settings(Table, frozen=True):
     dimmer: DimmerSettings = section("The master dimmer, and any channel that sets it.")
     supplies: Annotated[tuple[SupplySettings, ...], Many(MAX_OUTPUTS)] = setting("Shared power supplies.", ())
     chips: Annotated[tuple[ChipSettings, ...], Many(32)] = setting("Chips of your own.", ())
+    shows: ShowSettings = section("What the node plays itself.")
+    playlists: Annotated[tuple[PlaylistSettings, ...], Many(MAX_PLAYLISTS)] = setting("Lists of sequences.", ())
+    schedule: Annotated[tuple[ScheduleRow, ...], Many(MAX_ROWS)] = setting(
+        "What plays when. Where rows overlap, the earlier one wins.", ()
+    )
     web: WebSettings = section("The web UI and the API.")
     xlights: XLightsSettings = section("Discover and Upload Output.")

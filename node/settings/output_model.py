@@ -13,6 +13,7 @@ from outputs.drivers import installed
 from protocols import artnet, sacn
 
 MAX_CHANNELS = 1 << 20
+MAX_SHOW_CHANNELS = 1 << 24  # a sparse sequence's ranges have three bytes
 MAX_PIXELS = 20_000
 MAX_STRINGS = 256
 
@@ -28,6 +29,7 @@ Order = Annotated[str, Word(ORDERS)]
 Slot = Annotated[int, Between(1, 512)]
 SacnUniverse = Annotated[int, Between(1, sacn.MAX_UNIVERSE)]
 ArtNetUniverse = Annotated[int, Between(0, artnet.MAX_UNIVERSE)]
+ShowChannel = Annotated[int, Between(1, MAX_SHOW_CHANNELS)]
 Pixels = Annotated[int, Between(1, MAX_PIXELS)]
 PixelsOrZero = Annotated[int, Between(0, MAX_PIXELS)]
 _Driver = Annotated[str, Word(installed)]
@@ -128,7 +130,13 @@ class Colour(Table, frozen=True):
     derive_white: Switch | None = setting("Whether RGB input lights an RGBW chip's white LED.", None)
 
 
-class StringSettings(Colour, Shape, Start, frozen=True):
+class InShow(Table, frozen=True):
+    show_channel: ShowChannel | None = setting(
+        "Where it starts in a sequence. Default: from its channel and shows.first_channel.", None
+    )
+
+
+class StringSettings(Colour, Shape, InShow, Start, frozen=True):
     name: Name = setting("The prop's name.")
     pixels: Pixels = setting("How many pixels light.")
     brightness: Percent = setting("In percent of its output's.", 100)
@@ -139,7 +147,7 @@ PATCH_KEYS = ("pixels", *Shape.model_fields, *Start.model_fields)
 _TAKES_OVER = Field(json_schema_extra={"x-takes-over": list(PATCH_KEYS)})  # for the web UI, as it adds a first string
 
 
-class OutputSettings(Colour, Shape, Start, DriverSettings, frozen=True):
+class OutputSettings(Colour, Shape, InShow, Start, DriverSettings, frozen=True):
     may_be_blank = ("name", "driver", "chip")
 
     name: Name = setting("A name that no other output has.")

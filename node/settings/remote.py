@@ -26,6 +26,8 @@ def remote_problems(plan: Plan, running: Plan) -> Iterator[Problem]:
     """What the file already has was put there by someone on the machine, and may stay."""
     trusted = [line[1:] for line in _lines(running)]
     remedy = "Set it in the file on the node itself."
+    if plan.settings.shows.folder not in (None, running.settings.shows.folder):
+        yield Problem(("shows", "folder"), "The shows folder cannot be set over the network.", remedy)
     for path, name, device, options in _lines(plan):
         if (name, device, options) in trusted:
             continue

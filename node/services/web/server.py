@@ -31,7 +31,10 @@ from node.services.web.sites import Sites
 from node.settings.file import MAX_BYTES
 from node.settings.problems import BadSettings
 
-for _module in ("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet", "openapi"):
+for _module in (
+    *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet"),
+    *("play", "sequences", "schedule", "recording", "audio", "openapi"),
+):
     import_module(f"node.services.web.{_module}")  # each adds its routes
 
 _FOR_MONITORS = ("/metrics", "/api/v1/health")  # which ask by any name
@@ -40,6 +43,7 @@ _STATUSES = {
     **{"bad_request": 400, "code_needed": 401, "wrong_code": 401, "other_site": 403, "not_allowed": 403, "stale": 412},
     **{"locked": 423, "too_many_tries": 429, "busy": 503, "not_saved": 507, "too_slow": 408},
     **{"too_large": 413, "bad_upload": 422, "no_such_node": 404, "no_answer": 502},
+    **{"no_such_sequence": 404, "bad_sequence": 422, "bad_name": 422, "disk_full": 507},
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",

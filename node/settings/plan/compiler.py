@@ -12,6 +12,8 @@ from node.settings.plan.extent import check_extent
 from node.settings.plan.lines import Line, known_chips, lines_of, make_driver
 from node.settings.plan.output import OutputPlan
 from node.settings.plan.power import plan_supplies
+from node.settings.plan.schedule import check_schedule
+from node.settings.plan.show import check_playlists
 from node.settings.plan.strings import StringPlan, chain_length, plan_strings, strings_of
 from node.settings.plan.whole import Plan
 from node.settings.problems import BadSettings, KeyPath, Problems
@@ -40,6 +42,8 @@ def _compile(settings: Settings, running: Plan | None, problems: Problems) -> Pl
     dimmer = controls.place(settings.dimmer, 1, ("dimmer",))
     plan = Plan(settings, outputs, tuple(plan_supplies(settings, outputs, problems)), dimmer)
     _check_unique(settings, problems)
+    check_playlists(settings, problems)
+    check_schedule(settings, problems)
     if plan.outputs:
         check_extent(plan, problems)
     return plan
@@ -120,5 +124,5 @@ def _check_unique(settings: Settings, problems: Problems) -> None:
         problems.add(("inputs",), "All three protocols are switched off.", "Enable one.")
     if len(set(ports)) < len(ports):
         problems.add(("inputs",), "Two protocols have the same port.", "Give each its own.")
-    if settings.xlights.answer_ping and settings.xlights.ping_port in ports:
+    if (settings.xlights.answer_ping or settings.shows.multisync != "off") and settings.xlights.ping_port in ports:
         problems.add(("xlights", "ping_port"), "A protocol has this port too.", "Give each its own.")

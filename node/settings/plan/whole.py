@@ -9,6 +9,7 @@ from node.settings.model import Settings
 from node.settings.plan.addresses import Place
 from node.settings.plan.output import OutputPlan
 from node.settings.plan.power import SupplyPlan
+from node.settings.plan.show import ShowPatch, show_patch
 from node.settings.plan.space import Space
 from outputs.findings import Finding
 
@@ -56,9 +57,13 @@ class Plan:
         parts = (part for place in set(self.places) for part in place.parts())
         return merged(filter(None, (part.channels for part in parts)))
 
+    @cached_property
+    def show(self) -> ShowPatch:
+        return show_patch(self.outputs, self.space, self.settings.shows.first_channel or 1)
+
     def work_out(self) -> None:
         """All that a running node will ask for, so that the compiler's thread pays for it and not the event loop."""
-        _ = self.reads, self.channels, [output.white_ma for output in self.outputs]
+        _ = self.reads, self.channels, self.show.channels, [output.white_ma for output in self.outputs]
 
     def universes(self, protocol: str) -> list[int]:
         """Those that it reads of a protocol, in order."""

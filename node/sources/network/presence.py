@@ -66,7 +66,7 @@ class Presence:
 
     def findings(self) -> list[Finding]:
         found = self._upkeep.findings + self._memberships.findings + self.server.findings + self._fpp.findings
-        if len(self._receiver.engine.sources.universes) < len(self._plan.space.universes):  # else no advice is needed
+        if len(self._receiver.fed_universes) < len(self._plan.space.universes):  # else no advice is needed
             found += (*self._on_bridge, *self.server.shared_ports())
         if not self.interfaces:
             found.append(missing(self._only))

@@ -32,6 +32,11 @@ class Receiver:
     def in_universe(self, index: int) -> list[PacketStream]:
         return [each for each in self.engine.sources.in_universe(index) if isinstance(each, PacketStream)]
 
+    @property
+    def fed_universes(self) -> set[int]:
+        """The indexes of those that some sender sends."""
+        return self.engine.sources.universes(PacketStream)
+
     def replan(self, settings: InputSettings, now: float) -> None:
         """After the engine's."""
         self.admission.allow(settings.allowed_senders)

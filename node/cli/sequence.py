@@ -1,0 +1,11 @@
+"""`pixelnode sequence`."""
+
+import argparse
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    pass
+
+
+def run(arguments: argparse.Namespace) -> int:
+    return 1

@@ -1,0 +1,81 @@
+"""The keys of a node's own shows and playlists. Those of the schedule are in schedule_model."""
+
+import unicodedata
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, ConfigDict, model_validator
+
+from node.settings.kinds import Between, DeviceName, Many, Switch, Text, Word
+from node.settings.output_model import Percent, ShowChannel
+from node.settings.schedule_model import Latitude, Longitude, Timezone
+from node.settings.table import Table, setting
+from protocols import sacn
+
+MAX_PLAYLISTS = 100
+MAX_ITEMS = 1000
+MAX_LEAD_ITEMS = 32
+
+PlayName = Annotated[str, Text(255)]  # of a playlist or a sequence
+_Name = Annotated[str, Text(63), AfterValidator(lambda name: unicodedata.normalize("NFC", name))]
+_OffsetMs = Annotated[int, Between(-5000, 5000)]
+
+
+def folded(name: str) -> str:
+    """Two names of things to play are the same if this is."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+class ShowSettings(Table, frozen=True):
+    folder: Annotated[str, DeviceName(1024)] | None = setting(
+        "Where sequences and audio are kept, relative to this file. Default: shows, in the state folder.", None
+    )
+    first_channel: ShowChannel | None = setting(
+        "The channel of the whole xLights show that is this node's channel 1. Default: 1.", None
+    )
+    priority: Annotated[int, Between(0, sacn.MAX_PRIORITY)] = setting(
+        "The priority of what the node plays itself. A console with a higher one takes over.", 50
+    )
+    idle: PlayName | None = setting("What plays when nothing else does, also at power-on. Default: nothing.", None)
+    timezone: Timezone | None = setting("The schedule's, such as \"Europe/Berlin\". Default: the machine's.", None)
+    latitude: Latitude | None = setting("For sunrise and sunset, in degrees north.", None)
+    longitude: Longitude | None = setting("For sunrise and sunset, in degrees east.", None)
+    multisync: Annotated[Literal["off", "follow", "lead"], Word()] = setting(
+        "Whether to play in step with other nodes and FPP: one leads, and the others follow.", "off"
+    )
+    multisync_offset_ms: _OffsetMs = setting("How far a follower runs ahead of its leader.", 0)
+    fallback: PlayName | None = setting("What a follower plays if it lacks its leader's sequence.", None)
+    audio: Switch = setting("Whether a sequence's audio file plays.", True)
+    audio_device: Annotated[str, Text(255)] | None = setting("The sound card. Default: the machine's.", None)
+    volume: Percent = setting("In percent.", 100)
+    audio_offset_ms: _OffsetMs = setting("How long the lights wait for the sound, as for a wireless speaker.", 0)
+
+
+class Item(Table, frozen=True):
+    """A bare name stands for { play = name }."""
+
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})
+
+    play: PlayName | None = setting("A sequence. Without one, the item is a dark pause.", None)
+    seconds: Annotated[float, Between(0.1, 86_400)] | None = setting(
+        "How long it lasts. Default: the whole sequence.", None
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, written: Any) -> Any:
+        return {"play": written} if isinstance(written, str) else written
+
+    @property
+    def title(self) -> str:
+        return self.play or "pause"
+
+
+class PlaylistSettings(Table, frozen=True):
+    name: _Name = setting("What the schedule and the web UI call it.")
+    items: Annotated[tuple[Item, ...], Many(MAX_ITEMS, if_none='Add a sequence, as in ["carol.fseq"].')] = setting(
+        'What it plays: names such as "carol.fseq", and pauses such as { seconds = 5 }.'
+    )
+    lead_in: Annotated[tuple[Item, ...], Many(MAX_LEAD_ITEMS)] = setting("What plays once, first.", ())
+    lead_out: Annotated[tuple[Item, ...], Many(MAX_LEAD_ITEMS)] = setting("What plays once, last.", ())
+    repeat: Switch = setting("Whether it repeats when started by hand. On the schedule it always does.", False)
+    shuffle: Switch = setting("Whether its items play in a new order each time.", False)

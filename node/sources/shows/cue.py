@@ -1,0 +1,62 @@
+"""A clip at play. The frame to show is a function of the clock, so a stall corrects itself."""
+
+import asyncio
+import math
+from collections.abc import Callable
+from time import monotonic
+
+from node.sources.shows.clip import Clip
+from node.sources.shows.own_source import OwnSource
+from node.sources.shows.playhead import Playhead
+
+_EARLY_S = 0.001  # the loop's timers round to milliseconds, either way
+_SHORTEST_STEP_S = 0.005
+_BENEATH_S = 0.1  # a picture is offered at least this often beside a sender, as only fresh levels take over
+
+
+class Cue:
+    def __init__(self, clip: Clip, length_s: float, source: OwnSource, on_end: Callable[[], object]) -> None:
+        self.clip, self.length_s, self._source, self._on_end = clip, length_s, source, on_end
+        self.playhead = Playhead(0, monotonic(), self.refresh)
+        self._loop = asyncio.get_running_loop()
+        self._timer: asyncio.Handle | None = None
+        self._shown: int | None = None
+        self._is_on = False
+
+    def start(self, position_s: float, now: float) -> None:
+        self._is_on, self.clip.on_ready, self._source.on_rival = True, self.refresh, self.refresh
+        self.playhead.move(position_s, now)
+        self._tick()
+
+    def refresh(self) -> None:
+        """Shows its picture anew, in the event loop's next turn."""
+        self._shown = None
+        if self._is_on:
+            self._wake(self._loop.call_soon(self._tick))
+
+    def close(self) -> None:
+        self._is_on = False
+        self._wake(None)
+        self.clip.close()
+
+    def _wake(self, timer: asyncio.Handle | None) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer = timer
+
+    def _tick(self) -> None:
+        now, clip, playhead = monotonic(), self.clip, self.playhead
+        position_s = max(0.0, playhead.at(now + _EARLY_S))
+        if position_s >= self.length_s or clip.failure:
+            self._wake(None)
+            self._on_end()
+            return
+        frame, has_rivals = int(position_s / clip.step_s), any(each.rivals for each in self._source.streams)
+        if frame != self._shown and (picture := clip.picture(frame)) is not None:
+            self._source.show(picture, now)
+            self._shown = frame
+        next_s = min((frame + max(1, int(_SHORTEST_STEP_S / clip.step_s))) * clip.step_s, self.length_s)
+        wait_s = math.inf if playhead.is_paused else playhead.wait_s(next_s, monotonic())
+        if has_rivals:
+            wait_s, self._shown = min(wait_s, _BENEATH_S), None
+        self._wake(self._loop.call_later(max(wait_s, _EARLY_S), self._tick) if wait_s < math.inf else None)

@@ -1,0 +1,87 @@
+"""The order in which things play: a lead-in, the items once or again and again, and a lead-out."""
+
+import random
+from collections import deque
+from typing import Literal, NamedTuple
+
+from node.settings.show_model import MAX_ITEMS, Item, PlaylistSettings
+
+Origin = Literal["hand", "leader", "schedule", "idle"]  # who wants it played
+
+
+class Entry(NamedTuple):
+    item: Item
+    part: str  # the playlist's key: lead_in, items or lead_out
+    place: int  # in that part as it is written, from 0
+
+
+class Programme:
+    def __init__(self, playlist: PlaylistSettings, origin: Origin, repeat: bool, seed: int | None = None) -> None:
+        self.playlist = playlist  # a new one applies from the next pass
+        self.origin, self.repeat, self._chance = origin, repeat, random.Random(seed)
+        self.current: Entry | None = None
+        self.is_finishing = False
+        self._behind = deque[Entry](maxlen=MAX_ITEMS)
+        self._ahead = deque([*self._part("lead_in"), *self._pass()])
+        self._has_lead_out = False  # among those
+
+    @classmethod
+    def of_one(cls, name: str, origin: Origin, repeat: bool) -> "Programme":
+        item = Item.model_construct(play=name)
+        return cls(PlaylistSettings.model_construct(name=name, items=(item,)), origin, repeat)
+
+    @property
+    def name(self) -> str:
+        return self.playlist.name
+
+    @property
+    def length(self) -> int:
+        return len(self.playlist.lead_in) + len(self.playlist.items) + len(self.playlist.lead_out)
+
+    def upcoming(self) -> Entry | None:
+        if not self._ahead and not self._has_lead_out:
+            if self.repeat:
+                self._ahead += self._pass()
+            else:
+                self._add_lead_out()
+        return self._ahead[0] if self._ahead else None
+
+    def advance(self) -> None:
+        """The upcoming entry has begun."""
+        if self.current:
+            self._behind.append(self.current)
+        self.current = self._ahead.popleft()
+
+    def skip(self) -> None:
+        """The upcoming entry cannot be played."""
+        self._ahead.popleft()
+
+    def step_back(self) -> None:
+        """Makes the entry before the current one the upcoming one; with none before it, the current one."""
+        if self.current:
+            self._ahead.appendleft(self.current)
+        if self._behind:
+            self._ahead.appendleft(self._behind.pop())
+        self.current = None
+
+    def finish(self) -> None:
+        """After the current entry comes only the lead-out."""
+        self.is_finishing = True
+        self._ahead = deque(each for each in self._ahead if each.part == "lead_out")
+        if not self._has_lead_out:
+            self._add_lead_out()
+
+    def _add_lead_out(self) -> None:
+        self._ahead += self._part("lead_out")
+        self._has_lead_out = True
+
+    def _part(self, part: str) -> list[Entry]:
+        return [Entry(item, part, index) for index, item in enumerate(getattr(self.playlist, part))]
+
+    def _pass(self) -> list[Entry]:
+        entries = self._part("items")
+        if self.playlist.shuffle:
+            self._chance.shuffle(entries)
+            if self.current and entries[0].item == self.current.item:  # not twice in a row
+                entries.append(entries.pop(0))
+        return entries
