@@ -123,12 +123,13 @@ def _greet(snapshot: Snapshot) -> None:
 async def _keep_status_line(app: App, stderr: Stderr) -> None:
     while not stderr.has_hung_up:
         snapshot = app.snapshot()
-        sources = ", ".join(f"{TITLES[each.protocol]} from {each.address}" for each in snapshot.senders if each.streams)
+        sources = [f"{TITLES[each.protocol]} from {each.address}" for each in snapshot.senders if each.streams]
+        sources += [f"playing {snapshot.playback.item}"] if snapshot.playback else []
         outputs = (
             f"{each.plan.name} {'FAULT' if each.faults else f'{each.counts.fps} fps'}" for each in snapshot.outputs
         )
         set_by_hand = overrides(snapshot.blackout, snapshot.master_percent, snapshot.locked)
-        line = printable(" | ".join((*set_by_hand, sources or "No signal", *outputs)))
+        line = printable(" | ".join((*set_by_hand, ", ".join(sources) or "No signal", *outputs)))
         if not stderr.is_behind:
             stderr.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
         await asyncio.sleep(0.5)

@@ -11,6 +11,7 @@ from node.cli.text import overrides, table
 from node.tools.client import Client
 
 _NO_SIGNAL = "No signal. Multicast on universes that the node does not read cannot be heard: check the sender's."
+_ORIGINS = {"hand": "started by hand", "leader": "with its leader", "schedule": "as scheduled", "idle": "while idle"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,14 +37,46 @@ def _paragraphs(status: Any) -> Iterator[str]:
     set_by_hand = overrides(master["blackout"], master["level"], status["locked"])
     yield printable(", ".join((f"{status['name']}: pixelnode {status['version']}, up {uptime}", *set_by_hand)))
     yield table(("Output", "State", "Pixels", "fps", "Amps"), map(_output, status["outputs"]))
+    if shows := list(_shows(status)):
+        yield "\n".join(map(printable, shows))
     heading = ("Source", "Address", "Name", "Priority", "Hz", "Lost", "In control")
-    yield table(heading, map(_source, status["sources"])) if status["sources"] else _NO_SIGNAL
+    if status["sources"] or not status.get("playback"):
+        yield table(heading, map(_source, status["sources"])) if status["sources"] else _NO_SIGNAL
     if drops := ", ".join(_drops(status["inputs"])):
         yield printable(f"Dropped since the start: {drops}.")
     for finding in status["findings"]:
         yield "\n".join(map(printable, (f"! {finding['message']}", f"  {finding['remedy']}")))
     if not status["findings"]:
         yield "No findings."
+
+
+def _shows(status: Any) -> Iterator[str]:
+    """A node of an earlier release has none of these keys."""
+    if playback := status.get("playback"):
+        item = "" if playback["item"] == playback["name"] else f": {playback['item']}"
+        length = f" of {_minutes(playback['length_s'])}" if playback["length_s"] else ""
+        place = f"{playback['name']}{item}, at {_minutes(playback['position_s'])}{length}"
+        beneath = "" if playback["in_control"] else " A console has taken over."
+        yield f"{'Paused' if playback['paused'] else 'Playing'} {place}, {_ORIGINS[playback['started_by']]}.{beneath}"
+    if status.get("schedule_stopped"):
+        yield "The schedule was stopped by hand, until its next slot."
+    if recording := status.get("recording"):
+        progress = "waiting for the first change" if recording["armed"] else _minutes(recording["seconds"])
+        yield f"Recording {recording['name']}: {progress}."
+    multisync = status.get("multisync", {})
+    if multisync.get("leader"):
+        yield f"Following {multisync['leader']}{_error(multisync)}."
+    for each in multisync.get("followers", ()):
+        yield f"Followed by {each['name']} at {each['address']}{_error(each)}. {each['problem'] or ''}".rstrip()
+
+
+def _minutes(seconds: float) -> str:
+    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
+
+
+def _error(follower: Any) -> str:
+    error_ms = follower["error_ms"]
+    return "" if error_ms is None else f", {abs(error_ms):.1f} ms {'ahead' if error_ms > 0 else 'behind'}"
 
 
 def _output(output: Any) -> tuple[object, ...]:

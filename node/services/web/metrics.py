@@ -1,4 +1,4 @@
-"""The status as Prometheus metrics. Labels are names from the settings or fixed words, never a sender's."""
+"""The status as Prometheus metrics. Labels are names from the settings, of files, or fixed words, never a sender's."""
 
 import asyncio
 from collections import Counter
@@ -64,8 +64,21 @@ class _Collector:
         yield _family("packets_dropped_total", "Packets that were not used.", ("protocol", "reason"), dropped)
         values = {(protocol,): each.kernel_drops for protocol, each in inputs.items()}
         yield _family("kernel_drops_total", "Packets that the kernel threw away.", ("protocol",), values)
+        yield from self._shows()
         codes = Counter((finding.code,) for finding in now.findings)
         yield _family("findings", "Findings that stand.", ("code",), codes)
+
+    def _shows(self) -> Iterator["Metric"]:
+        playback, multisync = self._now.playback, self._now.multisync
+        yield _family("playing", "1 while the node plays a show of its own.", (), {(): bool(playback)})
+        yield _family("recording", "1 while it records, or is armed to.", (), {(): bool(self._now.recording)})
+        if playback:
+            values = {(playback.name, playback.item, playback.started_by): 1}
+            yield _family("playback_info", "Always 1.", ("name", "item", "started_by"), values)
+            yield _family("playback_position_seconds", "In the item.", (), {(): playback.position_s})
+            yield _family("playback_paused", "1 while it stands still.", (), {(): playback.paused})
+        if multisync.error_ms is not None:
+            yield _family("multisync_error_seconds", "Ahead of its leader.", (), {(): multisync.error_ms / 1000})
 
 
 def _family(name: str, about: str, labels: tuple[str, ...], values: dict[Any, Any]) -> "Metric":
