@@ -1,14 +1,14 @@
 """The keys of a node's own shows and playlists. Those of the schedule are in schedule_model."""
 
 import unicodedata
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, ConfigDict, model_validator
+from pydantic import AfterValidator, ConfigDict
 
 from node.settings.kinds import Between, DeviceName, Many, Switch, Text, Word
 from node.settings.output_model import Percent, ShowChannel
 from node.settings.schedule_model import Latitude, Longitude, Timezone
-from node.settings.table import Table, setting
+from node.settings.table import Reading, Table, setting
 from protocols import sacn
 
 MAX_PLAYLISTS = 100
@@ -60,10 +60,9 @@ class Item(Table, frozen=True):
         "How long it lasts. Default: the whole sequence.", None
     )
 
-    @model_validator(mode="before")
     @classmethod
-    def _from_name(cls, written: Any) -> Any:
-        return {"play": written} if isinstance(written, str) else written
+    def _with_plain_keys(cls, written: object, reading: Reading) -> dict[str, object]:
+        return super()._with_plain_keys(written if isinstance(written, dict) else {"play": written}, reading)
 
     @property
     def title(self) -> str:
