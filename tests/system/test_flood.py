@@ -31,7 +31,8 @@ def junk(chance):
     )
     # A first byte of 0 is no version of DDP, which noise would otherwise often be.
     noise = b"\0" + chance.randbytes(chance.randrange(1400))
-    return chance.choice([whole[: chance.randrange(len(whole))], noise]), port
+    # Cut inside its header: with levels behind it, it would be a real sender's packet with a wrong length field.
+    return chance.choice([whole[: chance.randrange(len(whole) - 510)], noise]), port
 
 
 def resident_kb(node):
