@@ -9,6 +9,7 @@ from types import SimpleNamespace
 from unittest import mock
 
 from node.base.errors import Refused
+from node.engine.timer import Timer
 from node.sources.shows.clip import Clip, Pause
 from node.sources.shows.director import Director
 from node.sources.shows.own_source import OwnSource
@@ -16,7 +17,7 @@ from node.sources.shows.player import Player
 from tests.support.reception import Desk, settings
 
 BLACK = "black"
-_CLOCKED = ("cue", "player", "director")
+_CLOCKED = ("sources.shows.cue", "sources.shows.player", "sources.shows.director", "engine.timer")
 
 
 class _Loop(asyncio.SelectorEventLoop):
@@ -44,7 +45,7 @@ def simulated(test):
             failures, loop = [], runner.get_loop()
             loop.set_exception_handler(lambda _, context: failures.append(context))
             for module in _CLOCKED:
-                stack.enter_context(mock.patch(f"node.sources.shows.{module}.monotonic", loop.time))
+                stack.enter_context(mock.patch(f"node.{module}.monotonic", loop.time))
             runner.run(test(*arguments, **keywords))
             assert not failures
 
@@ -80,6 +81,7 @@ class Auditorium(Desk):
         self.set_clock(at)
         self.player = Player(OwnSource(self.engine, self.plan), self.plan, self._open)
         self.director = Director(self.player, self.plan, self.kept, lambda: self.now + self._wall_s)
+        self._timer = Timer(self.engine)
         self._directing = asyncio.create_task(self.director.run())
 
     now = property(lambda self: self._loop.now, lambda self, _: None)
@@ -104,8 +106,8 @@ class Auditorium(Desk):
     async def watch(self, seconds, each_frame=lambda: None):
         for _ in range(round(seconds * 25)):
             each_frame()
+            self._timer.follow()
             await asyncio.sleep(0.04)
-            self.engine.tick(self.now)
         assert not self._directing.done()
 
     @property
