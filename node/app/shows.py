@@ -31,7 +31,7 @@ class Shows:
         self.audio = Audio(self.player, self.library, plan)
         self.multisync = MultiSync(self.director, self.player, self.library, plan)
         self.recording = Recording(self.library, plan)
-        self.library.on_change = self._files_changed
+        self.library.on_change, self.library.told = self._files_changed, self.player.findings
 
     def replan(self, plan: Plan, now: float) -> None:
         """After the engine's."""

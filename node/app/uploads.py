@@ -18,6 +18,7 @@ from node.tools.xlights.uploading import apply_upload
 from outputs.findings import Finding, Logged
 
 WINDOW_S = FINDING_S = 600.0
+LONGEST_BATCH_S = 3 * 3600.0
 MAX_KEPT, MAX_NOTES, MAX_CHARACTERS = 10, 8, 600
 CHANGES_AT_ONCE, CHANGES_PER_S = 30, 0.2  # each is a write to the memory card
 _log = logging.getLogger("pixelnode")
@@ -35,14 +36,19 @@ class Outcome:
 
 class Uploads:
     def __init__(self) -> None:
-        self._closes_s = self._latest_s = -math.inf
+        self._opened_s = self._closes_s = self._latest_s = -math.inf
         self.outcomes: list[Outcome] = []  # the newest first
         # Anyone can be refused, and that must not hide an upload that changed the settings.
         self._accepted_lines, self._refused_lines = Ration("Uploads"), Ration("Refused uploads")
         self._changes = Allowance(CHANGES_AT_ONCE, CHANGES_PER_S)
 
     def set_window(self, is_open: bool, now: float) -> None:
-        self._closes_s = now + WINDOW_S if is_open else -math.inf
+        self._opened_s, self._closes_s = now, now + WINDOW_S if is_open else -math.inf
+
+    def keep_open(self, began_s: float, now: float) -> None:
+        """For the next file of a batch, if this one began in the window and no one has closed that since."""
+        if began_s < self._closes_s:
+            self._closes_s = min(now + WINDOW_S, self._opened_s + LONGEST_BATCH_S)
 
     def admit(self, allow_upload: bool, is_allowed_sender: bool, now: float) -> None:
         if now < self._closes_s or (allow_upload and is_allowed_sender):

@@ -6,7 +6,7 @@ import re
 import time
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, BinaryIO
 
 from node.base.errors import Refused, UserError
 from node.base.wording import printable
@@ -56,7 +56,7 @@ class Client:
             raise self.stranger() from None
 
     def content(
-        self, method: str, path: str, body: bytes | None = None, headers: dict[str, str] | None = None
+        self, method: str, path: str, body: bytes | BinaryIO | None = None, headers: dict[str, str] | None = None
     ) -> bytes:
         """As `request`, for bodies and answers of any kind."""
         headers = ({"Content-Type": "application/json"} if body is not None else {}) | (headers or {})
@@ -83,13 +83,16 @@ class Client:
             return isinstance(self.request("GET", "/api/v1/status")["findings"], list)
         return False
 
-    def _exchange(self, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> tuple[int, bytes]:
-        deadline_s, answer = time.monotonic() + 2 * self.timeout_s, bytearray()
-        with closing(http.client.HTTPConnection(self.host, self.port, timeout=self.timeout_s)) as connection:
+    def _exchange(
+        self, method: str, path: str, body: bytes | BinaryIO | None, headers: dict[str, str]
+    ) -> tuple[int, bytes]:
+        with closing(http.client.HTTPConnection(self.host, self.port, self.timeout_s, blocksize=1 << 16)) as connection:
             connection.connect()
             # A node refuses a DNS name that it does not know, to keep web sites out, but never an address.
             peer = replace(self, host=connection.sock.getpeername()[0])
-            connection.request(method, path, body, headers | {"Host": str(peer)})
+            with suppress(BrokenPipeError, ConnectionResetError):  # a node that refuses a long file has said why
+                connection.request(method, path, body, headers | {"Host": str(peer)})
+            deadline_s, answer = time.monotonic() + 2 * self.timeout_s, bytearray()
             with connection.getresponse() as response:
                 while part := response.read1(1 << 16):
                     answer += part

@@ -8,11 +8,21 @@ from node.settings.plan import Plan
 from node.sources.network.senders import Peer
 from protocols import fpp
 
+_MODES = {"follow": fpp.Mode.REMOTE, "lead": fpp.Mode.LEADER}
+
 
 def announcement(plan: Plan, identity: Identity) -> bytes:
-    first_offset = plan.settings.inputs.ddp.first_channel - 1
-    channels = range(first_offset, first_offset + (plan.channels[-1].stop if plan.channels else 0))
-    return fpp.build_announcement(fpp.Announcement(plan.name, identity.address.ip, PRODUCT, VERSION, channels))
+    settings = plan.settings
+    if settings.xlights.fpp_connect:
+        # With no range, FPP Connect takes the one that xLights has for this address. A guess would be another node's.
+        system_type, mode = fpp.GENIUS, fpp.Mode.PLAYER
+        channels = plan.show.channels if settings.shows.first_channel else []
+    else:
+        system_type, mode, first_offset = fpp.OTHER_SYSTEM, fpp.Mode.BRIDGE, settings.inputs.ddp.first_channel - 1
+        channels = [range(first_offset, first_offset + plan.channels[-1].stop)] if plan.channels else []
+    mode = _MODES.get(settings.shows.multisync, mode)
+    system = fpp.Announcement(plan.name, identity.address.ip, PRODUCT, VERSION, channels, system_type, mode)
+    return fpp.build_announcement(system)
 
 
 class Pings:

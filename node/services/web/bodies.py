@@ -1,14 +1,21 @@
 """Takes in a request's body, within a size and a time."""
 
 import asyncio
+import re
+from collections.abc import AsyncIterator, Awaitable, Callable
+from typing import TypeVar
 
-from aiohttp import HttpVersion11, web
+from aiohttp import BodyPartReader, HttpVersion11, web
 from aiohttp.http import HttpProcessingError
 
 from node.base.errors import Refused
 from node.settings.file import MAX_BYTES
 
 _BODY_S = 10.0
+STALL_S = 30.0  # for the next piece of a file
+PIECE_BYTES = 256 << 10
+_FILE_NAME = re.compile(r'\bfilename="([^"]*)"')  # as curl writes it: nothing is escaped with a backslash
+_Read = TypeVar("_Read")
 
 
 def check_announcement(request: web.Request) -> None:
@@ -22,8 +29,7 @@ async def hold_continue(request: web.Request) -> None:
 
 async def receive(request: web.Request) -> None:
     """The request keeps it."""
-    if "Expect" in request.headers and request.version >= HttpVersion11:
-        await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
+    await _ask_for_body(request)
     try:
         await asyncio.wait_for(request.read(), _BODY_S)
     except TimeoutError:
@@ -31,7 +37,53 @@ async def receive(request: web.Request) -> None:
     except web.HTTPRequestEntityTooLarge:
         raise _too_large() from None
     except (web.RequestPayloadError, HttpProcessingError):
-        raise Refused("bad_request", "The body is not sent as its headers say.", "Send it again.") from None
+        raise _malformed() from None
+
+
+async def pieces(request: web.Request) -> AsyncIterator[bytes]:
+    """Of a body of any size. The client is asked for it only when the first is wanted."""
+    await _ask_for_body(request)
+    async for piece in _until_empty(lambda: request.content.read(PIECE_BYTES)):
+        yield piece
+
+
+async def form_file(request: web.Request) -> tuple[bytes, AsyncIterator[bytes]]:
+    """The name and the pieces of the file that a form begins with."""
+    if request.content_type == "multipart/form-data":
+        await _ask_for_body(request)
+        part = await _next((await _next(request.multipart)).next)
+        if isinstance(part, BodyPartReader) and (
+            name := _FILE_NAME.search(part.headers.get("Content-Disposition", ""))
+        ):
+            return name[1].encode(errors="surrogateescape"), _until_empty(lambda: part.read_chunk(PIECE_BYTES))
+    raise Refused("bad_request", "The body is no form with a file.", "Send multipart/form-data, with the file first.")
+
+
+async def _until_empty(read: Callable[[], Awaitable[bytes]]) -> AsyncIterator[bytes]:
+    while piece := await _next(read):
+        yield piece
+
+
+async def _next(read: Callable[[], Awaitable[_Read]]) -> _Read:
+    try:
+        async with asyncio.timeout(STALL_S):
+            return await read()
+    except TimeoutError:
+        raise Refused("too_slow", f"Nothing of the file came for {STALL_S:g} s.", "Send it again.") from None
+    except ConnectionError:
+        raise Refused("bad_request", "The upload broke off.", "Send it again.") from None
+    # The last three are how aiohttp refuses a form.
+    except (web.RequestPayloadError, HttpProcessingError, ValueError, AssertionError, RuntimeError):
+        raise _malformed() from None
+
+
+async def _ask_for_body(request: web.Request) -> None:
+    if "Expect" in request.headers and request.version >= HttpVersion11:
+        await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
+
+
+def _malformed() -> Refused:
+    return Refused("bad_request", "The body is not sent as its headers say.", "Send it again.")
 
 
 def _too_large() -> Refused:

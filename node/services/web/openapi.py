@@ -42,6 +42,8 @@ def _operation(each: Route) -> dict[str, Any]:
         operation["description"] += f" It {each.access.value}."
     if each.access in (Access.CODE, Access.CHANGE, Access.RELAYED):
         operation["security"] = [{"code": []}]
+    if "{name}" in each.path:
+        operation["parameters"] = [{"name": "name", "in": "path", "required": True, "schema": {"type": "string"}}]
     if each.takes:
         operation["requestBody"] = {"required": True, "content": _content(each.takes)}
     return operation

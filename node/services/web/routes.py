@@ -63,6 +63,11 @@ class Call:
         return self.request.remote or "?"
 
     @property
+    def name(self) -> str:
+        """What stands for {name} in the route's path."""
+        return self.request.match_info["name"]
+
+    @property
     def access_code(self) -> str | None:
         scheme, _, code = self.request.headers.get("Authorization", "").partition(" ")
         return code if scheme.lower() == "bearer" else None
@@ -90,6 +95,7 @@ class Route:
     access: Access
     takes: Content | None
     gives: Content
+    streams: bool  # its handler takes the body in pieces, and limits its size
 
 
 ROUTES: list[Route] = []
@@ -102,13 +108,13 @@ def route(
     access: Access | None = None,
     takes: Content | None = None,
     gives: Content = AnyObject,
+    streams: bool = False,
 ) -> Callable[[Handler], Handler]:
     """The handler's docstring is its text in the OpenAPI document. Anything but a GET is a change, unless it says."""
 
     def add(handler: Handler) -> Handler:
-        ROUTES.append(
-            Route(method, path, handler, access or (Access.OPEN if method == "GET" else Access.CHANGE), takes, gives)
-        )
+        usual = Access.OPEN if method == "GET" else Access.CHANGE
+        ROUTES.append(Route(method, path, handler, access or usual, takes, gives, streams))
         return handler
 
     return add

@@ -44,6 +44,7 @@ _STATUSES = {
     **{"locked": 423, "too_many_tries": 429, "busy": 503, "not_saved": 507, "too_slow": 408},
     **{"too_large": 413, "bad_upload": 422, "no_such_node": 404, "no_answer": 502},
     **{"no_such_sequence": 404, "bad_sequence": 422, "bad_name": 422, "disk_full": 507},
+    **{"no_such_audio": 404, "too_many_files": 507, "bad_folder": 507},
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
@@ -69,7 +70,8 @@ class WebServer:
         site.on_response_prepare.append(_add_headers)
         for each in ROUTES:
             add = site.router.add_get if each.method == "GET" else partial(site.router.add_route, each.method)
-            add(each.path, partial(self._handle, each), expect_handler=bodies.hold_continue)
+            path = each.path.replace("{name}", "{name:.+}")  # any, so that a bad one is told what is wrong with it
+            add(path, partial(self._handle, each), expect_handler=bodies.hold_continue)
         for path, asset in read_assets().items():
             site.router.add_get(path, partial(self._serve, asset))
         self._runner = web.AppRunner(site, access_log=None, shutdown_timeout=0.2, auto_decompress=False)
@@ -129,14 +131,15 @@ class WebServer:
         request = call.request
         if route.path not in _FOR_MONITORS:
             self._admit_site(request)
-        bodies.check_announcement(request)
+        if not route.streams:
+            bodies.check_announcement(request)
         if route.access is Access.UPLOAD:
             call.commands.admit_upload(call.sender)
         elif route.access is Access.RELAYED:
             require_code(call.access_code)
         elif route.access is not Access.OPEN:
             self._gatekeeper.admit(call.access_code, call.sender, time.monotonic())
-        if route.takes:
+        if route.takes and not route.streams:
             await bodies.receive(request)
         if route.access in (Access.CHANGE, Access.UPLOAD):
             call.commands.refuse_if_locked()

@@ -1,8 +1,10 @@
-"""The routes of xLights' Upload Output, and the window that lets it in."""
+"""The routes of xLights' Upload Output and FPP Connect, and the window that lets them in."""
 
 from node.app.status import Status, status
+from node.services.web import bodies
 from node.services.web.act import Toggle
-from node.services.web.routes import Access, AnyObject, Call, route
+from node.services.web.routes import Access, AnyObject, Call, Done, route
+from node.sources.shows.file_names import text_of
 from node.tools.xlights import responder
 
 
@@ -25,6 +27,16 @@ async def upload_from_xlights(call: Call) -> object:
         posted = await call.json()
     await call.commands.upload(posted, call.sender)
     return await get_xlights_config(call)
+
+
+@route("POST", "/upload", access=Access.UPLOAD, takes="multipart/form-data", gives=Done, streams=True)
+async def upload_from_fpp_connect(call: Call) -> Done:
+    """Takes a sequence from xLights' FPP Connect, if xlights.fpp_connect is on."""
+    with call.commands.noting_refused_upload(call.sender):
+        call.commands.files.admit_fpp_connect()
+        name, pieces = await bodies.form_file(call.request)
+        await call.commands.files.store_from_xlights(text_of(name), call.request.content_length, pieces, call.sender)
+    return Done(ok=True)
 
 
 @route("PUT", "/api/v1/xlights/window", access=Access.CODE, takes=Toggle, gives=Status)

@@ -30,8 +30,9 @@ def operations(node):
 def test_reading_is_open_and_every_change_needs_the_code(rig):
     for method, path in operations(rig.node):
         if not path.endswith("/live"):
-            refusal = 403 if path == "/api/config" else 401  # xLights has no code to give
-            assert rig.node.request(method, path, code=None)[0] == (200 if method == "GET" else refusal), path
+            refusal = 403 if path in ("/api/config", "/upload") else 401  # xLights has no code to give
+            read = 404 if "{name}" in path else 200  # there is no such file
+            assert rig.node.request(method, path, code=None)[0] == (read if method == "GET" else refusal), path
 
 
 def test_each_answer_is_as_the_openapi_document_says(rig):
@@ -40,7 +41,7 @@ def test_each_answer_is_as_the_openapi_document_says(rig):
     rig.node.request("POST", "/api/config", {})
     for path, methods in rig.node.request("GET", "/api/v1/openapi.json")[1]["paths"].items():
         content = methods["get"]["responses"]["200"]["content"] if "get" in methods else {}
-        if "application/json" in content and not path.endswith("/live"):
+        if "application/json" in content and not path.endswith(("/live", "{name}")):
             answer, schema = rig.node.request("GET", path)[1], content["application/json"]["schema"]
             jsonschema.validate(answer, schema)
             assert "properties" not in schema or answer.keys() <= schema["properties"].keys(), path
