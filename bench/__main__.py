@@ -5,7 +5,10 @@ import importlib
 import os
 import sys
 
-BENCHMARKS = ("frames", "refresh", "encoding", "race", "scale", "saving", "previews", "venue", "footprint", "soak")
+BENCHMARKS = (
+    *("frames", "refresh", "encoding", "race", "scale", "saving", "previews", "venue", "footprint", "soak"),
+    *("playback", "drift", "following", "audio", "effects"),
+)
 
 
 def main():
