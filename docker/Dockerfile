@@ -33,9 +33,13 @@ RUN set -e; cpu=$(cat /cpu); \
         $(seq -f "--platform manylinux_2_%g_$cpu" 17 41) /wheel/*.whl
 
 FROM $BASE
+# With yes, it has mpv, to play a sequence's audio.
+ARG AUDIO=no
 # The capability is for port 80. Docker gives a user that is not root none but a file's.
-RUN apt-get update -qq \
- && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends libcap2-bin libusb-1.0-0 python3 >/dev/null \
+RUN case $AUDIO in yes) player=mpv;; no) player=;; *) echo "AUDIO is yes or no." >&2; exit 1;; esac \
+ && apt-get update -qq \
+ && DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends libcap2-bin libusb-1.0-0 python3 \
+        $player >/dev/null \
  && rm -rf /var/lib/apt/lists/* /var/cache/apt \
  && setcap cap_net_bind_service=ep "$(readlink -f /usr/bin/python3)" \
  && useradd --uid 5568 --home-dir /data --no-create-home --shell /usr/sbin/nologin pixelnode \

@@ -5,6 +5,8 @@ services:
     build:
       context: ..
       dockerfile: docker/Dockerfile
+      args:
+        AUDIO: ${AUDIO:-no}
     network_mode: host # multicast and broadcast do not cross Docker's bridge
     restart: unless-stopped
     read_only: true
@@ -26,8 +28,10 @@ services:
       - c 166:* rw # ttyACM
       - c 204:* rw # ttyAMA
       - c 4:* rw # ttyS
+      - c 116:* rw # sound cards
     group_add:
       - "20" # dialout
+      - "29" # audio
       - "46" # plugdev, as in config/60-pixelnode.rules
       - "${SPI_GID:-5568}" # on Raspberry Pi OS, the number of the group spi
     logging:

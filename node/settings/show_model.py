@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, ConfigDict
 
+from node.settings.audio_device import AudioDeviceName
 from node.settings.kinds import Between, DeviceName, Many, Switch, Text, Word
 from node.settings.output_model import Percent, ShowChannel
 from node.settings.schedule_model import Latitude, Longitude, Timezone
@@ -45,7 +46,7 @@ class ShowSettings(Table, frozen=True):
     multisync_offset_ms: _OffsetMs = setting("How far a follower runs ahead of its leader.", 0)
     fallback: PlayName | None = setting("What a follower plays if it lacks its leader's sequence.", None)
     audio: Switch = setting("Whether a sequence's audio file plays.", True)
-    audio_device: Annotated[str, Text(255)] | None = setting("The sound card. Default: the machine's.", None)
+    audio_device: Annotated[str, AudioDeviceName(255)] | None = setting("The sound card. Default: the machine's.", None)
     volume: Percent = setting("In percent.", 100)
     audio_offset_ms: _OffsetMs = setting("How long the lights wait for the sound, as for a wireless speaker.", 0)
 
