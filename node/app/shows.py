@@ -68,6 +68,7 @@ class Shows:
     def _files_changed(self) -> None:
         self.player.forget_skipped()
         self.player.reopen()
+        self.audio.review()
         self.director.review()
 
     async def _open(self, item: Item, position_s: float) -> Clip:

@@ -98,7 +98,7 @@ class Audio:
         while cue.playhead.is_paused or await self._play(cue, None, is_following=True):
             await self._silence()
             was_paused, ended_s = cue.playhead.is_paused, cue.playhead.at(monotonic())
-            while cue.playhead.is_paused or not (was_paused or cue.playhead.at(monotonic()) < ended_s):  # noqa: ASYNC110
+            while cue.playhead.is_paused or not (was_paused or cue.playhead.at(monotonic()) < ended_s):
                 await asyncio.sleep(_WATCH_S)
 
     async def _play(self, cue: Cue, wait_at_s: float | None, is_following: bool) -> bool:

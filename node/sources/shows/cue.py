@@ -56,7 +56,7 @@ class Cue:
             self._source.show(picture, now)
             self._shown = frame
         next_s = min((frame + max(1, int(_SHORTEST_STEP_S / clip.step_s))) * clip.step_s, self.length_s)
-        wait_s = math.inf if playhead.is_paused else playhead.wait_s(next_s, monotonic())
+        wait_s = math.inf if playhead.is_paused or playhead.is_held else playhead.wait_s(next_s, monotonic())
         if has_rivals:
             wait_s, self._shown = min(wait_s, _BENEATH_S), None
         self._wake(self._loop.call_later(max(wait_s, _EARLY_S), self._tick) if wait_s < math.inf else None)

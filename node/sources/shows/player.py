@@ -27,7 +27,8 @@ class Player:
         self.programme: Programme | None = None
         self.cue: Cue | None = None
         self.on_end: Callable[[], object] = lambda: None  # of a programme, by itself
-        # Called when an item has begun, when a person has paused or moved it, and when nothing plays any more.
+        # Called when an item has begun, when a person has paused or moved it, when it has waited for its sound,
+        # and when nothing plays any more.
         self.watchers: list[Callable[[], object]] = []
         self._next: asyncio.Task[Clip | None] | None = None
         self._is_due = False  # whether the next item begins as soon as it is open
@@ -47,12 +48,12 @@ class Player:
     def pause(self, is_paused: bool) -> None:
         if self.cue and self.cue.playhead.is_paused != is_paused:
             self.cue.playhead.pause(is_paused, monotonic())
-            self._tell()
+            self.tell()
 
     def seek(self, position_s: float) -> None:
         if self.cue:
             self.cue.playhead.move(min(position_s, self.cue.length_s), monotonic())
-            self._tell()
+            self.tell()
 
     def next(self) -> None:
         if self._next:
@@ -101,7 +102,7 @@ class Player:
         cue = self.cue = Cue(clip, length_s, self.source, self._item_ended)
         self._prepare(is_due=False)
         cue.start(position_s if position_s < length_s else 0.0, monotonic())
-        self._tell()
+        self.tell()
 
     def _item_ended(self) -> None:
         if self.cue and self.cue.clip.failure:
@@ -161,8 +162,8 @@ class Player:
         cue, self.cue, self.programme = self.cue, None, None
         if cue:
             cue.close()
-            self._tell()
+            self.tell()
 
-    def _tell(self) -> None:
+    def tell(self) -> None:
         for watcher in self.watchers:
             watcher()

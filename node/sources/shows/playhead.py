@@ -15,10 +15,11 @@ class Playhead:
         self._position_s, self._since_s = position_s, now
         self._rate, self._slewed_s, self._readings = 1.0, 0.0, 0
         self.is_paused = False
+        self.is_held = False  # it stands still until its sound is there
         self.error_s = 0.0  # how far ahead the other clock was at its last reading
 
     def at(self, now: float) -> float:
-        if self.is_paused:
+        if self.is_paused or self.is_held:
             return self._position_s
         passed_s = now - self._since_s
         return self._position_s + passed_s * self._rate + self._slewed_s * min(1.0, max(0.0, passed_s / _SLEW_S))
@@ -33,6 +34,10 @@ class Playhead:
 
     def pause(self, is_paused: bool, now: float) -> None:
         position_s, self.is_paused = self.at(now), is_paused
+        self.move(position_s, now)
+
+    def hold(self, is_held: bool, now: float) -> None:
+        position_s, self.is_held = self.at(now), is_held
         self.move(position_s, now)
 
     def follow(self, position_s: float, now: float) -> None:
