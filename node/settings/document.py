@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, MutableMapping, MutableSequence
 from contextlib import suppress
+from datetime import date, time
 from typing import Any
 
 from node.settings import file, limits
@@ -24,6 +25,8 @@ def document_of(text: str) -> Document:
 def _plain(value: Any, key: str = "") -> Any:
     if key == "options":  # a plug-in's own, so their spelling is not ours to change
         return json.loads(json.dumps(value, default=str))
+    if isinstance(value, date | time):  # TOML has these, and JSON has not
+        return value.isoformat()
     if isinstance(value, dict):
         table = {plain_key(each): _plain(item, plain_key(each)) for each, item in value.items() if item is not None}
         # An empty table says nothing, except that there is a backup line.

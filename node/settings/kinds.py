@@ -156,7 +156,7 @@ class Word(Kind):
     words: tuple[str, ...] | Callable[[], Collection[str]] = ()
 
     def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> CoreSchema:
-        return Kind.__get_pydantic_core_schema__(Word(self.words or get_args(source)), source, handler)
+        return Kind.__get_pydantic_core_schema__(replace(self, words=self.words or get_args(source)), source, handler)
 
     def read(self, written: object, check: Check) -> object:
         words = {word.lower(): word for word in self._words}
