@@ -10,7 +10,7 @@ from bench.stream import play
 from tests.support.console import Console
 
 SECONDS, TRIES = 10, 10
-SMALL_S, LARGE_S = 38, 380  # about 100 MB and 1 GB
+SMALL_S, LARGE_S = 55, 545  # about 100 MB and 1 GB
 MORE_CORES, MORE_MB, MOST_LATE_MS, MOST_WAIT_MS = 0.03, 20, 2, 100
 
 
