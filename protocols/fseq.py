@@ -9,9 +9,11 @@ from typing import Literal, NamedTuple
 from protocols.text import cut
 
 MAX_HEADER_BYTES = 0xFFFF
+COUNTS_BYTES = 24  # the part of a header that holds the number of frames, and no table
 MAX_BLOCKS = 4095
 MAX_RANGES = 255  # in a file that we write
 MAX_CHANNELS = 8_388_608  # in a frame; FPP's limit too
+SPARSE_REACH = range(1 << 24)  # a range is stored in three bytes
 MAX_HOURS = 24
 MAX_BLOCK_BYTES = 1_000_000_000  # decoded; a seek decodes its block from the start
 MAX_DECODED_BYTES = 100_000_000_000  # which bounds the time that a check takes
@@ -138,6 +140,8 @@ def _ranges(table: bytes) -> Iterator[range]:
 
 def _blocks(table: bytes, at: int, frames: int) -> tuple[Block, ...]:
     used, blocks = [(first, size) for first, size in _BLOCK.iter_unpack(table) if size], list[Block]()
+    if used[1:] and used[-1][0] == frames:  # a recording was cut off between listing a block and counting its frames
+        used.pop()
     for (first, size), (stop, _) in zip(used, [*used[1:], (frames, 0)], strict=False):
         if first >= stop or (first and not blocks):
             raise Unplayable("is damaged: its blocks are out of order")

@@ -30,7 +30,7 @@ class Shows:
         self.director = Director(self.player, plan, state, self.clock.now)
         self.audio = Audio(self.player, self.library, plan)
         self.multisync = MultiSync(self.director, self.player, self.library, plan)
-        self.recording = Recording(self.library, plan)
+        self.recording = Recording(engine, self.player.source, self.library, plan)
         self.library.on_change, self.library.told = self._files_changed, self.player.findings
 
     def replan(self, plan: Plan, now: float) -> None:

@@ -9,6 +9,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
+def minutes(seconds: float) -> str:
+    """Such as "3:07"."""
+    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
+
+
 def span(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}–{last}"
 

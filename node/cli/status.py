@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
-from node.base.wording import TITLES, printable
+from node.base.wording import TITLES, minutes, printable
 from node.cli.text import overrides, table
 from node.tools.client import Client
 
@@ -54,24 +54,20 @@ def _shows(status: Any) -> Iterator[str]:
     """A node of an earlier release has none of these keys."""
     if playback := status.get("playback"):
         item = "" if playback["item"] == playback["name"] else f": {playback['item']}"
-        length = f" of {_minutes(playback['length_s'])}" if playback["length_s"] else ""
-        place = f"{playback['name']}{item}, at {_minutes(playback['position_s'])}{length}"
+        length = f" of {minutes(playback['length_s'])}" if playback["length_s"] else ""
+        place = f"{playback['name']}{item}, at {minutes(playback['position_s'])}{length}"
         beneath = "" if playback["in_control"] else " A console has taken over."
         yield f"{'Paused' if playback['paused'] else 'Playing'} {place}, {_ORIGINS[playback['started_by']]}.{beneath}"
     if status.get("schedule_stopped"):
         yield "The schedule was stopped by hand, until its next slot."
     if recording := status.get("recording"):
-        progress = "waiting for the first change" if recording["armed"] else _minutes(recording["seconds"])
+        progress = "waiting for the first change" if recording["armed"] else minutes(recording["seconds"])
         yield f"Recording {recording['name']}: {progress}."
     multisync = status.get("multisync", {})
     if multisync.get("leader"):
         yield f"Following {multisync['leader']}{_error(multisync)}."
     for each in multisync.get("followers", ()):
         yield f"Followed by {each['name']} at {each['address']}{_error(each)}. {each['problem'] or ''}".rstrip()
-
-
-def _minutes(seconds: float) -> str:
-    return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
 
 
 def _error(follower: Any) -> str:

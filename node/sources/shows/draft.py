@@ -17,7 +17,7 @@ from node.sources.shows.folder import Folder, Stamp, explained, free_bytes, open
 
 MAX_FILE_BYTES = 4_000_000_000  # which FAT32 can still hold
 _SYNC_BYTES = 4 << 20  # a backlog of writes would starve the reads of what plays
-_NAME = ".upload-{}.part"
+DRAFT_NAME = ".upload-{}.part"
 _Result = TypeVar("_Result")
 
 
@@ -26,7 +26,7 @@ class Draft:
 
     def __init__(self, folder: Path, kind: Kind) -> None:
         self._folder, self._kind = folder, kind
-        self._path = folder / _NAME.format(secrets.token_hex(8))
+        self._path = folder / DRAFT_NAME.format(secrets.token_hex(8))
         self._thread = ThreadPoolExecutor(1, "upload")
         self._file: BinaryIO | None = None
         self.size = self._synced = 0
@@ -111,7 +111,7 @@ class Draft:
 def remove_leftovers(folder: Path) -> None:
     """Blocks. Those of a crash or a power cut."""
     with suppress(OSError):
-        for path in folder.glob(_NAME.format("*")):
+        for path in folder.glob(DRAFT_NAME.format("*")):
             with suppress(OSError, Refused), opened(path) as file:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 path.unlink()

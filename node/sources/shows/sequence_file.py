@@ -66,11 +66,11 @@ class SequenceFile:
         with self._explained(), ExitStack() as on_failure:
             self._descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # or a pipe would wait for its writer
             on_failure.callback(self.close)
-            status = os.fstat(self._descriptor)
-            if not stat.S_ISREG(status.st_mode):
+            if not stat.S_ISREG(os.fstat(self._descriptor).st_mode):
                 raise fseq.Unplayable("is not a plain file", "Name an .fseq file.")
-            self.size = status.st_size
-            self.header = fseq.parse(os.pread(self._descriptor, fseq.MAX_HEADER_BYTES, 0), self.size)
+            head = os.pread(self._descriptor, fseq.MAX_HEADER_BYTES, 0)
+            self.size = os.fstat(self._descriptor).st_size  # after the header, as a recording grows
+            self.header = fseq.parse(head, self.size)
             on_failure.pop_all()
 
     def __enter__(self) -> Self:

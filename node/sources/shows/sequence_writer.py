@@ -1,7 +1,7 @@
 """Writes sequences as xLights does: version 2, zstd, whole or sparse. All of it blocks, and raises OSError."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import BinaryIO
 
@@ -69,9 +69,13 @@ class SequenceWriter:
             self._blocks.append((self._open_frames, self._end - self.size))
             self.frames, self.size, self._open_frames = self.frames + self._open_frames, self._end, 0
 
-    def write_header(self) -> None:
-        self._put(self._header(), 0)
-        self._file.flush()
+    def write_header(self, sync: Callable[[], object] = lambda: None) -> None:
+        """If `sync` waits for the disk, a power cut at any moment leaves a file that plays."""
+        header = self._header()
+        for at, part in (fseq.COUNTS_BYTES, header[fseq.COUNTS_BYTES :]), (0, header[: fseq.COUNTS_BYTES]):
+            self._put(part, at)
+            self._file.flush()
+            sync()
 
     def _header(self) -> bytes:
         return fseq.pack(self._ranges, self._step_ms, self._blocks, self._listed, self._id, self._media, PRODUCER)
@@ -87,7 +91,7 @@ class SequenceWriter:
 def write_cut(source: SequenceFile, channels: Sequence[range], file: BinaryIO) -> None:
     """Only these merged channels, as far as the source reaches; always the same bytes. Raises Refused too."""
     header, held = source.header, merged(source.header.ranges)
-    reach = range(held[0].start, held[-1].stop)
+    reach = overlap(range(held[0].start, held[-1].stop), fseq.SPARSE_REACH)
     if not (ranges := storable([both for each in channels if (both := overlap(each, reach))])):
         cause = printable(f"{source.name} has none of these channels.")
         raise Refused("sequence_misses_node", cause, "Check shows.first_channel, or render it again.")
