@@ -27,3 +27,9 @@ def test_systemd_understands_every_line(unit):
 def test_systemd_rates_its_exposure_as_low(unit):
     done = analyse("security", "--offline=true", "--threshold=25", unit)
     assert done.returncode == 0, done.stdout
+
+
+def test_the_node_may_read_the_clock_but_not_set_it_and_a_filtered_call_does_not_kill_it(unit):
+    keys = dict(line.split("=", 1) for line in unit.read_text().splitlines() if "=" in line)
+    assert {"adjtimex", "clock_adjtime"} <= set(keys["SystemCallFilter"].split()) and "ProtectClock" not in keys
+    assert (keys["CapabilityBoundingSet"], keys["SystemCallErrorNumber"]) == ("CAP_NET_BIND_SERVICE", "EPERM")

@@ -5,6 +5,7 @@ lights are. After a person's change they hold their picture until the sound is t
 """
 
 import asyncio
+import logging
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING
@@ -27,6 +28,7 @@ _WATCH_S = 0.25  # a leader moves a follower's playhead without a word
 _FINDING_S = 3600.0
 _MOST_FINDINGS = 8
 _OF_MACHINE = ""  # the key of a finding that is about no one file
+_log = logging.getLogger("pixelnode")
 
 
 class AudioStatus(Answer, frozen=True):
@@ -149,6 +151,8 @@ class Audio:
                 self._note(path.name, Finding("bad_audio", cause, "Upload it again, as MP3, WAV, Ogg or FLAC."))
             return False
         except Fault as fault:
+            if track.is_sounding:  # the finding may be gone before anyone has seen it
+                _log.warning("%s", fault.finding)
             self._note(_OF_MACHINE, fault.finding)
             await self._close()
             return False
