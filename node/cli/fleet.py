@@ -55,6 +55,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = action("restore", _restore, "give a node the settings in a file, in place of its own")
     add("file", type=Path, metavar="FILE")
     add("which", metavar="NODE", help=_NODE)
+    add = action("upload", _upload, "send each node its own channels of sequences, and audio files")
+    add("files", type=Path, nargs="+", metavar="FILE")
+    add("--to", action="append", default=[], metavar="NODE", help=f"only this node: {_NODE}; may be repeated")
 
 
 def _add_common(parser: argparse.ArgumentParser, nodes_key: str) -> None:
@@ -131,8 +134,49 @@ def _restore(arguments: argparse.Namespace) -> None:
         print(f"Its web UI has moved to http://{replace(client, port=web.port)}/")
 
 
+def _upload(arguments: argparse.Namespace) -> None:
+    from node.cli.fleet_upload import checked, upload
+
+    files, failures, clients = checked(arguments.files), list[str](), dict[str, Client]()
+    # Every question comes before the first long wait.
+    for who, target in _recipients(arguments).items():
+        try:
+            if isinstance(target, UserError):
+                raise target
+            clients[who] = with_code(target, ["upload", *map(str, arguments.files), "--to"])
+        except UserError as error:
+            failures.append(f"{who} got nothing. {error}")
+    for who, client in clients.items():
+        failures += upload(files, who, client)
+    if failures or not clients:
+        raise UserError("\n".join(map(printable, failures)) or _NONE_FOUND)
+
+
+def _recipients(arguments: argparse.Namespace) -> dict[str, Target | UserError]:
+    members, found = _members(arguments), dict[str, Target | UserError]()
+    for which in arguments.to:
+        try:
+            found[which] = _target(which, members, arguments)
+        except UserError as error:
+            found[which] = error
+    if not arguments.to:
+        typed = call_roll(_typed(arguments))
+        runs = {each.summary.run_id for each in typed if each.summary}
+        for each in (*typed, *(each for each in members if not (each.summary and each.summary.run_id in runs))):
+            target = Target(
+                Client(each.listing.address, each.listing.port), None if each in typed else each.name or "?"
+            )
+            silent = UserError("It does not answer. Check its power, its cable and its address.")
+            found.setdefault(f"{each.name} ({each.listing.place})", target if each.summary else silent)
+    return found
+
+
 def _chosen(arguments: argparse.Namespace) -> Target:
-    which, members = arguments.which.strip(), _members(arguments)
+    return _target(arguments.which, _members(arguments), arguments)
+
+
+def _target(which: str, members: list[Member], arguments: argparse.Namespace) -> Target:
+    which = which.strip()
     answering = [each for each in members if each.summary]
     if not _IP_ADDRESS.fullmatch(which):  # or a stranger could take an address for its name
         if typed := _called(which, call_roll(_typed(arguments))):

@@ -129,3 +129,11 @@ class Controller:
             rounded = {"b": step * round(brightness / step), "g": min(_GAMMAS, key=lambda each: abs(each - gamma))}
             strings.append(string | rounded)
         return {"long_range_port_index": None, "disabled": False, "virtual_strings": strings}
+
+
+def fpp_connect_form(name, content):
+    """The body that FPP Connect posts to a Genius controller, and its type. The name is not escaped."""
+    boundary = "-" * 24 + "d74496d66958873e"
+    disposition = f'Content-Disposition: form-data; name="avatar"; filename="{name}"'
+    head = f"--{boundary}\r\n{disposition}\r\nContent-Type: application/octet-stream\r\n\r\n"
+    return head.encode() + content + f"\r\n--{boundary}--\r\n".encode(), f"multipart/form-data; boundary={boundary}"

@@ -16,13 +16,19 @@ def announcement(plan: Plan, identity: Identity) -> bytes:
     if settings.xlights.fpp_connect:
         # With no range, FPP Connect takes the one that xLights has for this address. A guess would be another node's.
         system_type, mode = fpp.GENIUS, fpp.Mode.PLAYER
-        channels = plan.show.channels if settings.shows.first_channel else []
+        channels = plan.show.channels if _is_placed(plan) else []
     else:
         system_type, mode, first_offset = fpp.OTHER_SYSTEM, fpp.Mode.BRIDGE, settings.inputs.ddp.first_channel - 1
         channels = [range(first_offset, first_offset + plan.channels[-1].stop)] if plan.channels else []
     mode = _MODES.get(settings.shows.multisync, mode)
     system = fpp.Announcement(plan.name, identity.address.ip, PRODUCT, VERSION, channels, system_type, mode)
     return fpp.build_announcement(system)
+
+
+def _is_placed(plan: Plan) -> bool:
+    of_strings = (each.settings.show_channel for output in plan.outputs for each in output.strings)
+    of_outputs = (output.settings.show_channel for output in plan.outputs)
+    return any((plan.settings.shows.first_channel, *of_outputs, *of_strings))
 
 
 class Pings:

@@ -43,7 +43,7 @@ async def receive(request: web.Request) -> None:
 async def pieces(request: web.Request) -> AsyncIterator[bytes]:
     """Of a body of any size. The client is asked for it only when the first is wanted."""
     await _ask_for_body(request)
-    async for piece in _until_empty(lambda: request.content.read(PIECE_BYTES)):
+    while piece := await _next(lambda: request.content.read(PIECE_BYTES)):
         yield piece
 
 
@@ -55,13 +55,13 @@ async def form_file(request: web.Request) -> tuple[bytes, AsyncIterator[bytes]]:
         if isinstance(part, BodyPartReader) and (
             name := _FILE_NAME.search(part.headers.get("Content-Disposition", ""))
         ):
-            return name[1].encode(errors="surrogateescape"), _until_empty(lambda: part.read_chunk(PIECE_BYTES))
+            return name[1].encode(errors="surrogateescape"), _pieces_of(part)
     raise Refused("bad_request", "The body is no form with a file.", "Send multipart/form-data, with the file first.")
 
 
-async def _until_empty(read: Callable[[], Awaitable[bytes]]) -> AsyncIterator[bytes]:
-    while piece := await _next(read):
-        yield piece
+async def _pieces_of(part: BodyPartReader) -> AsyncIterator[bytes]:
+    while not part.at_eof():  # at its boundary, which a form that is cut off lacks
+        yield await _next(lambda: part.read_chunk(PIECE_BYTES))
 
 
 async def _next(read: Callable[[], Awaitable[_Read]]) -> _Read:

@@ -70,7 +70,9 @@ class WebServer:
         site.on_response_prepare.append(_add_headers)
         for each in ROUTES:
             add = site.router.add_get if each.method == "GET" else partial(site.router.add_route, each.method)
-            path = each.path.replace("{name}", "{name:.+}")  # any, so that a bad one is told what is wrong with it
+            path = each.path.replace(
+                "{name}", r"{name:[\s\S]+}"
+            )  # any, so that a bad one is told what is wrong with it
             add(path, partial(self._handle, each), expect_handler=bodies.hold_continue)
         for path, asset in read_assets().items():
             site.router.add_get(path, partial(self._serve, asset))

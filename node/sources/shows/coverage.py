@@ -16,9 +16,9 @@ def shortfall(name: str, held: Sequence[range], ours: Sequence[range], first_cha
     if not ours:
         return None
     if lacks_all(held, ours):
-        code, lack = "sequence_misses_node", f"none of this node's, {_told(ours)}"
+        code, lack = "sequence_misses_node", f"none of this node's, {told(ours)}"
     elif beyond := list(gaps(ours, [range(held[0].start, held[-1].stop)])):
-        code, lack = "sequence_lacks_channels", f"not this node's {_told(beyond)}, which stay dark"
+        code, lack = "sequence_lacks_channels", f"not this node's {told(beyond)}, which stay dark"
     else:
         return None
     if (start := held[0].start + 1) != first_channel:
@@ -26,8 +26,8 @@ def shortfall(name: str, held: Sequence[range], ours: Sequence[range], first_cha
     else:
         remedy = "Set shows.first_channel to this node's start channel in xLights."
     remedy += " Give a string that lies elsewhere its show_channel. If those are right, render and upload it again."
-    return Finding(code, f"{name} has channels {_told(held)}, and {lack}.", remedy)
+    return Finding(code, f"{name} has channels {told(held)}, and {lack}.", remedy)
 
 
-def _told(channels: Sequence[range]) -> str:
+def told(channels: Sequence[range]) -> str:
     return ", ".join(span(each.start + 1, each.stop) for each in channels[:4]) + " and more" * (len(channels) > 4)

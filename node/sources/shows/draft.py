@@ -6,7 +6,7 @@ import hashlib
 import os
 import secrets
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, TypeVar
@@ -30,6 +30,7 @@ class Draft:
         self._thread = ThreadPoolExecutor(1, "upload")
         self._file: BinaryIO | None = None
         self.size = self._synced = 0
+        self._is_closing = False
         self.sha256 = hashlib.sha256()
 
     async def begin(self, name: str, size: int | None) -> None:
@@ -46,6 +47,7 @@ class Draft:
         return await self._do(self._keep)
 
     async def aclose(self) -> None:
+        self._is_closing = True
         closed = self._thread.submit(self._close)
         self._thread.shutdown(wait=False)
         await asyncio.shield(asyncio.wrap_future(closed))
@@ -89,9 +91,15 @@ class Draft:
             from node.sources.shows.sequence_file import SequenceFile
 
             with SequenceFile(self._path, self.name) as sequence:
+                sequence.between = self._break_off_if_closing
                 sequence.check()
         elif not self.size:
             raise Refused("bad_upload", f"{self.name} is empty.", "Send the whole file.")
+
+    def _break_off_if_closing(self) -> None:
+        """Or a long check would hold up the node's shutdown."""
+        if self._is_closing:
+            raise CancelledError
 
     def _keep(self) -> Stamp:
         place = Folder(self._folder).place_for(self._kind, self.name)  # another may have come meanwhile
