@@ -1,5 +1,6 @@
 """`pixelnode fleet upload`: each node gets its own channels of a sequence, and audio if it plays that."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -62,7 +63,7 @@ def _send(name: str, path: Path, folder: RemoteFolder) -> str:
         if folder.has(name, file):
             done = "it has this already."
         else:
-            done = f"sent, {folder.put(name, file, AUDIO.has(name)) / 1e6:.1f} MB."
+            done = f"sent, {math.ceil(folder.put(name, file, AUDIO.has(name)) / 1000):,} kB."
     return f"{done} {folder.problem(name) or ''}".rstrip()
 
 

@@ -5,9 +5,10 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import FileIO
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 from node.base.errors import Refused
 from node.base.wording import printable
@@ -73,7 +74,7 @@ class Folder:
         return name_of(path)
 
 
-def opened(path: Path) -> BinaryIO:
+def opened(path: Path) -> FileIO:
     with explained(path.parent):
         return open(path, "rb", 0, opener=lambda name, flags: os.open(name, flags | os.O_NOFOLLOW | os.O_NONBLOCK))
 

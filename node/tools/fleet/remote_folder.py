@@ -2,7 +2,8 @@
 
 import hashlib
 from dataclasses import replace
-from typing import Annotated, BinaryIO
+from io import BufferedIOBase
+from typing import Annotated, BinaryIO, cast
 from urllib.parse import quote
 
 from pydantic import AfterValidator, BaseModel, Field, StrictInt
@@ -49,7 +50,7 @@ class RemoteFolder:
         if not (listed := self._listed(name)) or listed.bytes != file.seek(0, 2):
             return False
         file.seek(0)
-        sha256 = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+        sha256 = hashlib.file_digest(cast(BufferedIOBase, file), "sha256").hexdigest()
         return bool(self._reader.request("GET", f"/api/v1/checksums/{quote(name)}") == {"sha256": sha256})
 
     def put(self, name: str, file: BinaryIO, is_audio: bool) -> int:
