@@ -3,8 +3,10 @@
 import argparse
 import json
 import textwrap
+import time
 from collections.abc import Iterator
 from dataclasses import asdict
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,9 @@ from node.settings.plan import Plan, compile_text
 from node.settings.plan.report import report
 from node.settings.plan.sheet import write_csv
 from node.settings.problems import BadSettings
+from node.sources.shows.schedule import Schedule
+
+_DAYS, _MOST_SLOTS, _MOST_RANGES = 366, 10, 8
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         _write_sheet(plan, arguments.csv, arguments.file)
     described = report(plan)
     described["warnings"] += map(asdict, saved.findings(arguments.file))
+    _add_shows(plan, described, time.time())
     if arguments.json:
         print(json.dumps(described, indent=2))
         return 0
@@ -48,10 +54,47 @@ def run(arguments: argparse.Namespace) -> int:
             "Supply {name}: limited to {max_current_a:g} A, of {worst_case_a:g} A in the worst case\n".format(**supply)
         )
     print(_patch(described["patch"]), end="\n\n")
+    if "show" in described:
+        print(*_show(described["show"]), "", sep="\n")
+    if "schedule" in described:
+        print(_schedule(described["schedule"]), end="\n\n")
     for warning in described["warnings"]:
         print("Warning: {message} {remedy}".format(**warning))
     print("The settings are valid.")
     return 0
+
+
+def _add_shows(plan: Plan, described: dict[str, Any], unix_s: float) -> None:
+    settings = plan.settings
+    is_placed = any(each.show_channel for output in settings.outputs for each in (output, *output.strings))
+    if is_placed or settings.shows.first_channel or settings.playlists or settings.schedule:
+        channels = [[each.start + 1, each.stop] for each in plan.show.channels]
+        described["show"] = {"channels": channels, "unplaced": plan.show.unplaced}
+    if settings.schedule:
+        schedule = Schedule(settings)
+        slots = [each.as_json() for each in schedule.coming(unix_s, _DAYS, _MOST_SLOTS)]
+        described["schedule"] = {"timezone": schedule.zone_name, "slots": slots}
+        described["warnings"] += map(asdict, schedule.findings(unix_s))
+
+
+def _show(show: dict[str, Any]) -> Iterator[str]:
+    if ranges := [span(*each) for each in show["channels"]]:
+        more = " and more" * (len(ranges) > _MOST_RANGES)
+        yield f"In a sequence, this node plays channels {', '.join(ranges[:_MOST_RANGES])}{more}."
+    if show["unplaced"]:
+        yield f"These have no place in a sequence until they get a show_channel: {', '.join(show['unplaced'])}."
+
+
+def _schedule(schedule: dict[str, Any]) -> str:
+    def cells(slot: dict[str, Any]) -> tuple[object, ...]:
+        start, end = (datetime.fromisoformat(slot[key]) for key in ("start", "end"))
+        until = f"{end:%H:%M}" if end.date() == start.date() else f"{end:%H:%M %a}"
+        return f"{start:%a %Y-%m-%d}", f"{start:%H:%M}", until, slot["play"], slot["row"] + 1
+
+    if not schedule["slots"]:
+        return "The schedule has no slot in the coming year. Check its days and dates."
+    rows = table(("day", "start", "end", "plays", "row"), map(cells, schedule["slots"]))
+    return f"The schedule's next slots, in {schedule['timezone']}:\n{rows}"
 
 
 def _line(title: str, line: dict[str, Any]) -> Iterator[str]:

@@ -2,22 +2,29 @@
 
 import json
 import re
-from collections.abc import Iterable, MutableMapping, MutableSequence
+from collections.abc import Callable, Iterable, MutableMapping, MutableSequence
 from contextlib import suppress
 from datetime import date, time
 from typing import Any
 
 from node.settings import file, limits
 from node.settings.headings import brought_out, tucked_in
+from node.settings.kinds import Invalid
 from node.settings.problems import BadSettings, KeyPath, Problem, quoted
 from node.settings.table import plain_key
+from node.settings.times import Day, TimeOfDay, weekday
 
 Document = dict[str, Any]
 _LISTS_OF_TABLES = ("outputs", "strings", "supplies", "chips", "playlists", "schedule")
+_LISTS_OF_ITEMS = ("lead_in", "items", "lead_out")
+_TIMES: dict[str, Callable[[object], object]] = {
+    **dict.fromkeys(("start", "end"), TimeOfDay.of),
+    **dict.fromkeys(("first_day", "last_day"), Day.of),
+}
 
 
 def document_of(text: str) -> Document:
-    """Only what the text sets, with each key as the model spells it."""
+    """Only what the text sets, with each key, and the schedule's times and days, as the model spells them."""
     document: Document = _plain(file.parse(text, "settings"))
     return document
 
@@ -25,6 +32,12 @@ def document_of(text: str) -> Document:
 def _plain(value: Any, key: str = "") -> Any:
     if key == "options":  # a plug-in's own, so their spelling is not ours to change
         return json.loads(json.dumps(value, default=str))
+    if key in _TIMES:
+        with suppress(Invalid):
+            return str(_TIMES[key](value))
+    if key in (*_LISTS_OF_ITEMS, "days"):
+        listed = _plain(value if isinstance(value, list) else [value])
+        return list(map(weekday if key == "days" else _bare, listed))
     if isinstance(value, date | time):  # TOML has these, and JSON has not
         return value.isoformat()
     if isinstance(value, dict):
@@ -35,6 +48,10 @@ def _plain(value: Any, key: str = "") -> Any:
     return [_plain(item) for item in value] if isinstance(value, list) else value
 
 
+def _bare(item: object) -> object:
+    return item["play"] if isinstance(item, dict) and list(item) == ["play"] else item
+
+
 def with_changes(text: str, changes: Iterable[tuple[KeyPath, object]]) -> str:
     """Sets each path to its value; None removes the key."""
     document = document_of(text)
@@ -42,6 +59,8 @@ def with_changes(text: str, changes: Iterable[tuple[KeyPath, object]]) -> str:
         try:
             parent: Any = document
             for part in path[:-1]:
+                if path[0] == "playlists" and isinstance(part, int) and isinstance(parent[part], str):
+                    parent[part] = {"play": parent[part]}
                 parent = parent[part] if isinstance(part, int) else parent.setdefault(plain_key(part), {})
             parent[path[-1] if isinstance(parent, list) else plain_key(str(path[-1]))] = value
         except (LookupError, TypeError, AttributeError):
@@ -87,26 +106,43 @@ def _edit_table(table: MutableMapping[str, Any], wanted: Document) -> None:
             continue
         if isinstance(old, MutableMapping) and isinstance(value, dict):
             _edit_table(old, value)
+        elif key in _LISTS_OF_ITEMS and not (_is_tables(value) and hasattr(old, "body")):  # unless each has a heading
+            table[spelt] = _written(value, key, old)
         elif isinstance(old, MutableMapping) and _is_tables(value) and len(value) == 1:  # [outputs], written bare
             _edit_table(old, value[0])
         elif isinstance(old, MutableSequence) and _is_tables(old) and _is_tables(value):
             _edit_tables(old, value)
         else:
-            table[spelt] = value
+            table[spelt] = _written(value, key)
+
+
+def _written(value: Any, key: str = "", old: Any = None) -> Any:
+    """What tomlkit is to write for it."""
+    if key in _LISTS_OF_ITEMS:
+        from node.settings.item_lists import item_list
+
+        is_list = hasattr(old, "multiline")
+        return item_list(value, old.as_string(), _plain(old.unwrap(), key)) if is_list else item_list(value)
+    if isinstance(value, dict) and key != "options":
+        return {each: _written(item, each) for each, item in value.items()}
+    return list(map(_written, value)) if isinstance(value, list) else value
 
 
 def _edit_tables(tables: MutableSequence[Any], wanted: list[Document]) -> None:
-    """A table keeps its comments when it is moved (by its name) or renamed (by its place)."""
-    names = [str(_plain(_unwrapped(table)).get("name")) for table in tables]
-    wanted_names = [str(each.get("name")) for each in wanted]
-    spare = dict(enumerate(tables))
-    result = []
-    for place, (name, table) in enumerate(zip(wanted_names, wanted, strict=True)):
-        renamed = place < len(names) and names[place] not in wanted_names
-        old = spare.pop(names.index(name) if name in names else place if renamed else -1, None)
-        if old is not None:
-            _edit_table(old, table)
-        result.append(table if old is None else old)
+    """A table keeps its comments when it is moved (by all it holds, or its name) or renamed (by its place)."""
+    spare = {place: _plain(_unwrapped(table)) for place, table in enumerate(tables)}
+    was_at: dict[int, int] = {}
+    for mark in (_content, _name, None):
+        places: dict[object, list[int]] = {}
+        for place in reversed(spare):
+            places.setdefault(mark(spare[place]) if mark else place, []).append(place)
+        for place, table in enumerate(wanted):
+            if place not in was_at and (alike := places.get(mark(table) if mark else place)):
+                was_at[place] = alike.pop()
+                del spare[was_at[place]]
+    result = [tables[was_at[place]] if place in was_at else _written(table) for place, table in enumerate(wanted)]
+    for place in was_at:
+        _edit_table(result[place], wanted[place])
     kept = next(
         (at for at, pair in enumerate(zip(tables, result, strict=False)) if pair[0] is not pair[1]), len(result)
     )
@@ -114,6 +150,15 @@ def _edit_tables(tables: MutableSequence[Any], wanted: list[Document]) -> None:
         del tables[-1]
     for table in result[len(tables) :]:
         tables.append(table)
+
+
+def _content(table: Document) -> str:
+    return json.dumps(table, sort_keys=True, default=str)
+
+
+def _name(table: Document) -> str:
+    """A row of the schedule has none."""
+    return str(table.get("name", table.get("play")))
 
 
 def _is_tables(value: object) -> bool:

@@ -85,6 +85,8 @@ def _syntax_remedy(line: str) -> str:
         return "Write decimals with a point, as in 2.2, and lists in brackets, as in [12, 10, 8]."
     if re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
         return "Write true and false in lower case."
+    if re.search(r"=\s*\d\d?[:-]\d", line):
+        return 'Put a time or a day in double quotes, as in "17:30" or "12-01".'
     if line.strip().startswith("["):
         return "Give each output a heading in double brackets, [[outputs]], and write any other heading once."
     return 'Write each key once, as key = value, with text in double quotes: chip = "gs8208".'

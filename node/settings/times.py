@@ -77,6 +77,12 @@ class Day(NamedTuple):
         return f"{self.year}-{self.month:02}-{self.day:02}".removeprefix("0-")
 
 
+def weekday(written: object) -> object:
+    """What is no weekday stays as it is."""
+    text = _plain(written).removesuffix(".")
+    return next((name[:3] for name in _DAY_NAMES if len(text) > 1 and f"{name}s".startswith(text)), written)
+
+
 class TimeText(Text):
     def read(self, written: object, check: Check) -> object:
         return check(str(TimeOfDay.of(written)))
@@ -89,10 +95,7 @@ class DayText(Text):
 
 class Weekday(Word):
     def read(self, written: object, check: Check) -> object:
-        text = _plain(written).removesuffix(".")
-        if len(text) > 1:
-            written = next((name[:3] for name in _DAY_NAMES if f"{name}s".startswith(text)), written)
-        return super().read(written, check)
+        return super().read(weekday(written), check)
 
 
 class ZoneName(Text):

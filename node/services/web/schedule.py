@@ -46,10 +46,7 @@ async def timetable(call: Call) -> Timetable:
         cause, remedy = error.args if isinstance(error, Invalid) else ("This year has no such day.", "Add a year.")
         raise Refused("bad_request", cause, remedy) from None
     async for found in snapshot.schedule.slots_by_day(first_day, days):
-        slots += (
-            ComingSlot(play=each.play, start=each.start.isoformat(), end=each.end.isoformat(), row=each.row)
-            for each in found
-        )
+        slots += (ComingSlot(**each.as_json()) for each in found)
         if len(slots) > MAX_SLOTS:
             raise Refused("bad_request", f"These days have over {MAX_SLOTS} slots.", "Ask for fewer days.")
     return Timetable(**_clock(call.snapshot()), slots=slots)

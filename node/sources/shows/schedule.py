@@ -9,8 +9,9 @@ from collections.abc import AsyncIterator, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from node.settings.model import Settings
 from node.settings.show_model import folded
@@ -33,6 +34,9 @@ class Slot:
     row: int  # from 0
     lets_item_finish: bool
     key: str  # tells it from every other, also after a restart, or a change to any row's end or place in the list
+
+    def as_json(self) -> dict[str, Any]:
+        return {"play": self.play, "start": self.start.isoformat(), "end": self.end.isoformat(), "row": self.row}
 
 
 class _Turn(NamedTuple):
@@ -62,6 +66,12 @@ class Schedule:
         """Those that start on these days, in order."""
         seconds = self._seconds_of(first_day, days)
         return [self._slot(each) for each in self._turns_around(first_day, days) if each.start_s in seconds]
+
+    def coming(self, unix_s: float, days: int, most: int) -> list[Slot]:
+        """With any that has begun."""
+        today = self.local(unix_s).date()
+        slots = (slot for each in range(-_REACH_DAYS, days) for slot in self.slots(today + timedelta(each), 1))
+        return list(islice((each for each in slots if each.end.timestamp() > unix_s), most))
 
     async def slots_by_day(self, first_day: date, days: int) -> AsyncIterator[list[Slot]]:
         """However many ask, one day is worked out in one pass of the event loop."""

@@ -35,6 +35,7 @@ class Feed:
     protocol: str
     first_channel: int = 1  # DDP's number for the controller's first
     universes: Sequence[SentUniverse] = ()  # in the order of their channels; none for DDP
+    show_channel: int | None = None  # the whole show's number for the controller's first, if that is known
 
     def __str__(self) -> str:
         if self.protocol == "ddp":

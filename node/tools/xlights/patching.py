@@ -12,6 +12,7 @@ from node.settings.plan.strings import plan_strings
 from node.settings.problems import Problems, quoted
 from node.tools.xlights.claims import Claims
 from node.tools.xlights.feed import Feed, Packing, Unfit
+from node.tools.xlights.in_show import InShow
 from node.tools.xlights.strings import Fitted, Port
 from protocols import UNIVERSES
 
@@ -30,6 +31,7 @@ class Patching:
         self._inputs = plan.settings.inputs if plan else InputSettings()
         self._numbering = Numbering.of(self._inputs)
         self._ports: dict[int, Port] = {}
+        self.in_show = InShow(feed, document)
 
     def add(self, port: Port, fitted: Fitted) -> None:
         """If it raises Unfit, all is as it was."""
@@ -56,6 +58,7 @@ class Patching:
         """
         self._numbering = self._packing.numbering(self._numbering, keeps_first_universe)
         self._write_inputs()
+        self.in_show.begin(self._ports.values(), self._numbering)
         for port in self._ports.values():
             self._write_strings(port)
         in_the_way = [each for each in self.unused if not self._keep(each, moves_aside)]
@@ -79,8 +82,9 @@ class Patching:
 
     def _write_strings(self, port: Port) -> None:
         size, tables = self._packing.of(port.number, self._numbering), []
-        for _, table, channels in port.strings:
-            place = self._feed.place(channels, self._numbering, size)
+        places = [self._feed.place(each.channels, self._numbering, size) for each in port.strings]
+        self.in_show.write(port, places)
+        for (_, table, _), place in zip(port.strings, places, strict=True):
             self._claims.add(place, table["name"])
             tables.append(
                 {"name": table["name"], "pixels": table["pixels"], **_start_keys(_by_channel(place)), **table}

@@ -42,8 +42,10 @@ def read_upload(posted: object) -> Upload:
     first = _value(system, "start_channel", _CHANNEL, "The controller's start channel", 1) if mode == "ddp" else 1
     universes = [] if mode == "ddp" else _universes(_list(posted.get("inputs"), "inputs", MAX_UNIVERSES), protocol)
     ports = _list(posted.get("outputs"), "ports", MAX_OUTPUTS)
+    # Only Keep Channel Numbers tells where the controller lies in the show. Without it, each starts at 1.
     upload = Upload(
-        Feed(protocol, first, universes), [_port(each, number, first) for number, each in enumerate(ports, 1)]
+        Feed(protocol, first, universes, first if first > 1 else None),
+        [_port(each, number, first) for number, each in enumerate(ports, 1)],
     )
     if not any(upload.ports):
         cause = "No model is on any of the node's ports."

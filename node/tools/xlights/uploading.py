@@ -11,7 +11,8 @@ from node.tools.xlights.patching import Patching
 from node.tools.xlights.strings import Fitted, Port
 from node.tools.xlights.upload import Upload, refusal
 
-_NOT_UPLOADED = ("white_balance", "zigzag", "input", "derive_white")  # a string keeps these while it keeps its name
+# A string keeps these while it keeps its name.
+_NOT_UPLOADED = ("white_balance", "zigzag", "input", "derive_white", "show_channel")
 
 
 def apply_upload(upload: Upload, plan: Plan, document: Document) -> list[str]:
@@ -44,7 +45,7 @@ def apply_upload(upload: Upload, plan: Plan, document: Document) -> list[str]:
         place = moved.get(output.name)
         fate = f"has moved to {place.beginning}, out of the models' way" if place else "keeps its own channels"
         notes.append(f"{output.name}: xLights has no model on its port, so it {fate}.")
-    return notes
+    return notes + patching.in_show.notes
 
 
 def _check_width(fitted: Fitted, following: set[int], output: OutputPlan) -> Iterator[str]:

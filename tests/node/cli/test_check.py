@@ -87,3 +87,13 @@ def test_the_patch_sheet_keeps_names_as_text_and_never_replaces_the_settings(che
         "truss,'=s0,5,10,2,1,1,18,511,528",
     ]
     assert "is the settings file" in check(strings(1), "--csv", str(tmp_path / "node.toml"))[2]
+
+
+def test_it_shows_the_nodes_place_in_the_show_and_the_coming_slots(check, monkeypatch):
+    monkeypatch.setattr("time.time", lambda: 1_827_966_600)  # Sunday 2027-12-05, 00:30 UTC
+    keys = 'chip = "ws2811"\npixels = 10\n[shows]\nfirst_channel = 9001\ntimezone = "UTC"\n'
+    keys += '[[schedule]]\nplay = "carol"\nstart = "17:30"\nend = "01:00"\ndays = "sat"\n'
+    out = " ".join(check(keys)[1].split())
+    assert "plays channels 9001–9030." in out and "Sat 2027-12-04 17:30 01:00 Sun carol 1 Sat 2027-12-11" in out
+    assert json.loads(check(keys, "--json")[1])["show"] == {"channels": [[9001, 9030]], "unplaced": []}
+    assert "no slot in the coming year" in check(f"{keys}last_day = 2026-01-01")[1]

@@ -69,6 +69,7 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
         document.setdefault("inputs", {}).setdefault("sacn", {})["sync_universe"] = controller.sync_universe
     imported.input = str(feed)
     imported.to_do = [*_to_fill_in(imported, new_ports), *_to_mind(controller, imported, document), *dropped]
+    imported.to_do += patching.in_show.notes
     for output in patching.unused:
         fate = f"has moved to {moved[output.name].beginning}" if output.name in moved else "keeps its own channels"
         imported.to_do.append(f"Output {quoted(output.name)} got no model, and {fate}. Remove it if it is spare.")
@@ -82,12 +83,12 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
 def _feed(controller: Controller, protocol: str) -> Feed:
     first = controller.channels.start
     if protocol == "ddp":
-        return Feed(protocol, first if controller.networks[0].element.is_on("KeepChannelNumbers") else 1)
+        return Feed(protocol, first if controller.networks[0].element.is_on("KeepChannelNumbers") else 1, (), first)
     universes = [
         SentUniverse(each.universe, range(each.channels.start - first, each.channels.stop - first))
         for each in controller.networks
     ]
-    return Feed(protocol, universes=universes)
+    return Feed(protocol, universes=universes, show_channel=first)
 
 
 def _new(link: Link) -> Port | None:

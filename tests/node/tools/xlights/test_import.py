@@ -312,3 +312,25 @@ def test_every_model_of_any_show_is_placed_or_named(models):
             told += (each.name for each in imported.left_out)
             told += (each["name"] for output in imported.outputs.values() for each in output["strings"])
         assert {name[0] for name in told} == {each.name for each in found}
+
+
+@pytest.mark.parametrize(
+    ("kind", "universes", "given"),
+    [
+        ("DDP", {1: 1530}, 0),
+        ("E131", {20: 510, 21: 510, 22: 510}, 0),
+        ("E131", {20: 510, 3000: 510, 7: 510}, 3),
+        ("ArtNet", {0: 510, 1: 300, 2: 510}, 1),
+    ],
+)
+def test_each_string_gets_its_own_channels_of_a_sequence(show, kind, universes, given):
+    networks = (tag("network", NetworkType=kind, BaudRate=n, MaxChannels=size) for n, size in universes.items())
+    controllers = controller("Porch", "DDP", "10.0.0.5", [3000]) + tag("Controller", *networks, Name="Yard")
+    starts = {1: 3004, 2: 3601, 3: 4101}
+    assert show(*(model(f"m{port}", at, port=port) for port, at in starts.items()), controllers=controllers)[0] == 0
+    plan = load(Path("yard.toml"))
+    assert plan.settings.shows.first_channel == 3001 and not plan.show.unplaced
+    for output, start in zip(plan.outputs, starts.values(), strict=True):
+        [positions] = plan.space.positions(output.strings[0].place)
+        assert (positions, start - 1) in plan.show.runs
+    assert sum(bool(each.strings[0].settings.show_channel) for each in plan.outputs) == given

@@ -19,10 +19,10 @@ def output(name, keys="", chip="ws2811", pixels=200):
     return f'[[outputs]]\nname = "{name}"\ndriver = "virtual"\nchip = "{chip}"\npixels = {pixels}\n{keys}\n'
 
 
-def upload(text, ports, universes=(), mode="e1.31"):
+def upload(text, ports, universes=(), mode="e1.31", first=1):
     """The plan and the notes. A port is its strings' (start channel, nodes), and a universe is (number, size)."""
     posted = {
-        "system": {"operating_mode": mode if universes else "ddp"},
+        "system": {"operating_mode": mode if universes else "ddp", "start_channel": first},
         "inputs": [dict(zip(INPUT_KEYS, (number, 1, size), strict=False)) for number, size in universes],
         "outputs": [{"virtual_strings": [{"n": "Roof", "sc": sc, "ec": ec} for sc, ec in port]} for port in ports],
     }
@@ -110,3 +110,28 @@ def test_each_string_reads_the_slots_that_xlights_sends_it(props, data):
     names = "abcd"[: len(props)]
     plan, _ = upload("".join(map(output, names)), ports, universes)
     assert [read(plan, name) for name in names] == expected
+
+
+SHOWS = '[shows]\nfirst_channel = "7001"\nidle = "warm"\n'
+ROOF = '[[outputs]]\nname = "a"\ndriver = "virtual"\nchip = "ws2811"\n[[outputs.strings]]\nname = "Roof"\npixels = 9\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "channels"),
+    [
+        (output("a"), 1, [range(7000, 7030), range(7060, 7090)]),
+        (output("a", "show_channel = 101"), 1, [range(100, 130), range(160, 190)]),
+        (f"{ROOF}show_channel = 101\n", 1, [range(100, 130), range(7060, 7090)]),
+        (output("a", "show_channel = 101"), 501, [range(500, 530), range(560, 590)]),
+        (f"{ROOF}show_channel = 101\n", 501, [range(500, 530), range(560, 590)]),
+        (output("a"), 2**30, [range(7000, 7030), range(7060, 7090)]),
+    ],
+)
+def test_the_place_in_the_show_is_kept_unless_the_upload_knows_it(text, first, channels):
+    plan, _ = upload(SHOWS + text, [[(first, 10), (first + 60, 10)]], first=first)
+    assert plan.show.channels == channels and plan.settings.shows.idle == "warm"
+
+
+def test_a_far_universe_gets_its_place_in_the_show_from_the_nodes():
+    plan, _ = upload(SHOWS + output("a") + output("b"), [[(1, 10)], [(511, 10)]], [(1, 510), (9000, 510)])
+    assert plan.show.channels == [range(7000, 7030), range(7510, 7540)]
