@@ -121,7 +121,7 @@ class Recording:
                 is_last, was_listed = take.is_over.is_set(), file.is_listed
                 pictures = sampler.take(monotonic(), is_last)
                 if sampler.frames == sampler.most_frames:
-                    is_last, take.why = True, Refused("too_long", "None can be longer.", "Record it in parts.")
+                    is_last, take.why = True, Refused("too_long", "No recording can be longer.", "Record it in parts.")
                 if pictures or is_last:
                     await in_thread(file.write, pictures, is_last)
                 if file.is_listed != was_listed and not is_last:

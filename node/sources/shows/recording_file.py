@@ -23,7 +23,7 @@ from node.sources.shows.sampler import STEP_MS, Held
 from node.sources.shows.sequence_writer import SequenceWriter, storable
 from protocols import fseq
 
-MAX_HOURS = 3
+MAX_FRAMES = 3 * 3_600_000 // STEP_MS  # three hours
 BLOCK_FRAMES = 3000 // STEP_MS  # which a power cut loses; the longest recording's blocks must fit a header
 
 
@@ -36,7 +36,7 @@ class RecordingFile:
             index = bisect_right(ranges, channel, key=lambda each: each.start) - 1
             at = offsets[index] + channel - ranges[index].start
             self._copies.append((slice(at, at + len(positions)), slice(positions.start, positions.stop)))
-        self.most_frames = min(MAX_HOURS * 3_600_000 // STEP_MS, fseq.MAX_DECODED_BYTES // width)
+        self.most_frames = min(MAX_FRAMES, fseq.MAX_DECODED_BYTES // width)
         self._library, self._replace, self.is_listed = library, replace, False
         path = library.new_sequence(name)
         self.name, self._folder = name_of(path), path.parent

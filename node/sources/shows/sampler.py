@@ -74,9 +74,8 @@ class Sampler:
         engine = self._engine
         levels = engine.frames.levels[positions.start : positions.stop]
         for index in engine.space.indexes(positions) if self._own.is_on else ():
-            if not any(
-                isinstance(each, PacketStream) and each.in_control for each in engine.sources.in_universe(index)
-            ):
+            streams = engine.sources.in_universe(index)
+            if not any(isinstance(each, PacketStream) and each.in_control for each in streams):
                 own = overlap(positions, engine.space.span(index))
                 levels[own.start - positions.start : own.stop - positions.start] = bytes(len(own))
         return levels

@@ -37,7 +37,7 @@ class Selection:
         self._zeros = bytes(size)
 
     def picture(self, spans: Iterable[bytes]) -> bytes:
-        views = [*map(memoryview, spans), memoryview(self._zeros)]
+        views = [memoryview(each) for each in (*spans, self._zeros)]
         return b"".join([views[index][part] for index, part in self._parts])
 
 
