@@ -16,6 +16,13 @@ URL = "http://127.0.0.1:8080/"
 CODE = "TEST-2345"
 PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True, "is_mobile": True}
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
+MARKUP = "<script>alert(1)</script><img src=x>"
+# The controls that are too small for a finger, or off the screen. A checkbox is as large as its label.
+MISFITS = """() => [...document.querySelectorAll("button, a, input:not([type=checkbox]), .tick, select, summary")]
+    .filter((each) => each.checkVisibility())
+    .map((each) => [each.outerHTML, each.getBoundingClientRect()])
+    .filter(([, box]) => box.height < 44 || box.width < 44 || box.right > document.documentElement.clientWidth)
+    .map(([html]) => html)"""
 
 
 @contextlib.contextmanager

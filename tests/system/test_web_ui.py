@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import CODE, DESKTOP, PHONE, press
+from tests.support.browser import CODE, DESKTOP, MARKUP, MISFITS, PHONE, press
 from tests.support.packets import art_dmx, ddp_data, sacn_data
 from tests.support.waiting import wait_for
 
@@ -23,13 +23,7 @@ chip = "ws2812b"
 pixels = 10
 sacn_universe = 3
 """
-MARKUP = "<script>alert(1)</script><img src=x>"
 PIXEL = "(canvas, [x, y]) => [...canvas.getContext('2d').getImageData(x, y, 1, 1).data].slice(0, 3)"
-MISFITS = """() => [...document.querySelectorAll("button, a, input, select, summary")]
-    .filter((each) => each.checkVisibility())
-    .map((each) => [each.outerHTML, each.getBoundingClientRect()])
-    .filter(([, box]) => box.height < 44 || box.width < 44 || box.right > document.documentElement.clientWidth)
-    .map(([html]) => html)"""
 
 
 def verdict(page):

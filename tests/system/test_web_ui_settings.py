@@ -96,6 +96,37 @@ def test_every_key_of_the_schema_has_a_field(booth):
     assert keys(booth.api("GET", "config/schema"), "set") - set(shown) == set()
 
 
+def test_bare_names_and_rows_without_a_name_are_edited_and_merged_with_nothing_lost(booth):
+    row = {"play": "a", "start": "17:00", "end": "18:00"}
+    booth.run(f"""{SETTINGS}
+[[playlists]]
+name = "evening"
+items = ["a", {{ seconds = 5 }}, "a", "b"]
+lead_in = "c"
+
+[[schedule]]
+play = "a"
+start = "17:00"
+end = "18:00"
+""")
+    page = booth.open("settings")
+    unfold(page, "playlists", "playlists.0.items.0", "playlists.0.items.3", "schedule")
+    expect(field(page, "playlists.0.lead_in.0.play")).to_have_value("c")
+    field(page, "playlists.0.items.3.seconds").fill("9")
+    field(page, "playlists.0.items.0:remove").click()
+    press(page, "Add row")
+    for key, value in (row | {"play": "mine"}).items():
+        field(page, f"schedule.1.{key}").fill(value)
+    booth.api("PATCH", "config", [{"path": ["schedule"], "value": [row | {"play": "theirs"}, row]}])
+    booth.excuse("412")
+    press(page, "Save")
+    press(page, "Load theirs, keep mine")
+    save(page)
+    items = [{"seconds": 5}, "a", {"play": "b", "seconds": 9}]
+    assert saved(booth)["playlists"] == [{"name": "evening", "items": items, "lead_in": "c"}]
+    assert saved(booth)["schedule"] == [row | {"play": "theirs"}, row, row | {"play": "mine"}]
+
+
 def test_outputs_strings_and_supplies_are_added_moved_and_removed(booth):
     booth.run(SETTINGS)
     page = booth.open("settings")

@@ -10,6 +10,14 @@ import { fleet } from "./fleet/fleet.js";
 import { editor } from "./settings/editor.js";
 import { file } from "./settings/file.js";
 import { colourOrder } from "./settings/order.js";
+import { fileList } from "./shows/files.js";
+import { multisync } from "./shows/multisync.js";
+import { options, sound } from "./shows/options.js";
+import { place } from "./shows/place.js";
+import { playing } from "./shows/playing.js";
+import { playlists } from "./shows/playlists.js";
+import { recording } from "./shows/recording.js";
+import { schedule } from "./shows/schedule.js";
 import { events } from "./watch/events.js";
 import { findings } from "./watch/findings.js";
 import { outputs, previews } from "./watch/outputs.js";
@@ -28,6 +36,13 @@ export const VIEWS = [
     side: [sources, supplies, setup, xlights, events],
   },
   { id: "control", title: "Control", main: [master, patterns], side: [previews, lock] },
+  {
+    id: "shows",
+    title: "Shows",
+    top: [playing],
+    main: [findings, fileList, playlists, schedule],
+    side: [multisync, options, sound, place, recording],
+  },
   { id: "fleet", title: "Fleet", main: [fleet] },
   { id: "settings", title: "Settings", main: [editor], side: [colourOrder, file] },
 ];

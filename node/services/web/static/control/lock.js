@@ -10,7 +10,7 @@ export function lock() {
     element: card(
       "Show lock",
       hint(
-        "While locked, the node refuses tests, the master and new settings, also after a restart. Senders and Blackout work as ever.",
+        "While locked, the node refuses tests, the master, new settings and changes to files, also after a restart. Senders, playing and Blackout work as ever.",
       ),
       toggle,
     ),

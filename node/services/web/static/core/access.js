@@ -11,7 +11,7 @@ const asking = new Map(); // by owner, so that no dialog's code goes to another
 const OWN = { key: "code", title: "Changes need the access code", test: (code) => request("POST", "access", { code }) };
 
 /**
- * As `request`. A code that is turned down is forgotten, and never sent again.
+ * As `request`, or as the function in `options.by`. A code that is turned down is forgotten, and never sent again.
  * `owner` is whose code it takes. Each has its own, since anything on the network can claim to be a node.
  */
 export async function change(method, path, options = {}, owner = OWN) {
@@ -22,7 +22,7 @@ export async function change(method, path, options = {}, owner = OWN) {
     }
     const code = kept.get(owner.key) ?? (await asking.get(owner.key));
     try {
-      const answer = await request(method, path, { ...options, code });
+      const answer = await (options.by ?? request)(method, path, { ...options, code });
       refresh();
       return answer;
     } catch (error) {

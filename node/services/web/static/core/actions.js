@@ -6,7 +6,8 @@ import { attempt } from "./toast.js";
 
 const DEFAULT_PORT = 8080;
 
-export const act = (path, body) => attempt(() => change("PUT", path, { body }));
+export const act = (path, body, method = "PUT") => attempt(() => change(method, path, { body }));
+export const stopRecording = () => attempt(() => change("DELETE", "recording"));
 export const stopTest = () => attempt(() => change("DELETE", "test"));
 
 /** Any request that answers with new settings. They may move the web UI, after which no status will say so. */

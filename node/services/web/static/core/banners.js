@@ -1,6 +1,6 @@
 // What overrides the show, or this page, stays in sight in every view, with its way out.
 
-import { act, stopTest } from "./actions.js";
+import { act, stopRecording, stopTest } from "./actions.js";
 import { button, h, keepRows, setText } from "./dom.js";
 import { node } from "./node.js";
 import { clock, names } from "./words.js";
@@ -14,7 +14,7 @@ function* banners({ status, reachable, heardAt, movedTo }) {
     yield { key: "gone", tone: "bad", text: `The node cannot be reached. Trying again…${since}` };
   }
   if (!reachable || !status) return;
-  const { test, master, locked, outputs, xlights } = status;
+  const { test, master, locked, outputs, xlights, recording } = status;
   if (test) {
     const where = test.outputs.length === outputs.length ? "all outputs" : names(test.outputs);
     const text = `${test.pattern === "identify" ? "Identifying" : `Test: ${test.pattern}`} on ${where}`;
@@ -25,6 +25,11 @@ function* banners({ status, reachable, heardAt, movedTo }) {
       timer: `${clock(test.seconds_left)} left`,
       control: () => button("Stop", stopTest),
     };
+  }
+  if (recording) {
+    const text = recording.armed ? "Ready to record." : "Recording.";
+    const control = () => button("Stop", stopRecording);
+    yield { key: "recording", tone: "info", text, timer: clock(recording.seconds), control };
   }
   if (master.blackout) {
     const control = () => button("Lift blackout", () => act("master", { blackout: false }));

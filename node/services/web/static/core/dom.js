@@ -23,6 +23,9 @@ export const hint = (...text) => h("p", { class: "hint" }, text);
 export const labelled = (text, control) => h("label", { class: "labelled" }, h("span", {}, text), control);
 export const option = (value, label = value) => h("option", { value }, label);
 
+/** A checkbox in its label, whose `control` it is. */
+export const tick = (text, checked) => h("label", { class: "tick" }, h("input", { type: "checkbox", checked }), text);
+
 /** Leaves the same text alone, so that it stays selected and a screen reader does not repeat it. */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;

@@ -29,7 +29,14 @@ export function names(all, most = 3) {
 
 export function clock(seconds) {
   const whole = Math.max(0, Math.ceil(seconds));
-  return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
+  const [hours, minutes, two] = [Math.floor(whole / 3600), Math.floor(whole / 60), (n) => String(n).padStart(2, "0")];
+  return `${minutes > 60 ? `${hours}:${two(minutes % 60)}` : minutes}:${two(whole % 60)}`;
+}
+
+export function size(bytes) {
+  const power = [3, 2].find((each) => bytes >= 1000 ** each) ?? 1;
+  const number = bytes / 1000 ** power;
+  return `${number.toFixed(number < 10 ? 1 : 0)} ${["kB", "MB", "GB"][power - 1]}`;
 }
 
 export function duration(seconds) {

@@ -43,7 +43,17 @@ export function merge(base, mine, theirs) {
     return Object.keys(rest).length ? rest : undefined;
   }
   const lists = [base ?? [], mine ?? [], theirs ?? []];
-  return lists.every(isTables) && lists[2].length ? mergeLists(...lists) : mine;
+  if (!lists.every(Array.isArray) || !lists[2].length) return mine;
+  if (lists.every(isTables) && lists.flat().every((table) => "name" in table)) return mergeLists(...lists);
+  return lists.flat().some(isTable) ? mergeNameless(...lists) : mine;
+}
+
+/** Such as the schedule's rows, which are known only by what they hold. One that we both changed is kept twice. */
+function mergeNameless(base, mine, theirs) {
+  const has = (list, row) => list.some((each) => same(each, row));
+  const rows = mine.filter((row) => has(theirs, row) || !has(base, row));
+  theirs.forEach((row, place) => has(base, row) || has(mine, row) || rows.splice(place, 0, draftOf(row)));
+  return rows;
 }
 
 function mergeLists(base, mine, theirs) {

@@ -1,11 +1,11 @@
 // One key's control, made from its schema. What the node would not take is sent as typed, so that it can say why.
 
 import { h, option } from "../core/dom.js";
+import { isYes } from "../core/settings.js";
 import { capital } from "../core/words.js";
 
-const UNITS = { a: "A", ma: "mA", v: "V", s: "s", us: "µs", ns: "ns", hz: "Hz" };
-const WORDS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP", xlights: "xLights", leds: "LEDs", mdns: "mDNS" };
-const YES = ["true", "yes", "on", "1"];
+const UNITS = { a: "A", ma: "mA", v: "V", s: "s", ms: "ms", us: "µs", ns: "ns", hz: "Hz" };
+const WORDS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP", xlights: "xLights", leds: "LEDs", mdns: "mDNS", multisync: "MultiSync" };
 
 /** "max_current_a" is "Max current (A)". */
 export function titleOf(key) {
@@ -20,7 +20,7 @@ const isNumeric = (schema) => ["integer", "number"].includes(schema.type);
 function toText(schema, value) {
   if (value === undefined) return "";
   const plain = String(value).trim().toLowerCase();
-  if (schema.type === "boolean") return String(YES.includes(plain));
+  if (schema.type === "boolean") return String(isYes(value));
   if (schema.enum) return String(schema.enum.find((each) => String(each).toLowerCase() === plain) ?? value);
   if (Array.isArray(value)) return value.join(", ");
   return typeof value === "object" ? JSON.stringify(value) : String(value);
@@ -66,7 +66,8 @@ function controlFor(schema, id, text, required) {
       unlisted,
     );
   }
-  const inputmode = { integer: "numeric", number: "decimal" }[schema.type];
+  // A phone's number pad has no minus.
+  const inputmode = !(schema.minimum < 0) && { integer: "numeric", number: "decimal" }[schema.type];
   return h("input", {
     id,
     inputmode,

@@ -1,6 +1,7 @@
 // The form, made from the schema, so that a new key appears by itself.
 
 import { button, fill, fold, h, hint } from "../core/dom.js";
+import { listOf } from "../core/settings.js";
 import { count } from "../core/words.js";
 import { setAt, valueAt } from "./draft.js";
 import { field, titleOf } from "./field.js";
@@ -14,7 +15,11 @@ const idOf = (path) => ["set", ...path].join(".");
 const isList = (schema) => Boolean(schema.items?.properties);
 const isGroup = (schema) => Boolean(schema.properties) || isList(schema);
 const takenOver = (list) => list?.["x-takes-over"] ?? []; // the keys that move from a table into its list's items
-const singular = (key) => key.replace(/ies$/, "y").replace(/s$/, "");
+const NOUNS = { schedule: "row", lead_in: "item", lead_out: "item" };
+const singular = (key) => NOUNS[key] ?? key.replace(/ies$/, "y").replace(/s$/, "");
+const firstKey = (schema) => Object.keys(schema.properties)[0];
+/** A bare value, such as a name in a playlist, stands for a table with that as its first key. */
+const tableOf = (schema, value = {}) => (typeof value === "object" ? value : { [firstKey(schema)]: value });
 
 export class Form {
   element = h("div", { class: "column" });
@@ -84,7 +89,7 @@ export class Form {
   }
 
   #group(schema, path, kind, open) {
-    const size = isList(schema) && valueAt(this.draft, path)?.length;
+    const size = isList(schema) && listOf(valueAt(this.draft, path)).length;
     const summary = [
       h("strong", {}, titleOf(path.at(-1))),
       h("span", { class: "hint" }, isList(schema) ? size || "none" : schema.description),
@@ -96,8 +101,15 @@ export class Form {
     return this.#fold(idOf(path), summary, content, kind, open);
   }
 
+  /** Also where a list's only member is written bare. */
+  #tableAt(schema, path) {
+    const parent = valueAt(this.draft, path.slice(0, -1));
+    const isItem = typeof path.at(-1) === "number";
+    return tableOf(schema, isItem ? listOf(parent)[path.at(-1)] : valueAt(this.draft, path));
+  }
+
   #table(schema, path) {
-    const table = valueAt(this.draft, path) ?? {};
+    const table = this.#tableAt(schema, path);
     const keys = Object.keys(schema.properties);
     const hasProblem = (key) =>
       [...this.#problems.keys()].some((id) => `${id}.`.startsWith(`${idOf([...path, key])}.`));
@@ -127,6 +139,10 @@ export class Form {
       .map((key) => {
         const [at, id] = [[...path, key], idOf([...path, key])];
         const onChange = (value) => {
+          if (typeof path.at(-1) === "number") {
+            const items = listOf(valueAt(this.draft, path.slice(0, -1)));
+            setAt(this.draft, path.slice(0, -1), items.with(path.at(-1), this.#tableAt(schema, path)));
+          }
           setAt(this.draft, at, value);
           this.onEdit();
         };
@@ -137,7 +153,7 @@ export class Form {
           required,
           onChange,
           schema: schema.properties[key],
-          value: valueAt(this.draft, at),
+          value: this.#tableAt(schema, path)[key],
           problem: this.#problems.get(id),
         });
       });
@@ -155,11 +171,11 @@ export class Form {
   }
 
   #list(schema, path) {
-    const items = valueAt(this.draft, path) ?? [];
+    const items = listOf(valueAt(this.draft, path));
     const noun = singular(path.at(-1));
     const add = () => {
       const item = this.#newItem(schema, path, items, noun);
-      this.#rearrange(path, [...items, item], `${idOf([...path, items.length])}.name`);
+      this.#rearrange(path, [...items, item], `${idOf([...path, items.length])}.${firstKey(schema.items)}`);
       document.activeElement.scrollIntoView({ block: "center" });
     };
     return [
@@ -172,7 +188,7 @@ export class Form {
   #newItem(schema, path, items, noun) {
     let number = items.length + 1;
     while (items.some((item) => item.name === `${noun} ${number}`)) number++;
-    const item = { name: `${noun} ${number}` };
+    const item = schema.items.properties.name ? { name: `${noun} ${number}` } : {};
     const output = items.length ? {} : valueAt(this.draft, path.slice(0, -1));
     for (const key of takenOver(schema).filter((each) => each in output)) {
       item[key] = output[key];
@@ -182,8 +198,10 @@ export class Form {
   }
 
   #item(schema, path, items, place) {
-    const [item, at, noun] = [items[place], [...path, place], singular(path.at(-1))];
-    const others = items.filter((each) => each !== item);
+    const [item, at, noun] = [tableOf(schema, items[place]), [...path, place], singular(path.at(-1))];
+    // Read when pressed, as an edit may have turned a bare name into a table.
+    const now = () => listOf(valueAt(this.draft, path));
+    const others = () => now().toSpliced(place, 1);
     const tool = (label, name, onclick, disabled) =>
       button(label, onclick, {
         id: `${idOf(at)}:${name}`,
@@ -196,10 +214,10 @@ export class Form {
       const onclick = () =>
         this.#rearrange(
           path,
-          [...others.slice(0, to), item, ...others.slice(to)],
+          others().toSpliced(to, 0, now()[place]),
           `${idOf([...path, to])}:${atEnd ? "summary" : name}`,
         );
-      return items.length > 1 && tool(label, name, onclick, !items[to]);
+      return items.length > 1 && tool(label, name, onclick, !(to in items));
     };
     const content = () => [
       this.#problemAt(at),
@@ -209,7 +227,7 @@ export class Form {
         { class: "row end" },
         move("Move up", "up", place - 1),
         move("Move down", "down", place + 1),
-        tool("Remove", "remove", () => this.#rearrange(path, others, `${idOf(path)}:add`)),
+        tool("Remove", "remove", () => this.#rearrange(path, others(), `${idOf(path)}:add`)),
       ),
     ];
     const facts = [
@@ -217,9 +235,11 @@ export class Form {
       item.strings && count(item.strings.length, "string"),
       item.chip,
       item.device,
+      item.start && `${item.start} to ${item.end}`,
+      item.seconds && `${item.seconds} s`,
     ].filter(Boolean);
     const summary = [
-      h("strong", {}, String(item.name ?? `${noun} ${place + 1}`)),
+      h("strong", {}, String(item.name ?? item.play ?? `${noun} ${place + 1}`)),
       h("span", { class: "hint" }, facts.join(" · ")),
     ];
     return this.#fold(idOf(at), summary, content, "item", items.length === 1);
@@ -228,7 +248,7 @@ export class Form {
   #rearrange(path, items, focusId) {
     // A fold goes with its table.
     const wasOpen = new Map(
-      (valueAt(this.draft, path) ?? []).map((item, place) => [
+      listOf(valueAt(this.draft, path)).map((item, place) => [
         item,
         document.getElementById(idOf([...path, place])).open,
       ]),

@@ -84,7 +84,7 @@ function setupCard(wrap, withSignal) {
   return {
     element,
     update(node) {
-      element.hidden = node.status.sources.length > 0 !== withSignal;
+      element.hidden = (node.status.sources.length > 0 || Boolean(node.status.playback)) !== withSignal;
       redraw(body, [node.status.settings.etag, node.status.addresses], () => instructions(node));
     },
   };

@@ -1,6 +1,7 @@
 // Who is sending, and which universes arrive. Both may run to thousands, so both are summed up.
 
 import { card, h, hint, redraw } from "../core/dom.js";
+import { titleOf } from "../core/playable.js";
 import { TITLES, count, spans } from "../core/words.js";
 
 const MOST_SOURCES = 12;
@@ -16,6 +17,10 @@ function describe({ name, address, protocol, rate_hz, priority, synced, gaps, in
     gaps && count(gaps, "gap"),
   ];
   return { title: name || address, facts: facts.filter(Boolean).join(" · "), in_control };
+}
+
+function describeOwn({ name, in_control }) {
+  return { title: "This node", facts: `Plays ${titleOf(name)}`, in_control };
 }
 
 function drawSources({ shown, more }) {
@@ -84,12 +89,10 @@ export function sources() {
     element: card("Sources", senders, universes),
     update({ status }) {
       const sorted = [...status.sources].sort((a, b) => b.in_control - a.in_control);
-      redraw(
-        senders,
-        { shown: sorted.slice(0, MOST_SOURCES).map(describe), more: sorted.length - MOST_SOURCES },
-        drawSources,
-      );
-      universes.hidden = sorted.length > 0 && sorted.every((source) => source.protocol === "ddp");
+      const own = status.playback ? [describeOwn(status.playback)] : [];
+      const shown = [...own, ...sorted.slice(0, MOST_SOURCES).map(describe)];
+      redraw(senders, { shown, more: sorted.length - MOST_SOURCES }, drawSources);
+      universes.hidden = shown.length > 0 && sorted.every((source) => source.protocol === "ddp");
       redraw(universes, sumUp(status), drawUniverses);
     },
   };

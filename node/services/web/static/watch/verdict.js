@@ -1,6 +1,7 @@
 // The first thing on the page: is it lit, and if not, why?
 
 import { h, setText } from "../core/dom.js";
+import { titleOf } from "../core/playable.js";
 import { TITLES, count, names } from "../core/words.js";
 import { STATES, statesOf } from "./state.js";
 
@@ -16,11 +17,16 @@ function judge(node) {
     return ["good", "Lit", summary(status, plan)];
   const all = those.length === states.length;
   const word = worst.dark ? "Dark" : worst.label;
-  const why =
-    worst === STATES.unfed && !status.sources.length
-      ? "No signal is reaching the node's channels. Multicast on other universes cannot be heard here."
-      : worst.why;
-  return [worst.tone, all ? word : `${word}: ${names(those)}`, why];
+  return [worst.tone, all ? word : `${word}: ${names(those)}`, why(worst, status)];
+}
+
+const ownShow = ({ item, paused }) => `The node ${paused ? "has paused" : "is playing"} ${titleOf(item)} by itself`;
+
+function why(state, { sources, playback }) {
+  if (state === STATES.black && playback?.in_control) return `${ownShow(playback)}, and that is black here.`;
+  return state === STATES.unfed && !sources.length
+    ? "No signal is reaching the node's channels. Multicast on other universes cannot be heard here."
+    : state.why;
 }
 
 function summary(status, plan) {
@@ -30,6 +36,7 @@ function summary(status, plan) {
     .map((each) => `${each.name || each.address} (${TITLES[each.protocol]})`);
   return [
     `${count(pixels, "pixel")} on ${count(status.outputs.length, "output")}${senders.length ? `, from ${names(senders)}` : ""}.`,
+    status.playback?.in_control && `${ownShow(status.playback)}.`,
     status.master.level < 100 && `The master is at ${status.master.level}%.`,
     plan.outputs.every((output) => output.driver === "virtual") && "Virtual outputs light only this page.",
   ]

@@ -1,0 +1,83 @@
+// The node's files, and everything that can be played: whatever names one of those offers all that are listed here.
+
+import { act } from "./actions.js";
+import { h, option, redraw } from "./dom.js";
+import { tryGet } from "./http.js";
+import { announce, node } from "./node.js";
+import { keyAt, setting } from "./setting.js";
+import { listOf, settings } from "./settings.js";
+
+const PERIOD_MS = 5000;
+export const PARTS = { lead_in: "Lead-in", items: "Items", lead_out: "Lead-out" };
+
+let [known, askedAt, turn] = [null, -Infinity, 0];
+
+/** What GET sequences gives, or null until it has come. It is kept fresh while it is asked for. */
+export function files() {
+  if (node.reachable && performance.now() - askedAt > PERIOD_MS) reloadFiles();
+  return known;
+}
+
+export async function reloadFiles() {
+  askedAt = performance.now();
+  const mine = ++turn;
+  const answer = await tryGet("sequences", { isSlow: true });
+  if (!answer || (known && mine !== turn)) return;
+  known = answer;
+  announce();
+}
+
+/** Each is { title, isItem, all }, where `isItem` says that a playlist can hold one, and `all` is of { name, seconds }. */
+export const kinds = () => [
+  { title: "Playlists", isItem: false, all: (settings()?.playlists ?? []).map(({ name }) => ({ name: String(name) })) },
+  { title: "Sequences", isItem: true, all: files()?.sequences ?? [] },
+];
+
+export const itemKinds = () => kinds().filter((kind) => kind.isItem);
+export const folded = (name) => String(name).normalize("NFC").toLowerCase();
+export const titleOf = (name) => String(name).replace(/\.fseq$/i, "");
+export const play = (name) => act("play", { name });
+
+/** A playlist's part, with each bare name as { play }. */
+export const itemsOf = (playlist, part) =>
+  listOf(playlist[part]).map((item) => (typeof item === "object" ? { ...item } : { play: item }));
+
+/** Gives a function that finds an item as the node does: in any letter case, and with or without its ending. */
+export function itemFinder() {
+  const key = (name) => folded(name).replace(/\.[fe]seq$/, "");
+  const byName = new Map(itemKinds().flatMap(({ all }) => all.map((each) => [key(each.name), each])));
+  return (name) => byName.get(key(name));
+}
+
+/** For `saveSettings`: whatever played `old` now plays `name`. */
+export function rename(all, old, name) {
+  const items = (all.playlists ?? []).flatMap((each) => Object.keys(PARTS).flatMap((part) => listOf(each[part])));
+  const uses = [...(all.schedule ?? []), ...items].map((table) => [table, "play"]);
+  for (const [table, key] of [...uses, [all.shows, "idle"], [all.shows, "fallback"]])
+    if (table?.[key] !== undefined && folded(table[key]) === folded(old)) table[key] = name;
+}
+
+/** Fills a <select>, and chooses `name`, also if there is no such thing. `blank` is the label of no choice. */
+export function offer(select, name, { blank, from = kinds() } = {}) {
+  const groups = from.filter(({ all }) => all.length).map(({ title, all }) => [title, all.map((each) => each.name)]);
+  const unlisted = name && !groups.some(([, names]) => names.includes(name)) && name;
+  redraw(select, [groups, unlisted], () => [
+    blank && option("", blank),
+    unlisted && option(unlisted),
+    groups.map(([label, names]) =>
+      h(
+        "optgroup",
+        { label },
+        names.map((each) => option(each, titleOf(each))),
+      ),
+    ),
+  ]);
+  if ((name || blank) && select.value !== name) select.value = name;
+}
+
+/** A setting that names something to play. */
+export function playableSetting(label, path, about, from = kinds) {
+  const select = h("select");
+  const show = (name) => offer(select, name, { blank: "Nothing", from: from() });
+  return setting(label, select, { about, show, ...keyAt(path) });
+}
