@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _add_shows(plan: Plan, described: dict[str, Any], unix_s: float) -> None:
     settings = plan.settings
-    is_placed = any(each.show_channel for output in settings.outputs for each in (output, *output.strings))
+    is_placed = any(each.show_channel or any(one.show_channel for one in each.strings) for each in settings.outputs)
     if is_placed or settings.shows.first_channel or settings.playlists or settings.schedule:
         channels = [[each.start + 1, each.stop] for each in plan.show.channels]
         described["show"] = {"channels": channels, "unplaced": plan.show.unplaced}

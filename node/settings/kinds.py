@@ -112,7 +112,7 @@ class _YesOrNo(Otherwise):
 Switch = Annotated[bool, _YesOrNo("{} is neither true nor false.", "Write true or false.")]
 AnyTable = Annotated[dict[str, Any], Otherwise("{} is not a table.", "Write it as { key = value }.")]
 
-_ONE_LINE = re.compile(r"^(?=.*\S)[^\x00-\x1f\x7f-\x9f\u2028\u2029]*$")
+ONE_LINE = re.compile(r"^(?=.*\S)[^\x00-\x1f\x7f-\x9f\u2028\u2029]*$")
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ class Text(Kind):
     examples: tuple[str, ...] = ()
 
     def bounds(self) -> dict[str, Any]:
-        return {"min_length": 1, "max_length": self.longest, "pattern": _ONE_LINE}
+        return {"min_length": 1, "max_length": self.longest, "pattern": ONE_LINE}
 
     def read(self, written: object, check: Check) -> object:
         if isinstance(written, bool) or not isinstance(written, str | int):

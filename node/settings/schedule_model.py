@@ -8,11 +8,11 @@ from node.settings.times import WEEKDAYS, DayText, TimeText, Weekday, ZoneName
 
 MAX_ROWS = 200
 
-Timezone = Annotated[str, ZoneName(64)]
+Timezone = Annotated[str, ZoneName(64, ("Europe/Berlin", "America/Chicago", "Australia/Sydney", "UTC"))]
 Latitude = Annotated[float, Between(-90, 90)]
 Longitude = Annotated[float, Between(-180, 180)]
-_Time = Annotated[str, TimeText(32)]
-_Day = Annotated[str, DayText(32)]
+_Time = Annotated[str, TimeText(32, ("17:30", "24:00", "sunset-15", "dusk", "dawn", "sunrise"))]
+_Day = Annotated[str, DayText(32, ("12-01", "2027-12-01"))]
 _Weekday = Annotated[str, Weekday(WEEKDAYS)]
 
 

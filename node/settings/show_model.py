@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, ConfigDict
 
 from node.settings.audio_device import AudioDeviceName
-from node.settings.kinds import Between, DeviceName, Many, Switch, Text, Word
+from node.settings.kinds import ONE_LINE, Between, DeviceName, Many, Switch, Text, Word
 from node.settings.output_model import Percent, ShowChannel
 from node.settings.schedule_model import Latitude, Longitude, Timezone
 from node.settings.table import Reading, Table, setting
@@ -54,7 +54,7 @@ class ShowSettings(Table, frozen=True):
 class Item(Table, frozen=True):
     """A bare name stands for { play = name }."""
 
-    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"]})
+    model_config = ConfigDict(json_schema_extra={"type": ["object", "string"], "pattern": ONE_LINE.pattern})
 
     play: PlayName | None = setting("A sequence. Without one, the item is a dark pause.", None)
     seconds: Annotated[float, Between(0.1, 86_400)] | None = setting(

@@ -3,10 +3,11 @@
 import re
 from contextlib import suppress
 from datetime import date, time
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from node.settings.kinds import Check, Invalid, Text, Word
 from node.settings.problems import quoted
+from node.settings.schema import Schema
 
 DAY_S = 86_400
 MORNING, EVENING = ("dawn", "sunrise"), ("sunset", "dusk")
@@ -83,12 +84,25 @@ def weekday(written: object) -> object:
     return next((name[:3] for name in _DAY_NAMES if len(text) > 1 and f"{name}s".startswith(text)), written)
 
 
-class TimeText(Text):
+class _Spelt(Text):
+    """The schema has the plain spelling only."""
+
+    plain: ClassVar[str]
+
+    def describe(self, schema: Schema) -> Schema:
+        return super().describe(schema) | {"pattern": f"^({self.plain})$"}
+
+
+class TimeText(_Spelt):
+    plain = r"([01]?\d|2[0-3])(:[0-5]\d){1,2}|24:00|(dawn|sunrise|sunset|dusk)([+-]\d{1,3})?"
+
     def read(self, written: object, check: Check) -> object:
         return check(str(TimeOfDay.of(written)))
 
 
-class DayText(Text):
+class DayText(_Spelt):
+    plain = r"(\d{4}-)?(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])"
+
     def read(self, written: object, check: Check) -> object:
         return check(str(Day.of(written)))
 
@@ -98,7 +112,9 @@ class Weekday(Word):
         return super().read(weekday(written), check)
 
 
-class ZoneName(Text):
+class ZoneName(_Spelt):
+    plain = r"[A-Z][A-Za-z0-9_+/-]+"
+
     def read(self, written: object, check: Check) -> object:
         import zoneinfo
 

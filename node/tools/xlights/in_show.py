@@ -29,7 +29,7 @@ class InShow:
         else:
             if not feed.universes or feed.universes[0].number == numbering.first(feed.protocol):
                 self._first = _whole(self._document.get("shows", {}).get("first_channel"))
-            if any(_KEY in each.table for each in (*ports, *strings)):
+            if any(_KEY in each.table for each in ports) or any(_KEY in each.table for each in strings):
                 self.notes.append("Each show_channel is kept. If models have moved in the show, import it again.")
 
     def write(self, port: Port, places: Sequence[Place]) -> None:

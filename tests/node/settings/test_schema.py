@@ -20,6 +20,9 @@ LEAST = {
     "outputs": OUTPUT,
     "strings": {"name": "a", "pixels": 1},
     "supplies": {"name": "a", "max_current_a": 1},
+    "playlists": {"name": "a", "items": ["a"]},
+    **{key: {"play": "a"} for key in ("lead_in", "items", "lead_out")},
+    "schedule": {"play": "a", "start": "17:30", "end": "23:00"},
     "chips": {"name": "a", "order": "RGB", "reset_us": 1}
     | {key: [1, 2] for key in ("zero_high_ns", "one_high_ns", "period_ns")},
 }
@@ -53,8 +56,10 @@ def candidates(schema):
         case "boolean":
             yield from (True, False, 2, "x")
         case "string":
-            yield from (*TEXTS, *schema.get("enum", ()), True, 1.5)
+            yield from (*TEXTS, *schema.get("enum", ()), *schema.get("examples", ()), True, 1.5)
             yield from ("x" * (schema.get("maxLength", 0) + more) for more in (0, 1))
+        case ["object", "string"]:
+            yield from (*TEXTS, {}, {"stray": 1}, [], True)
         case "object":
             yield from ({}, {"stray": 1}, [], "x")
         case "array":
