@@ -198,3 +198,36 @@ class Bridge(Transport):
     @property
     def other_version(self) -> int | None: ...
     def close(self) -> None: ...
+
+def effects() -> list[tuple[str, str, list[str], list[str]]]:
+    """Each one's name, its description, the keys of a look that it uses, and its default colours."""
+
+@final
+class Canvas:
+    """A node's strings, in a picture of `size` channels.
+
+    A string is its runs of channels (start, stop), its input, its pixels' x and y as C floats, and a seed for chance.
+    """
+
+    def __new__(
+        cls, size: int, strings: Sequence[tuple[Sequence[tuple[int, int]], str, bytes, bytes, int]]
+    ) -> Canvas: ...
+    def mix(self, before: bytes, after: bytes, share: float) -> bytes:
+        """A crossfade: `before` at 0, `after` at 1. The two channels of a 16-bit level move as one number."""
+
+@final
+class Renderer:
+    """A look is its effect, its colours (for RGB inputs, then for RGBW), its speed, size and direction.
+
+    `contents` has for each string a look's index, or captured levels and their input; and a level, 0 to 1.
+    """
+
+    def __new__(
+        cls,
+        canvas: Canvas,
+        looks: Sequence[tuple[str, Sequence[Sequence[Sequence[float]]], float, float, str | None]],
+        contents: Sequence[tuple[int | tuple[bytes, str], float] | None],
+    ) -> Renderer: ...
+    @property
+    def moves(self) -> bool: ...
+    def render(self, time_s: float) -> bytes: ...

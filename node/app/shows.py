@@ -8,7 +8,7 @@ from pathlib import Path
 from node.app.state import State
 from node.engine.engine import Engine
 from node.settings.plan import Plan
-from node.settings.show_model import Item
+from node.settings.show_model import Item, folded
 from node.sources.network.presence import Presence
 from node.sources.shows.audio import Audio
 from node.sources.shows.clip import Clip, Pause
@@ -74,6 +74,10 @@ class Shows:
     async def _open(self, item: Item, position_s: float) -> Clip:
         if not item.play:
             return Pause(self._plan)
+        if scene := self._plan.scenes.get(folded(item.play)):
+            from node.sources.shows.scene_clip import SceneClip
+
+            return await asyncio.to_thread(SceneClip, scene, self._plan)
         from node.sources.shows.sequence_clip import open_sequence
 
         return await open_sequence(await asyncio.to_thread(self.library.sequence, item.play), self._plan, position_s)

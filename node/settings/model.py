@@ -19,6 +19,7 @@ from node.settings.output_model import (
     Start,
     SupplyName,
 )
+from node.settings.scene_model import MAX_SCENES, SceneSettings
 from node.settings.schedule_model import MAX_ROWS, ScheduleRow
 from node.settings.schema import Schema
 from node.settings.show_model import MAX_PLAYLISTS, PlaylistSettings, ShowSettings
@@ -145,6 +146,7 @@ class Settings(Table, frozen=True):
     supplies: Annotated[tuple[SupplySettings, ...], Many(MAX_OUTPUTS)] = setting("Shared power supplies.", ())
     chips: Annotated[tuple[ChipSettings, ...], Many(32)] = setting("Chips of your own.", ())
     shows: ShowSettings = section("What the node plays itself.")
+    scenes: Annotated[tuple[SceneSettings, ...], Many(MAX_SCENES)] = setting("Looks that the node makes itself.", ())
     playlists: Annotated[tuple[PlaylistSettings, ...], Many(MAX_PLAYLISTS)] = setting("Lists of sequences.", ())
     schedule: Annotated[tuple[ScheduleRow, ...], Many(MAX_ROWS)] = setting(
         "What plays when. Where rows overlap, the earlier one wins.", ()

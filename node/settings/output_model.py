@@ -26,6 +26,7 @@ SupplyName = Annotated[Name, AfterValidator(lambda name: unicodedata.normalize("
 Amps = Annotated[float, Between(0.001, 10_000)]
 Percent = Annotated[int, Between(0, 100)]
 Order = Annotated[str, Word(ORDERS)]
+Input = Annotated[Literal["rgb", "rgbw", "rgb16", "rgbw16"], Word()]
 Slot = Annotated[int, Between(1, 512)]
 SacnUniverse = Annotated[int, Between(1, sacn.MAX_UNIVERSE)]
 ArtNetUniverse = Annotated[int, Between(0, artnet.MAX_UNIVERSE)]
@@ -124,9 +125,7 @@ class Colour(Table, frozen=True):
     white_balance: Annotated[tuple[Annotated[float, Between(0, 100)], ...], PerColour(lambda _: 100)] | None = setting(
         "In percent. Default: 100.", None
     )
-    input: Annotated[Literal["rgb", "rgbw", "rgb16", "rgbw16"], Word()] | None = setting(
-        "A pixel's channels. Default: the chip's colours, in 8 bits.", None
-    )
+    input: Input | None = setting("A pixel's channels. Default: the chip's colours, in 8 bits.", None)
     derive_white: Switch | None = setting("Whether RGB input lights an RGBW chip's white LED.", None)
 
 

@@ -15,9 +15,11 @@ from protocols import sacn
 MAX_PLAYLISTS = 100
 MAX_ITEMS = 1000
 MAX_LEAD_ITEMS = 32
+WHITE_K = 4000
 
-PlayName = Annotated[str, Text(255)]  # of a playlist or a sequence
-_Name = Annotated[str, Text(63), AfterValidator(lambda name: unicodedata.normalize("NFC", name))]
+PlayName = Annotated[str, Text(255)]  # of a playlist, a sequence or a scene
+ShowName = Annotated[str, Text(63), AfterValidator(lambda name: unicodedata.normalize("NFC", name))]
+FadeSeconds = Annotated[float, Between(0, 3600)]
 _OffsetMs = Annotated[int, Between(-5000, 5000)]
 
 
@@ -37,6 +39,10 @@ class ShowSettings(Table, frozen=True):
         "The priority of what the node plays itself. A console with a higher one takes over.", 50
     )
     idle: PlayName | None = setting("What plays when nothing else does, also at power-on. Default: nothing.", None)
+    fade_s: FadeSeconds = setting("How long a scene takes to fade in.", 1)
+    white_k: Annotated[int, Between(2000, 10_000)] = setting(
+        "The colour temperature of RGBW pixels' white LEDs, for a scene's colours such as 2700K.", WHITE_K
+    )
     timezone: Timezone | None = setting("The schedule's, such as \"Europe/Berlin\". Default: the machine's.", None)
     latitude: Latitude | None = setting("For sunrise and sunset, in degrees north.", None)
     longitude: Longitude | None = setting("For sunrise and sunset, in degrees east.", None)
@@ -56,9 +62,9 @@ class Item(Table, frozen=True):
 
     model_config = ConfigDict(json_schema_extra={"type": ["object", "string"], "pattern": ONE_LINE.pattern})
 
-    play: PlayName | None = setting("A sequence. Without one, the item is a dark pause.", None)
+    play: PlayName | None = setting("A sequence or a scene. Without one, the item is a dark pause.", None)
     seconds: Annotated[float, Between(0.1, 86_400)] | None = setting(
-        "How long it lasts. Default: the whole sequence.", None
+        "How long it lasts. Default: the whole sequence. A scene needs it.", None
     )
 
     @classmethod
@@ -71,7 +77,7 @@ class Item(Table, frozen=True):
 
 
 class PlaylistSettings(Table, frozen=True):
-    name: _Name = setting("What the schedule and the web UI call it.")
+    name: ShowName = setting("What the schedule and the web UI call it.")
     items: Annotated[tuple[Item, ...], Many(MAX_ITEMS, if_none='Add a sequence, as in ["carol.fseq"].')] = setting(
         'What it plays: names such as "carol.fseq", and pauses such as { seconds = 5 }.'
     )

@@ -3,6 +3,7 @@
 mod bridge;
 mod datagrams;
 mod device;
+mod effects;
 mod encoder;
 mod merge;
 mod output;
@@ -26,6 +27,7 @@ mod _native {
         bridge::Bridge,
         datagrams::{Cut, Inbox},
         device::Device,
+        effects::{Canvas, Renderer, effects},
         encoder::Encoder,
         merge::merge,
         output::{Counts, Output, Supply},

@@ -46,6 +46,10 @@ def _compile(settings: Settings, running: Plan | None, problems: Problems) -> Pl
     check_schedule(settings, problems)
     if plan.outputs:
         check_extent(plan, problems)
+    if settings.scenes:
+        from node.settings.plan.scenes import check_scenes
+
+        check_scenes(plan, problems)
     return plan
 
 

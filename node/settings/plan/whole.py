@@ -3,6 +3,7 @@
 import socket
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from node.base.ranges import joined, merged
 from node.settings.model import Settings
@@ -11,7 +12,13 @@ from node.settings.plan.output import OutputPlan
 from node.settings.plan.power import SupplyPlan
 from node.settings.plan.show import ShowPatch, show_patch
 from node.settings.plan.space import Space
+from node.settings.scene_model import SceneSettings
+from node.settings.show_model import folded
 from outputs.findings import Finding
+
+if TYPE_CHECKING:
+    from node.settings.plan.canvas import StringNames
+    from outputs._native import Canvas
 
 
 @dataclass(frozen=True)
@@ -61,9 +68,29 @@ class Plan:
     def show(self) -> ShowPatch:
         return show_patch(self.outputs, self.space, self.settings.shows.first_channel or 1)
 
+    @cached_property
+    def scenes(self) -> dict[str, SceneSettings]:
+        """By their folded names."""
+        return {folded(each.name): each for each in self.settings.scenes}
+
+    @cached_property
+    def string_names(self) -> "StringNames":
+        from node.settings.plan.canvas import StringNames
+
+        return StringNames(self.outputs)
+
+    @cached_property
+    def canvas(self) -> "Canvas":
+        """What scenes are drawn on. Its `mix` fades between two pictures."""
+        from node.settings.plan.canvas import canvas_of
+
+        return canvas_of(self.outputs, self.space)
+
     def work_out(self) -> None:
         """All that a running node will ask for, so that the compiler's thread pays for it and not the event loop."""
         _ = self.reads, self.channels, self.show.channels, [output.white_ma for output in self.outputs]
+        if self.scenes:
+            _ = self.string_names, self.canvas
 
     def universes(self, protocol: str) -> list[int]:
         """Those that it reads of a protocol, in order."""

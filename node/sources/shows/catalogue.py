@@ -96,7 +96,7 @@ def named_sequences(settings: Settings) -> Iterator[tuple[str, str]]:
 
 def _other_names(settings: Settings) -> list[str]:
     """Of what can be played and is no file."""
-    return [each.name for each in settings.playlists]
+    return [each.name for each in (*settings.playlists, *settings.scenes)]
 
 
 class Catalogue:

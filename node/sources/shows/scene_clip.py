@@ -1,0 +1,33 @@
+"""A scene as a clip. It has no end, and each picture is drawn when it is asked for."""
+
+import math
+
+from node.settings.plan import Plan
+from node.settings.plan.scenes import renderer_of
+from node.settings.scene_model import SceneSettings
+from node.sources.shows.clip import Clip
+
+FPS = 30
+
+
+class SceneClip(Clip):
+    """Make it in a thread: on a large node with no scenes in its settings, the first one prepares all strings."""
+
+    def __init__(self, scene: SceneSettings, plan: Plan) -> None:
+        self.name, self.scene = scene.name, scene
+        self._compile(plan)
+
+    def picture(self, frame: int) -> bytes:
+        return self.picture_at(frame * self.step_s if frame and self.step_s < math.inf else 0.0)
+
+    def picture_at(self, time_s: float) -> bytes:
+        return self._still or self._renderer.render(time_s)
+
+    def replan(self, plan: Plan) -> None:
+        if plan is not self._plan:
+            self._compile(plan)
+
+    def _compile(self, plan: Plan) -> None:
+        self._plan, self._renderer = plan, renderer_of(self.scene, plan)
+        self._still = None if self._renderer.moves else self._renderer.render(0.0)
+        self.step_s = math.inf if self._still else 1 / min(FPS, *(output.max_fps for output in plan.outputs))
