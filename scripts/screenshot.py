@@ -1,4 +1,4 @@
-"""Retakes docs/web-ui.png from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
+"""Retakes docs/web-ui.png and shows.png from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
 
 import colorsys
 import contextlib
@@ -7,11 +7,16 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from urllib.error import HTTPError
 
-from tests.support.browser import chromium, repeating
+from playwright.sync_api import Browser
+
+from tests.support.browser import Booth, chromium, press, repeating
 from tests.support.console import split
 from tests.support.packets import sacn_data
 from tests.support.process import Node
+from tests.support.sequences import fseq, numbered
+from tests.support.venue import Host
 
 SETTINGS = """
 node = { name = "stage-left" }
@@ -32,6 +37,28 @@ chip = "gds5908"
 max_current_a = 8
 strings = [{ name = "upstage", pixels = 120 }, { name = "downstage", pixels = 120 }]
 """
+SHOW = """
+[shows]
+timezone = "Europe/Berlin"
+latitude = 52.5
+longitude = 13.4
+
+[[playlists]]
+name = "Evening"
+items = ["Carol of the Bells.fseq", { seconds = 5 }, "Sleigh Ride.fseq"]
+
+[[schedule]]
+play = "Snowfall.fseq"
+start = "22:00"
+end = "01:00"
+days = ["fri", "sat"]
+
+[[schedule]]
+play = "Evening"
+start = "sunset-15"
+end = "22:00"
+"""
+SEQUENCES_S = {"Carol of the Bells": 175, "Sleigh Ride": 188, "Snowfall": 60}
 HISTORY_S = 62
 
 
@@ -47,9 +74,8 @@ def picture(seconds: float) -> bytes:
     return b"".join((*backdrop, *truss))
 
 
-def main(target: Path) -> None:
+def watch(browser: Browser, host: Host, target: Path) -> None:
     with contextlib.ExitStack() as stack:
-        browser, host = stack.enter_context(chromium())
         stack.enter_context(Node(SETTINGS, stack.enter_context(tempfile.TemporaryDirectory()), host=host))
         desk = stack.enter_context(host.udp_socket())
 
@@ -65,5 +91,25 @@ def main(target: Path) -> None:
         page.screenshot(path=target)
 
 
+def shows(browser: Browser, host: Host, target: Path) -> None:
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        (folder / "shows").mkdir()
+        for name, seconds in SEQUENCES_S.items():
+            (folder / "shows" / f"{name}.fseq").write_bytes(fseq(numbered(3060, 40 * seconds), block_frames=100))
+        booth = Booth(browser, host, folder, stack)
+        booth.run(SETTINGS + SHOW)
+        with contextlib.suppress(HTTPError):  # a node that has a time server needs none
+            booth.api("PUT", "clock", {"unix_s": time.time()})
+        page = booth.open("shows", {"viewport": {"width": 1280, "height": 800}, "timezone_id": "Europe/Berlin"})
+        press(page, "Play Evening")
+        page.get_by_label("Position").fill("72")
+        page.wait_for_timeout(1500)
+        page.screenshot(path=target, full_page=True)
+
+
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs/web-ui.png")
+    docs = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs"
+    with chromium() as started:
+        shows(*started, docs / "shows.png")
+        watch(*started, docs / "web-ui.png")

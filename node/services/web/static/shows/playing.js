@@ -109,7 +109,7 @@ export function playing() {
   );
 
   function update({ status }) {
-    const [{ playback }, schedule] = [status, today()];
+    const [{ playback }, schedule, focused] = [status, today(), document.activeElement];
     const origin = playback?.started_by;
     const [tone, state] = stateOf(status);
     setText(title, playback ? titleOf(playback.item) : "Nothing is playing");
@@ -132,6 +132,7 @@ export function playing() {
     resume.hidden = !status.schedule_stopped && !(origin === "hand" && playback.until);
     offer(choice, kinds().some(({ all }) => all.some((each) => each.name === choice.value)) ? choice.value : "");
     start.hidden = !stopNow.hidden || !choice.length;
+    if (element.contains(focused) && focused.closest("[hidden]")) (steps.hidden ? choice : pause).focus();
   }
   return { element, update };
 }
