@@ -10,8 +10,9 @@ from tests.support.browser import chromium
 SHEET = Path(__file__).resolve().parents[1] / "docs/effects.png"
 STYLE = """
 body { margin: 0; padding: 16px; width: 1208px; background: #16181c; color: #ddd; font: 15px sans-serif }
-main { display: grid; grid-template-columns: repeat(4, 1fr); gap: 14px 20px }
+main { display: grid; grid-template-columns: repeat(4, 286px); gap: 14px 20px }
 p { margin: 0 0 12px } b { display: block; margin-bottom: 4px }
+div { white-space: nowrap }
 img { height: 240px; margin-right: 6px; image-rendering: pixelated }
 """
 

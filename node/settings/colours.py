@@ -6,6 +6,7 @@ from typing import Annotated
 
 from node.settings.kinds import Check, Invalid, Text
 from node.settings.problems import did_you_mean, quoted
+from node.settings.schema import Schema
 
 Levels = tuple[float, ...]  # red, green, blue and white, each 0 to 1
 
@@ -59,6 +60,11 @@ class _Colour(Text):
         if not isinstance(written, str):
             raise Invalid(f"{quoted(written)} is not a colour.", f"{_FORMS[:-1]}, in quotes.")
         return plain_colour(str(super().read(written, check)))
+
+    def describe(self, schema: Schema) -> Schema:
+        """Any word of a name's length passes for one."""
+        forms = "#?([0-9a-fA-F]{3}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})|[0-9]{4,5} ?[kK]|[a-zA-Z ]{3,24}"
+        return super().describe(schema) | {"pattern": f"^({forms})$"}
 
 
 Colour = Annotated[str, _Colour(32, ("#ffa040", "orange", "2700K"))]

@@ -16,7 +16,7 @@ from node.settings.table import Table, plain_key, setting
 
 MAX_SCENES = 100
 MAX_LOOKS = 1024  # of a scene
-MAX_NAMED_STRINGS = 4096  # of a look
+MAX_NAMED_STRINGS = 256  # of a look
 MAX_COLOURS = 16
 MAX_LEVELS = 8 * MAX_PIXELS  # the longest string, as rgbw16
 
@@ -73,7 +73,7 @@ class _Levels(Kind):
         return text
 
     def describe(self, schema: Schema) -> Schema:
-        return schema | {"maxLength": self._LONGEST}
+        return schema | {"maxLength": self._LONGEST, "pattern": "^e[A-Za-z0-9+/=]{11,}$", "examples": ["eJz7z8AAAAMAAQA="]}
 
 
 class Look(Table, frozen=True):

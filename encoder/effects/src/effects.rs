@@ -176,8 +176,8 @@ fn candle(frame: &Frame) -> Vec<Colour> {
     frame.each(|along, across| {
         let (x, y) = (along * per_pixel, across * per_pixel);
         let gust = noise(seed, x, y, 0.6 * time_s);
-        let flame = 1.0 - 0.25 * gust - (0.12 + 0.6 * gust * gust * gust) * noise(!seed, x, y, 7.0 * time_s);
-        frame.colours.ramp(2.0 * flame - 0.9).dimmed(0.25 + 0.75 * flame)
+        let flame = 1.0 - 0.15 * gust - (0.14 + 0.6 * gust * gust * gust) * noise(!seed, x, y, 7.0 * time_s);
+        frame.colours.ramp(1.8 * flame - 0.7).dimmed((0.2 + 0.9 * flame).min(1.0))
     })
 }
 
@@ -186,8 +186,8 @@ fn fire(frame: &Frame) -> Vec<Colour> {
     let (seed, time_s, per_height) = (frame.seed, frame.time_s, frame.sized(frame.length).recip());
     frame.each(|along, across| {
         let (up, side) = (along * per_height, across * per_height);
-        if up > 1.3 {
-            return BLACK;
+        if up > 1.61 {
+            return BLACK; // no eddy is hot enough
         }
         let large = noise(seed, 2.5 * up - 1.9 * time_s, 5.0 * side, 0.9 * time_s);
         let small = noise(!seed, 7.0 * up - 6.1 * time_s, 11.0 * side, 1.7 * time_s);

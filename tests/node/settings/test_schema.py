@@ -20,6 +20,8 @@ LEAST = {
     "outputs": OUTPUT,
     "strings": {"name": "a", "pixels": 1},
     "supplies": {"name": "a", "max_current_a": 1},
+    "scenes": {"name": "a"},
+    "looks": {},
     "playlists": {"name": "a", "items": ["a"]},
     **{key: {"play": "a"} for key in ("lead_in", "items", "lead_out")},
     "schedule": {"play": "a", "start": "17:30", "end": "23:00"},
