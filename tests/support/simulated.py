@@ -18,6 +18,7 @@ from tests.support.reception import Desk, settings
 
 BLACK = "black"
 _CLOCKED = ("sources.shows.cue", "sources.shows.player", "sources.shows.director", "engine.timer")
+_CLOCKED += ("sources.shows.leader", "sources.shows.follower")
 
 
 class _Loop(asyncio.SelectorEventLoop):

@@ -56,6 +56,8 @@ class Pings:
         if not (isinstance(datagram, bytes) and fpp.is_discover(datagram) and address != "0.0.0.0"):
             return
         snapshot = self._app.snapshot()
+        if not snapshot.plan.settings.xlights.answer_ping:  # the port is open for MultiSync
+            return
         ports = dict.fromkeys((snapshot.plan.settings.xlights.ping_port, port))  # FPP listens on one, xLights on both
         if self._ration.admits(address, len(ports), False, now) and (identity := facing(peer, snapshot.interfaces)):
             for each in ports:

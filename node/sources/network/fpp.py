@@ -6,7 +6,7 @@ import socket
 import struct
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from time import monotonic
+from time import monotonic, time_ns
 
 from node.base.errors import UserError
 from node.base.interfaces import Interface
@@ -16,8 +16,12 @@ from node.sources.network.senders import Peer
 from outputs.findings import Finding
 from protocols import fpp
 
-_LONGEST = 512
+_LONGEST = 1024
+_SO_TIMESTAMPNS = 35
+_TIMESPEC = struct.Struct("ll")
+_MOST_WAIT_S = 0.25  # in the socket; any more is rather a step of the wall clock
 _PKTINFO = struct.Struct("i8x")
+_NOTES_BYTES = socket.CMSG_SPACE(_PKTINFO.size) + socket.CMSG_SPACE(_TIMESPEC.size)
 _log = logging.getLogger("pixelnode")
 
 
@@ -25,24 +29,28 @@ class FppPort:
     def __init__(self) -> None:
         self._listener: socket.socket | None = None
         self._listening_for: object = None
-        self.subscribers: list[Callable[[object, Peer, float], object]] = []  # they get each datagram
+        self.subscribers: list[Callable[[object, Peer, float], object]] = []  # of each datagram, as it arrived
         self.findings: list[Finding] = []
 
     def follow(self, plan: Plan, interfaces: Sequence[Interface]) -> None:
         """Opens the socket anew if its port or an interface has changed, or if it could not be opened last time."""
         settings = plan.settings
-        wanted = (settings.xlights.answer_ping, settings.xlights.ping_port, settings.node.interface, interfaces)
+        has_multisync = settings.shows.multisync != "off"
+        is_used = settings.xlights.answer_ping or has_multisync
+        wanted = (is_used, settings.xlights.ping_port, settings.node.interface, interfaces)
         if wanted == self._listening_for:
             return
         self.close()
         try:
-            if settings.xlights.answer_ping and interfaces:
+            if is_used and interfaces:
                 self._open(settings.xlights.ping_port, settings.node.interface, interfaces)
             self._listening_for, self.findings = wanted, []
         except (UserError, OSError) as error:
-            message = f"{str(error).partition('. ')[0]}. Pixels are not affected, but xLights may not learn its name."
+            effect = "Pixels are not affected, but xLights may not learn its name."
             remedy = "Stop the program that has the port. If that is FPP, set xlights.answer_ping = false instead."
-            self.findings = [Finding("ping_port", message, remedy)]
+            if has_multisync:
+                effect, remedy = "The node can neither lead nor follow.", "Stop the program that has it, such as FPP."
+            self.findings = [Finding("ping_port", f"{str(error).partition('. ')[0]}. {effect}", remedy)]
 
     def send(self, datagram: bytes, address: str, port: int, interface_index: int) -> None:
         """What cannot leave now is dropped."""
@@ -60,6 +68,7 @@ class FppPort:
     def _open(self, port: int, only: str | None, interfaces: Sequence[Interface]) -> None:
         self._listener = listener = bound(socket.SOCK_DGRAM, port, only, "FPP's ping")
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
         asyncio.get_running_loop().add_reader(listener, self._read, listener)
         for each in interfaces:
             if each.running and each.addresses:
@@ -72,8 +81,13 @@ class FppPort:
     def _read(self, listener: socket.socket) -> None:
         """One datagram a turn, so that frames never wait behind a flood."""
         try:
-            datagram, notes, _, (address, port) = listener.recvmsg(_LONGEST, socket.CMSG_SPACE(_PKTINFO.size))
+            datagram, notes, _, (address, port) = listener.recvmsg(_LONGEST, _NOTES_BYTES)
         except OSError:
             return
-        for subscriber in self.subscribers if notes else ():
-            subscriber(datagram, (address, port, _PKTINFO.unpack(notes[0][2])[0]), monotonic())
+        noted, arrived_s = {kind: data for _, kind, data in notes}, monotonic()
+        if stamp := noted.get(_SO_TIMESTAMPNS):
+            seconds, nanoseconds = _TIMESPEC.unpack(stamp)
+            waited_s = (time_ns() - seconds * 10**9 - nanoseconds) / 1e9
+            arrived_s -= waited_s if 0 < waited_s < _MOST_WAIT_S else 0.0
+        for subscriber in self.subscribers if IP_PKTINFO in noted else ():
+            subscriber(datagram, (address, port, _PKTINFO.unpack(noted[IP_PKTINFO])[0]), arrived_s)

@@ -132,7 +132,7 @@ class Audio:
         self._silences.pop(cue.clip.name, None)  # its file is there
         if wait_at_s is not None:
             cue.playhead.move(wait_at_s, monotonic())
-            cue.playhead.hold(True, monotonic())
+            self._hold(cue, True)
         longest_s = _LONGEST_HOLD_S + max(0, self._settings.audio_offset_ms / 1000)
         impatience = asyncio.get_running_loop().call_later(longest_s, self._give_up_waiting, cue)
         try:
@@ -165,11 +165,14 @@ class Audio:
 
     def _let_go(self, cue: Cue) -> None:
         if cue.playhead.is_held:
-            cue.playhead.hold(False, monotonic())
-            if cue is self._player.cue and not self._stale.is_set():
-                self._is_telling = True  # a leader's followers must hear of it
-                self._player.tell()
-                self._is_telling = False
+            self._hold(cue, False)
+
+    def _hold(self, cue: Cue, is_held: bool) -> None:
+        cue.playhead.hold(is_held, monotonic())
+        if cue is self._player.cue and not self._stale.is_set():
+            self._is_telling = True  # a leader's followers must hear of it
+            self._player.tell()
+            self._is_telling = False
 
     async def _rest(self) -> None:
         await self._silence()

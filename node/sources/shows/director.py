@@ -35,6 +35,8 @@ class Director:
         self._player, self._kept, self._wall_s = player, kept, wall_s
         self._dropped: Programme | None = None  # it plays on only until the next has its first picture
         self.slot: Slot | None = None  # in which the clock is
+        self.is_led = False  # until `unfollow`, the last picture of a leader's item stays
+        self.has_left_leader = False  # stopped by hand, until the leader's next item
         self._retry_s: dict[str, float] = {}
         self._turn, self._stale = asyncio.Lock(), asyncio.Event()
         player.on_end = self._stale.set
@@ -71,13 +73,14 @@ class Director:
         """By hand. It ends with the slot that the clock is in, or when the next begins. Raises Refused."""
         async with self._turn:
             self._follow_clock()
-            await self._player.play(self._programme(name, "hand", repeat))
+            await self._player.play(self.programme(name, "hand", repeat))
 
     async def stop(self, after_item: bool) -> None:
         """By hand. The schedule then waits for its next slot."""
         async with self._turn:
             self._follow_clock()
             self._kept.stopped_slot = self.slot.key if self.slot else None
+            self.has_left_leader |= self.origin == "leader"
             if self.origin != "idle":
                 self._let_go(after_item and self.origin != "leader")
             await self._settle()
@@ -85,21 +88,23 @@ class Director:
     async def resume(self) -> None:
         """Back to what would play if no one had played or stopped anything."""
         async with self._turn:
-            self._kept.stopped_slot = None
+            self._kept.stopped_slot, self.has_left_leader = None, False
             if self.origin == "hand" or self._is_finishing:
                 self._let_go(False)
             await self._settle()
 
-    async def follow(self, name: str, position_s: float) -> bool:
+    async def follow(self, programme: Programme, position_s: float) -> None:
         """What a leader plays, unless a person has asked for something else. Raises Refused."""
         async with self._turn:
             if self.origin != "hand":
-                await self._player.play(Programme.of_one(name, "leader", False), position_s)
-            return self.origin == "leader"
+                await self._player.play(programme, position_s)
+                self.is_led = True
 
     def unfollow(self) -> None:
         if self.origin == "leader":
             self._let_go(False)
+        if self.is_led:
+            self.is_led = False
             self._stale.set()
 
     def _let_go(self, after_item: bool) -> None:
@@ -129,6 +134,8 @@ class Director:
         self._follow_clock()
         if self.origin in ("hand", "leader") or (self.origin and self._is_finishing):
             return
+        if self.is_led and not self._player.programme:
+            return
         wanted, now = list(self._wanted()), monotonic()
         self._retry_s = {name: self._retry_s[name] for _, name in wanted if name in self._retry_s}
         for origin, name in wanted:
@@ -137,7 +144,7 @@ class Director:
                 return
             if now >= self._retry_s.get(name, -math.inf):
                 try:
-                    await self._player.play(self._programme(name, origin, True))
+                    await self._player.play(self.programme(name, origin, True))
                     _log.info("Playing %s, as %s.", name, "scheduled" if origin == "schedule" else "nothing else does")
                     self._retry_s.pop(name, None)
                     return
@@ -145,7 +152,7 @@ class Director:
                     self._retry_s[name] = now + _RETRY_S
         self._player.stop()
 
-    def _programme(self, name: str, origin: Origin, repeat: bool | None) -> Programme:
+    def programme(self, name: str, origin: Origin, repeat: bool | None) -> Programme:
         if playlist := self._playlists.get(folded(name)):
             return Programme(playlist, origin, playlist.repeat if repeat is None else repeat)
         return Programme.of_one(name, origin, bool(repeat))

@@ -34,6 +34,11 @@ class Player:
         self._is_due = False  # whether the next item begins as soon as it is open
         self._skipped: dict[str, tuple[Refused, float]] = {}
 
+    @property
+    def upcoming(self) -> Clip | None:
+        """The next item, once it is open."""
+        return self._next.result() if self._next and self._next.done() else None
+
     async def play(self, programme: Programme, position_s: float = 0.0) -> None:
         """Raises Refused if none of its items can be played, and what played goes on."""
         clip = await self._open_upcoming(programme, position_s)
@@ -101,7 +106,7 @@ class Player:
         clip.replan(self._plan)  # which may have changed while it was being opened
         cue = self.cue = Cue(clip, length_s, self.source, self._item_ended)
         self._prepare(is_due=False)
-        cue.start(position_s if position_s < length_s else 0.0, monotonic())
+        cue.start(position_s, monotonic())
         self.tell()
 
     def _item_ended(self) -> None:
@@ -127,7 +132,7 @@ class Player:
             if clip := opened.result():
                 # It begins where the last one ended, however late that was noticed.
                 late_s = self.cue.playhead.at(monotonic()) - self.cue.length_s
-                self._begin(clip, late_s if -0.002 < late_s < 0.1 else 0.0)
+                self._begin(clip, late_s if -0.002 < late_s < min(0.1, clip.length_s) else 0.0)
             else:
                 self._end()
                 self.on_end()

@@ -53,3 +53,9 @@ class Playhead:
                 self._rate = min(max(self._rate + drift, 1 - _MOST_DRIFT), 1 + _MOST_DRIFT)
             self._slewed_s = error_s * (4 * count - 2) / (count * (count + 1))
             self._position_s, self._since_s = here_s, now
+
+    def match(self, position_s: float, rate: float, now: float) -> None:
+        """Takes an exact reading that is close to its own: the rate at once, and the position by slewing."""
+        if not self.is_paused:
+            self._position_s, self._since_s, self._rate = self.at(now), now, rate
+            self._slewed_s = self.error_s = position_s - self._position_s
