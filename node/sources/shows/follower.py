@@ -109,7 +109,7 @@ class Follower:
         now, playhead, is_exact = monotonic(), cue.playhead, reading.take.run is not None
         cue.length_s, position_s = min(cue.clip.length_s, reading.length_s), reading.at(now, cue.clip.step_s)
         ahead_s = playhead.at(now) - position_s
-        self.error_s = None if self._is_guess else ahead_s
+        self.error_s = self.error_s if self._is_guess else ahead_s
         if abs(ahead_s) >= (_NODE_JUMP_S if is_exact or self._is_guess else JUMP_S):
             self._player.seek(position_s)
         elif self._is_guess or reading.is_paused:
@@ -129,7 +129,8 @@ class Follower:
             self._over, self.failure = (self._take, 0.0 if last.clip.failure else last.length_s), last.clip.failure
             if self._reading:
                 self._hold_until_s = now + HOLD_S + self._lead_s
-        self._cue, self._take, self._is_guess, self.error_s = cue, followed.take if followed else None, True, None
+        self._cue, self._take, self._is_guess = cue, followed.take if followed else None, True
+        self.error_s = self.error_s if cue else None
         self._steer()
         self._stale.set()
 

@@ -77,7 +77,8 @@ class Leader:
         if not clip.path or stands:
             return _EVERY_S if stands else every_s
         frame = max(0, int((position_s + _EARLY_S) / clip.step_s))
-        self._sync_remotes(clip, frame, max(0.0, position_s))
+        if position_s + _EARLY_S < cue.length_s:
+            self._sync_remotes(clip, frame, max(0.0, position_s))
         frames = max(1, round(every_s / clip.step_s))  # remotes round to a frame, so a sync leaves as one begins
         return min(playhead.wait_s((frame // frames + 1) * frames * clip.step_s, now), 2 * _EVERY_S)
 

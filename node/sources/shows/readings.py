@@ -86,7 +86,7 @@ class Readings:
                 return None
             self.leader = address
             self._delays.clear()
-        elif beacon.sent_s <= last.sent_s:
+        elif beacon == last or beacon.sent_s < last.sent_s:
             return None
         self._beacon, self.heard_s = beacon, now
         self._delays.append((now, now - beacon.sent_s))
