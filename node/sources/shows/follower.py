@@ -190,6 +190,7 @@ class Follower:
             item = await self._look_up(upcoming.name)
             if self._cue is cue and self._reading:
                 self._announce(upcoming, item)
+            await asyncio.sleep(_BETWEEN_OPENINGS_S)
 
     def _announce(self, take: Take | None, item: Item | None) -> None:
         if (followed := self._followed) and (item or followed.announced):

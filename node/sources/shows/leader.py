@@ -70,7 +70,8 @@ class Leader:
         self._state, position_s = State.PAUSED if stands else State.PLAYING, playhead.at(now)
         rate = 1.0 if stands else (playhead.at(now + _EVERY_S) - position_s) / _EVERY_S
         place = position_s, min(max(rate, SLOWEST), FASTEST), cue.length_s
-        self._send(Beacon(self.run, now, self._state, self._number, _name(clip), *place, upcoming and _name(upcoming)))
+        next_name = _name(upcoming) if upcoming else None
+        self._send(Beacon(self.run, now, self._state, self._number, _name(clip), *place, next_name))
         if is_new or playhead.is_paused or (is_moved and not stands):  # not dark for a wait for the sound
             self._stop_remotes()
         every_s = _EVERY_AT_OPENING_S if position_s + _EARLY_S < _OPENING_S else _EVERY_S

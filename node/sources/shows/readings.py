@@ -41,7 +41,7 @@ class Reading:
 
     def at(self, now: float, step_s: float = 0.05) -> float:
         passed_s = 0.0 if self.is_paused else (now - self.at_s) * self.rate
-        return self.position_s + passed_s + (self.frame * step_s if self.frame else 0.0)
+        return self.position_s + passed_s + self.frame * min(step_s, 1.0)  # a still picture's step is endless
 
     def later(self, seconds: float) -> "Reading":
         return replace(self, at_s=self.at_s + seconds)
