@@ -206,6 +206,7 @@ def test_the_transport_a_console_that_takes_over_a_recording_and_the_lock(booth,
     for name in ("Add files…", "Delete a.fseq", "Edit evening", "New playlist", "Add to the schedule", "Record"):
         expect(page.get_by_role("button", name=name, exact=True)).to_be_disabled()
     expect(volume).to_be_disabled()
+    press(page, "Play")
     press(page, "Stop after this item")
     expect(playing).to_contain_text("Stops after this item")
     press(page, "Stop now")

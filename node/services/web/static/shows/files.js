@@ -11,7 +11,7 @@ import { pathOf, uploads } from "./uploads.js";
 
 function factsOf({ frames, seconds, step_ms, channels, bytes, media, audio }) {
   const sound = audio ? `with ${audio}` : media && `silent: ${media.split(/[/\\]/).at(-1)} is missing`;
-  const facts = frames ? [clock(seconds), `${Math.round(1000 / step_ms)} fps`, `${channels} channels`] : [];
+  const facts = frames ? [clock(seconds), `${Math.round(1000 / step_ms)} fps`, `${channels}\u00a0channels`] : [];
   return [...facts, size(bytes), sound].filter(Boolean).join(" · ");
 }
 
@@ -40,7 +40,7 @@ function entry({ file }) {
 }
 
 export function fileList() {
-  const [list, free, coming] = [h("ul", { class: "entries", "aria-label": "On the node" }), hint(), uploads()];
+  const [list, free, coming] = [h("ul", { class: "entries files", "aria-label": "On the node" }), hint(), uploads()];
   const picker = h("input", { type: "file", multiple: true, hidden: true });
   const pick = button("Add files…", () => picker.click());
   const zone = h("div", { class: "dropzone" }, pick, hint("Or drop .fseq sequences and their audio on this page."));

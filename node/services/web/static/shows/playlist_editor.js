@@ -122,7 +122,7 @@ function arranger(playlist) {
 
 export function editPlaylist(old) {
   const name = h("input", { required: true, maxlength: 63, autocomplete: "off", value: old?.name ?? freeName() });
-  const repeat = tick("Repeat, also when started by hand", isYes(old?.repeat));
+  const repeat = tick("Repeat", isYes(old?.repeat));
   const shuffle = tick("Shuffle", isYes(old?.shuffle));
   const items = arranger(old ?? {});
   const read = () => ({
@@ -146,6 +146,6 @@ export function editPlaylist(old) {
     warning: `The playlist ${old.name} is deleted. Its sequences stay.`,
     action: () => saveSettings((all) => replaceIn(all, "playlists", old)),
   };
-  const content = [labelled("Name", name), items.element, h("div", { class: "row" }, repeat, shuffle)];
+  const content = [labelled("Name", name), h("div", { class: "ticks" }, repeat, shuffle), items.element];
   formDialog(old ? "Edit the playlist" : "New playlist", content, { submit, remove, kind: "wide" });
 }
