@@ -269,8 +269,8 @@ def test_the_devices_are_those_that_may_be_set(node, card):
         change(node, audio_device=name)
 
 
-def with_one_song(folder, env):
-    node = SoundNode(folder, env)
+def with_one_song(folder, env, **more):
+    node = SoundNode(folder, env, **more)
     write_sequence(node.shows / "carol.fseq", 120)
     write_song(node.shows / "carol.wav", 120)
     return node
@@ -331,3 +331,23 @@ def test_on_a_follower_the_sound_follows_the_lights(tmp_path, monkeypatch):
 
     asyncio.run(follow())
     assert not any(map(is_alive, card.pids))
+
+
+def test_a_leader_and_its_follower_sound_together_on_cards_of_different_speeds(venue, tmp_path):
+    def start(role, speed):
+        (folder := tmp_path / role).mkdir()
+        card = SoundCard(folder, speed)
+        return with_one_song(folder, card.env, keys=f'multisync = "{role}"\n', host=venue.add_host()), card
+
+    def in_step(after_s):
+        before_s, follower_s, later_s = (card.get("audio-pts") or 0 for card in (first, second, first))
+        return follower_s > after_s and 0 < later_s - before_s < STEP_S and abs(follower_s - before_s) < STEP_S
+
+    (leader, first), (follower, second) = start("lead", 1.005), start("follow", 0.995)
+    with leader, follower:
+        leader.play("carol")
+        wait_for(lambda: in_step(5), "both to sound together")
+        leader.move(position_s=60)
+        wait_for(lambda: in_step(60), "both to sound together")
+        leader.move(paused=True)
+        wait_for(lambda: first.get("idle-active") and second.get("idle-active"), "silence")
