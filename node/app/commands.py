@@ -17,6 +17,7 @@ from node.app.editor import Editor
 from node.app.node import Node
 from node.app.playback import PlaybackCommands
 from node.app.recording import RecordingCommands
+from node.app.scenes import SceneCommands
 from node.app.show_files import FileCommands
 from node.app.uploads import UploadEdit
 from node.engine.test_pattern import NAMES
@@ -48,6 +49,7 @@ class Commands:
     def __init__(self, node: Node, editor: Editor) -> None:
         self._node, self._editor, self._readdressing = node, editor, Readdressing(node, editor)
         self.playback, self.files = PlaybackCommands(node), FileCommands(node)
+        self.scenes = SceneCommands(node, editor)
         self.recording, self.clock = RecordingCommands(node), ClockCommands(node)
 
     def refuse_if_locked(self) -> None:
@@ -107,6 +109,7 @@ class Commands:
         self._node.state.locked = on
         if on:
             self.stop_test()
+            self.scenes.end_preview()
         _log.info("Show lock %s by %s.", "set" if on else "lifted", by)
         self._node.publish(Change.LOCK)
         await self._node.state.save()

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import socket
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 from node.app.node import Node
@@ -16,6 +17,8 @@ from node.settings.encoding import Decoded
 from node.settings.plan import Plan, compile_text
 from node.settings.problems import BadSettings, KeyPath, Problem
 from node.settings.remote import remote_problems
+from node.settings.show_model import folded
+from node.sources.shows.catalogue import named_sequences, some_of
 from outputs.findings import Finding
 
 _log = logging.getLogger("pixelnode")
@@ -43,7 +46,11 @@ class Editor:
             return text, compile_text(text, running=self._node.plan)
 
         text, plan = await asyncio.to_thread(prepare)
-        problems = [*remote_problems(plan, self._node.plan), *self._port_problems(plan)]
+        problems = [
+            *remote_problems(plan, self._node.plan),
+            *_still_in_use(plan, self._node.plan),
+            *self._port_problems(plan),
+        ]
         interface = plan.settings.node.interface
         if interface != self._node.plan.settings.node.interface and not interfaces(interface):
             remedy = f"Choose from {', '.join(each.name for each in interfaces())}."
@@ -138,3 +145,14 @@ class Editor:
                 bound(kind, port, new.node.interface if interfaces(new.node.interface) else "lo", purpose).close()
             except UserError as error:
                 yield Problem(path, str(error), "Nothing has changed.")
+
+
+def _still_in_use(plan: Plan, running: Plan) -> Iterator[Problem]:
+    """A scene or a playlist that is deleted while something names it would pass for a sequence that is missing."""
+    users = defaultdict[str, list[str]](list)
+    for name, user in dict.fromkeys(named_sequences(plan.settings)):
+        users[folded(name)].append(user)
+    for key, kind in (("scenes", "Scene"), ("playlists", "Playlist")):
+        for each in getattr(running.settings, key):
+            if named_in := users.get(folded(each.name)):
+                yield Problem((key,), f"{kind} {each.name} is used by {some_of(named_in)}.", "Change that first.")

@@ -34,6 +34,7 @@ class Node:
         self.engine: Engine = Engine(plan.space, ())
         self.shows = Shows(self.engine, plan, path, state)
         self.shows.player.source.on_claim, self.shows.recording.on_readers = self._note_playing, self._renew_readers
+        self.shows.holds.on_change = self._note_holds
         self.on_deadline: Callable[[], object] = lambda: None  # the engine's may have changed
         self.engine.replan(plan.space, self.engine.frames.levels, self._readers(), now)
         self.receiver = Receiver(self.engine, plan.settings.inputs, now)
@@ -81,6 +82,12 @@ class Node:
         self.controls.holds = not self.shows.player.source.is_on
         self.controls.review()
         self.on_deadline()
+
+    def _note_holds(self) -> None:
+        self.controls.undimmed = self.shows.holds.outputs
+        self.outputs.retrim()
+        self.on_deadline()
+        self.publish(Change.PLAYBACK)
 
     def _renew_readers(self) -> None:
         self.engine.replan(self.plan.space, self.engine.frames.levels, self._readers(), monotonic())

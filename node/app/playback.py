@@ -9,7 +9,7 @@ from node.app.shows import Shows
 from node.base.answer import Answer
 from node.base.errors import Refused
 from node.settings.kinds import Between, Switch, Word
-from node.settings.show_model import PlayName
+from node.settings.show_model import FadeSeconds, PlayName
 from node.settings.table import Table, setting
 from node.sources.shows.programme import Origin
 
@@ -17,8 +17,9 @@ _log = logging.getLogger("pixelnode")
 
 
 class Play(Table, frozen=True):
-    name: PlayName = setting("A playlist or a sequence.")
+    name: PlayName = setting("A playlist, a sequence or a scene.")
     repeat: Switch | None = setting("Default: false, or as the playlist says.", None)
+    fade_s: FadeSeconds | None = setting("From one scene to another. Default: as the settings say.", None)
 
 
 class Transport(Table, frozen=True):
@@ -70,7 +71,7 @@ class PlaybackCommands:
         self._shows, self._state = node.shows, node.state
 
     async def play(self, play: Play, by: str) -> None:
-        await self._shows.director.play(play.name, play.repeat)
+        await self._shows.director.play(play.name, play.repeat, play.fade_s)
         _log.info("Playing %s, started by %s.", play.name, by)
 
     async def stop(self, after_item: bool, by: str) -> None:

@@ -13,10 +13,12 @@ from node.sources.network.presence import Presence
 from node.sources.shows.audio import Audio
 from node.sources.shows.clip import Clip, Pause
 from node.sources.shows.director import Director
+from node.sources.shows.holds import Holds
 from node.sources.shows.library import Library
 from node.sources.shows.multisync import MultiSync
 from node.sources.shows.own_source import OwnSource
 from node.sources.shows.player import Player
+from node.sources.shows.programme import SceneItem
 from node.sources.shows.recording import Recording
 from node.sources.shows.wall_clock import WallClock
 from outputs.findings import Finding
@@ -27,6 +29,7 @@ class Shows:
         self._plan, self._settings_path, self._state = plan, settings_path, state
         self.library, self.clock = Library(self._folder(), plan), WallClock(state)
         self.player = Player(OwnSource(engine, plan), plan, self._open)
+        self.holds = Holds(engine, plan)
         self.director = Director(self.player, plan, state, self.clock.now)
         self.audio = Audio(self.player, self.library, plan)
         self.multisync = MultiSync(self.director, self.player, self.library, plan)
@@ -36,6 +39,7 @@ class Shows:
     def replan(self, plan: Plan, now: float) -> None:
         """After the engine's."""
         self._plan = plan
+        self.holds.replan(plan, now)
         self.library.replan(self._folder(), plan)
         self.player.forget_skipped()
         for part in (self.director, self.audio, self.multisync, self.recording):
@@ -50,6 +54,7 @@ class Shows:
             try:
                 yield
             finally:
+                self.holds.release_all()
                 self.player.stop()
                 for task in tasks:
                     task.cancel()
@@ -74,7 +79,7 @@ class Shows:
     async def _open(self, item: Item, position_s: float) -> Clip:
         if not item.play:
             return Pause(self._plan)
-        if scene := self._plan.scenes.get(folded(item.play)):
+        if scene := item.scene if isinstance(item, SceneItem) else self._plan.scenes.get(folded(item.play)):
             from node.sources.shows.scene_clip import SceneClip
 
             return await asyncio.to_thread(SceneClip, scene, self._plan)

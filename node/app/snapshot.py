@@ -13,10 +13,12 @@ from node.app.readers import Readers
 from node.app.uploads import Outcome
 from node.base.interfaces import Interface
 from node.base.ranges import gaps
+from node.base.wording import TITLES
 from node.engine.live_output import LiveOutput
 from node.settings import store
 from node.settings.encoding import Decoded
 from node.settings.plan import Plan
+from node.settings.scene_model import SceneSettings
 from node.sources.network.drops import Drop, Tally
 from node.sources.network.presence import Presence
 from node.sources.network.senders import PacketStream, Sender
@@ -149,6 +151,29 @@ class Snapshot:
         return playback(self._node.shows, self.now)
 
     @property
+    def scene(self) -> SceneSettings | None:
+        """The one that plays, also beneath a console."""
+        cue = self._node.shows.player.cue
+        return getattr(cue.clip, "scene", None) if cue else None
+
+    @property
+    def held(self) -> list[str]:
+        """The scenes that a button or an editor's preview holds above every console."""
+        return self._node.shows.holds.names
+
+    @property
+    def control(self) -> str:
+        """Who is in control, in a few words."""
+        if self.test:
+            return "Test pattern"
+        if self.held:
+            return f"Scene {self.held[-1]}, held"
+        for each in self.senders:
+            if any(stream.in_control and stream.feeds for stream in each.streams.values()):
+                return f"{each.name or TITLES[each.protocol]} from {each.address}"
+        return self.playback.name if self.playback else "No one"
+
+    @property
     def is_schedule_stopped(self) -> bool:
         """By hand, in the slot that the clock is in."""
         slot = self._node.shows.director.slot
@@ -204,7 +229,7 @@ class Snapshot:
         return {name: list(gaps(reads, carried)) for name, reads in self.plan.reads.items()}
 
     def signal(self, output: str) -> Signal:
-        missing = [] if self.playback else self.missing[output]
+        missing = [] if self.playback or self.held else self.missing[output]
         return "none" if missing == self.plan.reads[output] else "part" if missing else "whole"
 
     # What arrives

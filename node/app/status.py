@@ -129,6 +129,8 @@ class Status(Answer, frozen=True):
     locked: bool
     master: MasterStatus
     test: PatternStatus | None
+    control: str  # who is in control, in a few words
+    held: list[str]  # the scenes that are held above every console
     playback: Playback | None
     schedule_stopped: bool  # by hand, until its next slot
     audio: AudioStatus
@@ -158,6 +160,8 @@ def status(snapshot: Snapshot) -> Status:
         test=PatternStatus(pattern=test.pattern, outputs=list(test.outputs), seconds_left=round(test.seconds_left, 1))
         if test
         else None,
+        control=snapshot.control,
+        held=snapshot.held,
         playback=snapshot.playback,
         schedule_stopped=snapshot.is_schedule_stopped,
         audio=snapshot.audio,

@@ -17,6 +17,7 @@ class Controls:
         self._levels: dict[int, int] = {}  # by position, of those that have arrived
         self.master = 1.0  # the operator's share of the light, on top of the dimmer
         self.holds = True  # what a source has set, after it has gone
+        self.undimmed: set[str] = set()  # the outputs that a console's dimmer channel does not reach
         self.replan(plan)
 
     def replan(self, plan: Plan) -> None:
@@ -46,7 +47,8 @@ class Controls:
             self._on_change()
 
     def trim_of(self, output: OutputPlan) -> Trim:
-        return output.trim(self.master * self.dimmer, self._currents_ma(output))
+        dimmer = self._plan.settings.dimmer.level / 100 if output.name in self.undimmed else self.dimmer
+        return output.trim(self.master * dimmer, self._currents_ma(output))
 
     @property
     def _dimmer_level(self) -> int | None:

@@ -73,7 +73,11 @@ class _Levels(Kind):
         return text
 
     def describe(self, schema: Schema) -> Schema:
-        return schema | {"maxLength": self._LONGEST, "pattern": "^e[A-Za-z0-9+/=]{11,}$", "examples": ["eJz7z8AAAAMAAQA="]}
+        return schema | {
+            "maxLength": self._LONGEST,
+            "pattern": "^e[A-Za-z0-9+/=]{11,}$",
+            "examples": ["eJz7z8AAAAMAAQA="],
+        }
 
 
 class Look(Table, frozen=True):

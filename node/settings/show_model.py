@@ -39,7 +39,7 @@ class ShowSettings(Table, frozen=True):
         "The priority of what the node plays itself. A console with a higher one takes over.", 50
     )
     idle: PlayName | None = setting("What plays when nothing else does, also at power-on. Default: nothing.", None)
-    fade_s: FadeSeconds = setting("How long a scene takes to fade in.", 1)
+    fade_s: FadeSeconds = setting("How long one scene takes to fade into the next.", 0.5)
     white_k: Annotated[int, Between(2000, 10_000)] = setting(
         "The colour temperature of RGBW pixels' white LEDs, for a scene's colours such as 2700K.", WHITE_K
     )

@@ -12,13 +12,15 @@ from node.base.errors import Refused
 from node.engine.timer import Timer
 from node.sources.shows.clip import Clip, Pause
 from node.sources.shows.director import Director
+from node.sources.shows.holds import Holds
 from node.sources.shows.own_source import OwnSource
 from node.sources.shows.player import Player
+from node.sources.shows.scene_clip import SceneClip
 from tests.support.reception import Desk, settings
 
 BLACK = "black"
 _CLOCKED = ("sources.shows.cue", "sources.shows.player", "sources.shows.director", "engine.timer")
-_CLOCKED += ("sources.shows.leader", "sources.shows.follower")
+_CLOCKED += ("sources.shows.leader", "sources.shows.follower", "sources.shows.holds")
 
 
 class _Loop(asyncio.SelectorEventLoop):
@@ -35,6 +37,12 @@ class _Loop(asyncio.SelectorEventLoop):
 
     def time(self):
         return self.now
+
+    def run_in_executor(self, _, function, *arguments):
+        async def in_its_turn():
+            return function(*arguments)
+
+        return self.create_task(in_its_turn())
 
 
 def simulated(test):
@@ -82,6 +90,7 @@ class Auditorium(Desk):
         self.set_clock(at)
         self.player = Player(OwnSource(self.engine, self.plan), self.plan, self._open)
         self.director = Director(self.player, self.plan, self.kept, lambda: self.now + self._wall_s)
+        self.holds = Holds(self.engine, self.plan)
         self._timer = Timer(self.engine)
         self._directing = asyncio.create_task(self.director.run())
 
@@ -92,6 +101,7 @@ class Auditorium(Desk):
 
     def change(self, keys):
         self.save(settings(keys=keys))
+        self.holds.replan(self.plan, self.now)
         self.director.replan(self.plan)
         self.player.replan(self.plan, self.now)
 
@@ -99,6 +109,8 @@ class Auditorium(Desk):
         await asyncio.sleep(0.03)
         if not item.play:
             return Pause(self.plan)
+        if scene := self.plan.scenes.get(item.play):
+            return SceneClip(scene, self.plan)
         if item.play not in self.files:
             raise Refused("no_such_sequence", f"There is no {item.play}.", "Upload it.")
         self.clips.append(Numbered(item.play, self.files[item.play], self.plan))

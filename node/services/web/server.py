@@ -33,7 +33,7 @@ from node.settings.problems import BadSettings
 
 for _module in (
     *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet"),
-    *("play", "sequences", "schedule", "recording", "audio", "effects", "openapi"),
+    *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "openapi"),
 ):
     import_module(f"node.services.web.{_module}")  # each adds its routes
 

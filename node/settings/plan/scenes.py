@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from node.base.ranges import gaps, merged
 from node.settings.colours import Levels, levels_of
 from node.settings.plan.show import SEQUENCE_ENDINGS
 from node.settings.plan.whole import Plan
@@ -86,6 +87,13 @@ def renderer_of(scene: SceneSettings, plan: Plan) -> Renderer:
             contents.append(content_of(looks[index], drawn[index], string.place.count // string.pixel_channels))
     rows = [look_row(looks[index], plan.settings.shows.white_k) for index in drawn if index is not None]
     return Renderer(plan.canvas, rows, contents)
+
+
+def uncovered(scene: SceneSettings, plan: Plan) -> list[range]:
+    """The positions of the channel space that none of its looks is on."""
+    strings = zip(plan.string_names.strings, _chosen(scene.all_looks, plan), strict=True)
+    covered = (each for string, look in strings if look is not None for each in plan.space.positions(string.place))
+    return list(gaps([range(plan.space.size)], merged(covered)))
 
 
 def look_row(look: Look, white_k: int) -> tuple[str, list[list[Levels]], float, float, str | None]:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from node.base.errors import Refused
@@ -17,6 +17,8 @@ class Clip(ABC):
     step_s = math.inf  # between two frames; a still picture has only frame 0
     path: Path | None = None  # of a sequence
     media: str | None = None  # the name of the audio file that a sequence was made with
+    fade_s: float | None = None  # of a scene: how long it takes over from another
+    leaves: Sequence[range] = ()  # the positions that it has no levels for, merged
     failure: Refused | None = None  # why it cannot go on
 
     # Called on the event loop when a picture that was missing is there, and at a failure.

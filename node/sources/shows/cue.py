@@ -5,7 +5,9 @@ import math
 from collections.abc import Callable
 from time import monotonic
 
+from node.settings.plan import Plan
 from node.sources.shows.clip import Clip
+from node.sources.shows.fade import STEP_S, Fade
 from node.sources.shows.own_source import OwnSource
 from node.sources.shows.playhead import Playhead
 
@@ -22,6 +24,7 @@ class Cue:
         self._timer: asyncio.Handle | None = None
         self._shown: int | None = None
         self._is_on = False
+        self.fade: Fade | None = None  # in from the scene before
 
     def start(self, position_s: float, now: float) -> None:
         self._is_on, self.clip.on_ready, self._source.on_rival = True, self.refresh, self.refresh
@@ -33,6 +36,18 @@ class Cue:
         self._shown = None
         if self._is_on:
             self._wake(self._loop.call_soon(self._tick))
+
+    def replan(self, plan: Plan) -> None:
+        self.clip.replan(plan)
+        self.length_s, self.fade = min(self.length_s, self.clip.length_s), None
+        self.refresh()
+
+    def afterwards(self) -> Callable[[float], bytes]:
+        """A scene's picture at each time while it fades out. One that is still fading in stays as it is."""
+        clip, playhead, last = self.clip, self.playhead, self._source.picture
+        if self.fade and last:
+            return lambda _: last
+        return lambda now: clip.picture(int(max(0.0, playhead.at(now)) / clip.step_s)) or last
 
     def close(self) -> None:
         self._is_on = False
@@ -52,11 +67,15 @@ class Cue:
             self._on_end()
             return
         frame, has_rivals = int(position_s / clip.step_s), any(each.rivals for each in self._source.streams)
+        if self.fade:
+            self.fade, self._shown = None if self.fade.is_over(now) else self.fade, None
         if frame != self._shown and (picture := clip.picture(frame)) is not None:
-            self._source.show(picture, now)
+            self._source.show(self.fade.mixed(picture, now) if self.fade else picture, now, clip.leaves)
             self._shown = frame
         next_s = min((frame + max(1, int(_SHORTEST_STEP_S / clip.step_s))) * clip.step_s, self.length_s)
         wait_s = math.inf if playhead.is_paused or playhead.is_held else playhead.wait_s(next_s, monotonic())
+        if self.fade:
+            wait_s = min(wait_s, STEP_S)
         if has_rivals:
             wait_s, self._shown = min(wait_s, _BENEATH_S), None
         self._wake(self._loop.call_later(max(wait_s, _EARLY_S), self._tick) if wait_s < math.inf else None)

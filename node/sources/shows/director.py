@@ -69,11 +69,15 @@ class Director:
                 async with asyncio.timeout(1.002 - self._wall_s() % 1 if is_waiting else None):
                     await self._stale.wait()
 
-    async def play(self, name: str, repeat: bool | None) -> None:
+    async def play(self, name: str, repeat: bool | None, fade_s: float | None = None) -> None:
+        await self.take_over(self.programme(name, "hand", repeat), fade_s)
+
+    async def take_over(self, programme: Programme, fade_s: float | None) -> None:
         """By hand. It ends with the slot that the clock is in, or when the next begins. Raises Refused."""
+        programme.fade_s = fade_s
         async with self._turn:
             self._follow_clock()
-            await self._player.play(self.programme(name, "hand", repeat))
+            await self._player.play(programme)
 
     async def stop(self, after_item: bool) -> None:
         """By hand. The schedule then waits for its next slot."""

@@ -1,9 +1,9 @@
 """The node itself as a source. It claims the outputs' channels, is always fresh, and never times out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from node.base.ranges import merged, overlap
+from node.base.ranges import gaps, merged, overlap
 from node.engine.engine import Engine
 from node.engine.streams import Policy, Source, Stream
 from node.settings.plan import Plan
@@ -18,9 +18,13 @@ class _OwnStream(Stream):
 
 
 class OwnSource:
-    def __init__(self, engine: Engine, plan: Plan) -> None:
-        self._engine, self._plan = engine, plan
+    """Without a `priority` it has the settings'."""
+
+    def __init__(self, engine: Engine, plan: Plan, priority: int | None = None) -> None:
+        self._engine, self._plan, self._priority = engine, plan, priority
         self._source: Source[Stream] | None = None
+        self._leaves: list[range] = []
+        self.picture = b""  # the last that it has shown
         self.on_rival: Callable[[], object] = lambda: None  # a sender has begun on some of its channels
         self.on_claim: Callable[[], object] = lambda: None  # it has begun or ended
 
@@ -32,36 +36,42 @@ class OwnSource:
     def streams(self) -> list[Stream]:
         return list(self._source.streams.values()) if self._source else []
 
-    def show(self, picture: bytes, now: float) -> None:
-        if not self._source:
+    def show(self, picture: bytes, now: float, leaves: Sequence[range] = ()) -> None:
+        """`leaves` are merged positions that it has no levels for, and does not claim."""
+        if not self._source or list(leaves) != self._leaves:
+            self._leaves = list(leaves)
             self._claim(now)
+        self.picture = picture
         self._engine.take_whole({each: picture[each.start : each.stop] for each in self.streams}, now)
 
-    def end(self, now: float) -> None:
-        """In black, but for what a sender controls."""
+    def end(self, now: float, picture: bytes | None = None) -> None:
+        """In that picture or else in black, but for what a sender controls."""
         if source := self._source:
-            self.show(bytes(self._plan.space.size), now)
+            self.show(picture or bytes(self._plan.space.size), now, self._leaves)
             self._engine.sources.remove(source, now)
             self._source = None
             self.on_claim()
 
     def replan(self, plan: Plan, now: float) -> None:
         """After the engine's."""
-        self._plan = plan
-        if source := self._source:
-            self._engine.sources.remove(source, now)
-            self._claim(source.since_s)
+        self._leaves = merged(plan.space.moves_from(self._plan.space)(*self._leaves))
+        self._plan, self.picture = plan, b""
+        if self._source:
+            self._claim(now)
 
-    def _claim(self, since_s: float) -> None:
+    def _claim(self, now: float) -> None:
         """A stream for each universe, so that a sender's universe outranks one whole, with no merge by channel."""
-        plan, sources = self._plan, self._engine.sources
-        source = self._source = Source("own", Policy(), since_s)
+        plan, sources, since_s = self._plan, self._engine.sources, self._source.since_s if self._source else now
+        if self._source:
+            sources.remove(self._source, now)
+        source = self._source = Source(self, Policy(), since_s)
         sources.add(source)
-        for positions in merged(each for reads in plan.reads.values() for each in reads):
+        priority = self._priority or plan.settings.shows.priority
+        for positions in gaps(merged(each for reads in plan.reads.values() for each in reads), self._leaves):
             for index in plan.space.indexes(positions):
                 span = overlap(positions, plan.space.span(index))
                 stream = _OwnStream(
-                    *(span.start, span.start, span.stop, plan.settings.shows.priority, since_s, since_s),
+                    *(span.start, span.start, span.stop, priority, since_s, since_s),
                     source.groups[0],
                     length=len(span),
                     source=source,

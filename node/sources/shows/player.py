@@ -10,6 +10,7 @@ from node.settings.plan import Plan
 from node.settings.show_model import Item
 from node.sources.shows.clip import Clip
 from node.sources.shows.cue import Cue
+from node.sources.shows.fade import Fade
 from node.sources.shows.own_source import OwnSource
 from node.sources.shows.programme import Programme
 from outputs.findings import Finding
@@ -85,8 +86,7 @@ class Player:
         self._plan = plan
         self.source.replan(plan, now)
         if self.cue:
-            self.cue.clip.replan(plan)
-            self.cue.refresh()
+            self.cue.replan(plan)
         self.reopen()
 
     def forget_skipped(self) -> None:
@@ -104,7 +104,11 @@ class Player:
         if self.cue:
             self.cue.close()
         clip.replan(self._plan)  # which may have changed while it was being opened
-        cue = self.cue = Cue(clip, length_s, self.source, self._item_ended)
+        cue = Cue(clip, length_s, self.source, self._item_ended)
+        fade_s, self.programme.fade_s = clip.fade_s if self.programme.fade_s is None else self.programme.fade_s, None
+        if fade_s and self.cue and None not in (self.cue.clip.fade_s, clip.fade_s):
+            cue.fade = Fade(self._plan, self.cue.afterwards(), monotonic(), min(fade_s, length_s))
+        self.cue = cue
         self._prepare(is_due=False)
         cue.start(position_s, monotonic())
         self.tell()

@@ -4,9 +4,16 @@ import random
 from collections import deque
 from typing import Literal, NamedTuple
 
+from node.settings.scene_model import SceneSettings
 from node.settings.show_model import MAX_ITEMS, Item, PlaylistSettings
 
 Origin = Literal["hand", "leader", "schedule", "idle"]  # who wants it played
+
+
+class SceneItem(Item, frozen=True):
+    """A scene that the settings need not have."""
+
+    scene: SceneSettings
 
 
 class Entry(NamedTuple):
@@ -21,14 +28,15 @@ class Programme:
         self.origin, self.repeat, self._chance = origin, repeat, random.Random(seed)
         self.current: Entry | None = None
         self.is_finishing = False
+        self.fade_s: float | None = None  # into its first item, in place of that scene's own
         self._behind = deque[Entry](maxlen=MAX_ITEMS)
         self._ahead = deque([*self._part("lead_in"), *self._pass()])
         self._has_lead_out = False  # among those
 
     @classmethod
-    def of_one(cls, name: str, origin: Origin, repeat: bool) -> "Programme":
-        item = Item.model_construct(play=name)
-        return cls(PlaylistSettings.model_construct(name=name, items=(item,)), origin, repeat)
+    def of_one(cls, what: str | Item, origin: Origin, repeat: bool) -> "Programme":
+        item = Item.model_construct(play=what) if isinstance(what, str) else what
+        return cls(PlaylistSettings.model_construct(name=item.title, items=(item,)), origin, repeat)
 
     @property
     def name(self) -> str:
