@@ -166,6 +166,20 @@ def test_a_row_from_sunset_asks_for_the_place_and_what_is_left_alone_stays_as_wr
     assert saved(booth)["schedule"] == [row]
 
 
+def test_a_leader_shows_how_far_each_follower_is_and_what_it_lacks(booth, tmp_path):
+    run(booth, tmp_path)
+    page = booth.open("shows", PHONE)
+    card = region(page, "MultiSync")
+    card.get_by_role("combobox", name="This node").select_option("lead")
+    expect(card).to_contain_text("No follower has answered")
+    follower = {"name": MARKUP, "address": "10.0.0.2", "item": "a.fseq", "error_ms": -1.26, "age_s": 0, "problem": None}
+    followers = [follower, follower | {"error_ms": None, "problem": "It lacks a.fseq."}, follower | {"age_s": 9}]
+    status = booth.api("GET", "status")
+    status["multisync"]["followers"] = followers
+    page.route("**/status", lambda route: route.fulfill(json=status))
+    expect(card.get_by_role("listitem")).to_contain_text([f"{MARKUP}1.3 ms behind", "It lacks", "Silent for 9 s"])
+
+
 def test_the_transport_a_console_that_takes_over_a_recording_and_the_lock(booth, tmp_path):
     run(booth, tmp_path, EVENING)
     page = booth.open("shows", PHONE)

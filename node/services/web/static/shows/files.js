@@ -10,7 +10,7 @@ import { clock, size } from "../core/words.js";
 import { pathOf, uploads } from "./uploads.js";
 
 function factsOf({ frames, seconds, step_ms, channels, bytes, media, audio }) {
-  const sound = audio ? `with ${audio}` : media && `silent: ${media.split(/[/\\]/).at(-1)} is missing`;
+  const sound = audio ? `with ${audio}` : media && files().plays_audio && `silent: ${media.split(/[/\\]/).at(-1)} is missing`;
   const facts = frames ? [clock(seconds), `${Math.round(1000 / step_ms)} fps`, `${channels}\u00a0channels`] : [];
   return [...facts, size(bytes), sound].filter(Boolean).join(" · ");
 }
@@ -72,9 +72,9 @@ export function fileList() {
     update({ status }) {
       pick.disabled = status.locked;
       if (!files()) return;
-      const { sequences, audio, free_bytes } = files();
+      const { sequences, audio, free_bytes, plays_audio } = files();
       const items = [...sequences, ...audio].map((file) => ({ file, isLocked: status.locked }));
-      keepRows(list, items, ({ file }) => JSON.stringify(file), entry);
+      keepRows(list, items, ({ file }) => JSON.stringify([file, plays_audio]), entry);
       setText(free, `${size(free_bytes)} free`);
     },
   };
