@@ -29,7 +29,9 @@ class Transport: ...
 
 @final
 class Spidev(Transport):
-    def __new__(cls, fd: int, speed_hz: int) -> Spidev: ...
+    """A frame over `longest_transfer` bytes leaves in parts. The clock rests for `pause_us` after each."""
+
+    def __new__(cls, fd: int, speed_hz: int, longest_transfer: int | None = None, pause_us: int = 0) -> Spidev: ...
 
 @final
 class Callback(Transport):
@@ -39,7 +41,7 @@ class Callback(Transport):
 
 @final
 class Virtual(Transport):
-    def __new__(cls, clock_hz: float) -> Virtual: ...
+    def __new__(cls, clock_hz: float, pause_us: int = 0) -> Virtual: ...
     def last_frame(self) -> bytes: ...
 
 @final

@@ -3,7 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import NamedTuple
+
+COLOURS = "RGBWC"  # C is cold white; beside it, W is the warm one
+
+
+class Kind(StrEnum):
+    """Of a chip, and so of its output. A driver names the kinds that it takes."""
+
+    SINGLE_WIRE = "single-wire"  # a bit is the length of a pulse
+    CLOCKED = "clocked"  # data and a clock, on two wires
+    RAW = "raw"  # channels that are no pixels, and leave as they came
 
 
 class Window(NamedTuple):
@@ -44,20 +55,44 @@ class CurrentCommand:
 
 
 @dataclass(frozen=True)
+class Clocking:
+    """A clocked chip's frame: zeros, the pixels, and an end frame that clocks them through to the last one."""
+
+    packing: str  # of a pixel's levels: see encoder/pixels/src/clocked.rs
+    pixel_bytes: int
+    start_bytes: int = 0
+    end_bytes: int = 0
+    pixels_per_end_byte: int = 0  # so many more pixels need one more
+    end_byte: bytes = b"\0"
+    clock_hz: int = 4_000_000  # by default
+
+    @property
+    def has_brightness(self) -> bool:
+        return self.packing == "brightness"
+
+    def end(self, pixels: int) -> bytes:
+        more = math.ceil(pixels / self.pixels_per_end_byte) if self.pixels_per_end_byte else 0
+        return self.end_byte * (self.end_bytes + more)
+
+
+_ANY_TIME = Window(0)
+
+
+@dataclass(frozen=True)
 class Chip:
-    """On an idle-high chip the pulses are low: read "high" as the pulse, and "low" as the rest."""
+    """Only a single-wire chip has windows. If it idles high its pulses are low: read "high" as the pulse."""
 
     name: str
-    order: str
-    zero_high_ns: Window
-    one_high_ns: Window
-    zero_low_ns: Window
-    one_low_ns: Window
-    period_ns: Window
-    reset_ns: int
-    supply_v: float
-    lit_ma: float  # a colour, the hungriest where they differ; the default where the current is commanded
-    idle_ma: float
+    order: str  # of COLOURS
+    zero_high_ns: Window = _ANY_TIME
+    one_high_ns: Window = _ANY_TIME
+    zero_low_ns: Window = _ANY_TIME
+    one_low_ns: Window = _ANY_TIME
+    period_ns: Window = _ANY_TIME
+    reset_ns: int = 0  # the pause that latches a frame
+    supply_v: float = 5
+    lit_ma: float = 20  # a colour, the hungriest where they differ; the default where the current is commanded
+    idle_ma: float = 1
     bits: int = 8  # a colour
     idle_high: bool = False
     backup_pin: bool = False
@@ -69,6 +104,11 @@ class Chip:
     current_command: CurrentCommand | None = None
     lit_ma_by_colour: Sequence[float] | None = None  # where they differ: red, green, blue, white
     backup_leads: bool = False  # it takes the pin that it hears first, and expects the backup one pixel early
+    clocking: Clocking | None = None
+
+    @property
+    def kind(self) -> Kind:
+        return Kind.CLOCKED if self.clocking else Kind.SINGLE_WIRE if self.order else Kind.RAW
 
     @property
     def colours(self) -> int:
@@ -76,7 +116,8 @@ class Chip:
 
     @property
     def pixel_bytes(self) -> int:
-        return self.colours * self.bits // 8
+        """Of raw channels, each counts as a pixel."""
+        return self.clocking.pixel_bytes if self.clocking else self.colours * self.bits // 8 or 1
 
     @property
     def refresh_ms(self) -> int:
@@ -88,10 +129,11 @@ class Chip:
         header = self.modes[mode or next(iter(self.modes))] if self.modes else b""
         if command := self.current_command:
             currents = current_ma or [self.lit_ma] * 4
-            codes = bytes(command.code(currents["RGBW".index(colour)]) for colour in self.order)
+            codes = bytes(command.code(currents[COLOURS.index(colour)]) for colour in self.order)
             header += codes + (bytes(code ^ 0xFF for code in codes) if command.complemented else b"")
         return header
 
     def frame_bytes(self, pixels: int) -> int:
-        """The data in a frame, header included."""
-        return len(self.header()) + self.pixel_bytes * pixels
+        """The data in a frame, with any header, start frame and end frame."""
+        around = self.clocking.start_bytes + len(self.clocking.end(pixels)) if self.clocking else len(self.header())
+        return around + self.pixel_bytes * pixels

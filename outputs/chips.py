@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from outputs.chip import Chip, CurrentCommand, Window
+from outputs.chip import Chip, CurrentCommand, Kind, Window
 
 # As the datasheets give them. NeoPixelBus has the TM1914's din and fdin the other way round.
 _MODES = {
@@ -206,3 +206,6 @@ _CHIPS = (
     replace(_GDS5908, name="tm1908", own_gamma=False, current_command=CurrentCommand(2, 25, 127, rated_ma=(25,) * 3)),
 )
 CHIPS = {chip.name: chip for chip in _CHIPS}
+SINGLE_WIRE_CHIPS = {name: chip for name, chip in CHIPS.items() if chip.kind is Kind.SINGLE_WIRE}
+# What an output of raw channels has in a chip's place. It has no colours and no current, and no setting names it.
+RAW_CHANNELS = Chip("dmx512", "", lit_ma=0, idle_ma=0)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Self
 
 from outputs._native import Transport
-from outputs.chip import Chip
+from outputs.chip import Chip, Kind
 from outputs.findings import Finding
 from outputs.solver import Waveform
 
@@ -27,6 +27,7 @@ class Wiring:
     protocol: str | None = None
     baud: int | None = None
     lane: int | None = None  # counted from 1
+    clock_hz: int | None = None
     options: Mapping[str, object] | None = None  # a plug-in's own settings
     neighbours: tuple[Wiring, ...] = field(default=(), repr=False)  # the other lanes on the same device
     delay_bytes: int = 0  # how long after its neighbours each frame should begin
@@ -45,10 +46,12 @@ class Driver(ABC):
     """
 
     keys: ClassVar[frozenset[str]] = frozenset()  # which of Wiring's optional settings it takes
+    kinds: ClassVar[frozenset[Kind]] = frozenset({Kind.SINGLE_WIRE})  # it is given no chip of another
     name = ""  # of its entry point, set by the node
     shares_device = False  # whether it may have neighbours: see `set_lanes`
     can_delay = False  # whether it obeys `delay_bytes`
-    # With a waveform, the transport gets line bits. Without, it gets the chip's header and levels as plain bytes.
+    # With a waveform, the transport gets line bits. Without, it gets a single-wire chip's header and levels as plain
+    # bytes. A clocked chip's frame and raw channels are the same either way.
     waveform: Waveform | None = None
     colour_order: str | None = None  # what the device wants by default, if it reorders colours itself
 

@@ -4,8 +4,12 @@ use std::sync::Arc;
 
 /// The source of a pixel that stays dark.
 pub const NULL_PIXEL: u32 = u32::MAX;
-/// Colours are numbered red, green, blue, white.
+/// Colours are numbered red, green, blue, white, cold white. Beside a cold white, the white is the warm one.
 pub const WHITE: usize = 3;
+pub const COLD_WHITE: usize = 4;
+pub const MAX_COLOURS: usize = 5;
+/// A figure for each colour, or for each place on the wire.
+pub type PerColour = [f64; MAX_COLOURS];
 
 /// From an input level to linear light, 0 to 65535. It has 256 entries, or 65536 for 16-bit input.
 pub type Curve = Arc<[u16]>;
@@ -54,16 +58,16 @@ impl ChipGamma {
 pub struct Run {
     /// For each pixel in wiring order, where its channels start in the picture.
     pub sources: Vec<u32>,
-    /// One for each colour of the input: three or four.
+    /// One for each colour of the input: three to five. A single white lights both of a chip that has two.
     pub curves: Vec<Curve>,
     /// Whether each input colour is two channels, coarse then fine.
     pub wide: bool,
     /// Whether the light that red, green and blue have in common goes to the white LED instead.
     pub derive_white: bool,
     /// For each colour, its share of the light: 0 to 1.
-    pub gains: [f64; 4],
+    pub gains: PerColour,
     /// For each colour, the share of the trim's `lit_ma` that its LED draws.
-    pub draws: [f64; 4],
+    pub draws: PerColour,
     /// For each place on the wire, its colour.
     pub order: Vec<usize>,
 }
@@ -71,11 +75,11 @@ pub struct Run {
 impl Run {
     pub fn is_valid(&self, channels: usize) -> bool {
         let pixel = self.curves.len() << usize::from(self.wide);
-        matches!(self.curves.len(), 3 | 4)
+        matches!(self.curves.len(), 3..=MAX_COLOURS)
             && self.curves.iter().all(|curve| curve.len() == if self.wide { 65536 } else { 256 })
             && self.sources.len() <= 1 << 16
             && self.gains.iter().chain(&self.draws).all(|share| (0.0..=1.0).contains(share))
-            && matches!(self.order.len(), 3 | 4)
+            && matches!(self.order.len(), 3..=MAX_COLOURS)
             && self.order.iter().all(|&colour| colour < self.order.len())
             && self.sources.iter().all(|&source| source == NULL_PIXEL || source as usize + pixel <= channels)
     }

@@ -1,17 +1,40 @@
 //! A picture to a waveform in one pass: mapping, curve, gain, power scale, colour order, header and symbols.
 
 use crate::Invalid;
-use crate::colour::{ChipGamma, Run, WHITE};
+use crate::clocked::{Packer, Packing};
+use crate::colour::{COLD_WHITE, ChipGamma, MAX_COLOURS, PerColour, Run, WHITE};
 use crate::levels::{self, Exposure, Sink, Sums};
 use crate::symbols::{MAX_WIDTH, Symbols};
 
+/// The kinds of output, each with what it needs to make bytes of levels.
+pub enum Kind {
+    SingleWire {
+        symbols: Symbols,
+        /// Before the header, and again after the last pixel.
+        idle_bytes: usize,
+        /// Whether the chip takes 16 bits a colour.
+        wide: bool,
+    },
+    /// Three colours a pixel, between a start frame and an end frame.
+    Clocked { start: Vec<u8>, packing: Packing, end: Vec<u8> },
+    /// The picture's channels as they are, or zeros while the trim's first gain is 0. It has no runs and no current.
+    Raw,
+}
+
+impl Kind {
+    /// The highest level.
+    fn top(&self) -> u16 {
+        match self {
+            Self::SingleWire { wide: true, .. } => u16::MAX,
+            Self::Clocked { packing, .. } => packing.top(),
+            _ => 255,
+        }
+    }
+}
+
 /// What the chip and the device make of the levels.
 pub struct Framing {
-    pub symbols: Symbols,
-    /// Before the header, and again after the last pixel.
-    pub idle_bytes: usize,
-    /// Whether the chip takes 16 bits a colour.
-    pub wide: bool,
+    pub kind: Kind,
     /// Whether one colour draws as much as white.
     pub series_leds: bool,
     pub chip_gamma: ChipGamma,
@@ -24,12 +47,12 @@ pub struct Framing {
 pub struct Trim {
     header: [u8; 32],
     header_bytes: usize,
-    gains: [f64; 4],
-    lit_ma: [f64; 4],
+    gains: PerColour,
+    lit_ma: PerColour,
 }
 
 impl Trim {
-    pub fn new(header: &[u8], gains: [f64; 4], lit_ma: [f64; 4]) -> Result<Self, Invalid> {
+    pub fn new(header: &[u8], gains: PerColour, lit_ma: PerColour) -> Result<Self, Invalid> {
         let mut trim = Self { header: [0; 32], header_bytes: header.len(), gains, lit_ma };
         trim.header.get_mut(..header.len()).ok_or("a header has 32 bytes at most")?.copy_from_slice(header);
         gains.iter().all(|gain| (0.0..=1.0).contains(gain)).then_some(trim).ok_or("gains run from 0 to 1")
@@ -88,7 +111,8 @@ pub struct Encoder {
     /// The settings' own, which test patterns always use.
     pub trim: Trim,
     layouts: [Layout; 2],
-    transfer_bytes: usize,
+    /// A frame with all but its header and pixels in place.
+    blank: Vec<u8>,
 }
 
 impl Encoder {
@@ -100,9 +124,20 @@ impl Encoder {
         if layouts[0].levels() != layouts[1].levels() || framing.dither_bits > 4 {
             return Err("the layouts are for different outputs, or the dithering is too deep");
         }
-        let data_bytes = trim.header_bytes + (layouts[0].levels() << usize::from(framing.wide));
-        let transfer_bytes = 2 * framing.idle_bytes + data_bytes * framing.symbols.width();
-        Ok(Self { framing, trim, layouts, transfer_bytes })
+        let (levels, mut runs) = (layouts[0].levels(), layouts.iter().flat_map(|layout| &layout.runs));
+        let blank = match &framing.kind {
+            Kind::SingleWire { symbols, idle_bytes, wide } => {
+                let data_bytes = trim.header_bytes + (levels << usize::from(*wide));
+                vec![symbols.idle(); 2 * idle_bytes + data_bytes * symbols.width()]
+            }
+            Kind::Clocked { start, packing, end } if runs.all(|run| run.order.len() == 3) => {
+                [&start[..], &vec![0; levels / 3 * packing.pixel_bytes()], end].concat()
+            }
+            Kind::Clocked { .. } => return Err("a clocked chip has three colours"),
+            Kind::Raw if layouts[0].channels == layouts[1].channels => vec![0; layouts[0].channels],
+            Kind::Raw => return Err("a pattern of raw channels is as long as their picture"),
+        };
+        Ok(Self { framing, trim, layouts, blank })
     }
 
     pub fn channels(&self, kind: Picture) -> usize {
@@ -116,37 +151,54 @@ impl Encoder {
 
     /// A buffer for `encode` to fill again and again.
     pub fn new_line(&self) -> Line {
-        Line(vec![self.framing.symbols.idle(); self.transfer_bytes + MAX_WIDTH])
+        Line([&self.blank[..], &[0; MAX_WIDTH]].concat())
     }
 
     /// Allocates nothing.
     pub fn encode(&self, shot: &Shot, line: &mut Line) -> Draw {
-        match (self.framing.wide, self.framing.symbols.width()) {
-            (false, 4) => self.write::<false, 4>(shot, line),
-            (false, 8) => self.write::<false, 8>(shot, line),
-            (false, _) => self.write::<false, MAX_WIDTH>(shot, line),
-            (true, _) => self.write::<true, MAX_WIDTH>(shot, line),
+        match &self.framing.kind {
+            Kind::SingleWire { symbols, idle_bytes, wide } => {
+                let line = &mut line.0[*idle_bytes..];
+                match (wide, symbols.width()) {
+                    (false, 4) => self.write::<false, 4>(symbols, shot, line),
+                    (false, 8) => self.write::<false, 8>(symbols, shot, line),
+                    (false, _) => self.write::<false, MAX_WIDTH>(symbols, shot, line),
+                    (true, _) => self.write::<true, MAX_WIDTH>(symbols, shot, line),
+                }
+            }
+            Kind::Clocked { start, packing, .. } => {
+                let line = &mut line.0[start.len()..];
+                self.pass(shot, &mut Packer { packing: *packing, rounds_down: shot.scale < 1.0, line })
+            }
+            Kind::Raw => {
+                copy_raw(shot, &mut line.0[..self.blank.len()]);
+                Draw::default()
+            }
         }
     }
 
-    fn write<const WIDE: bool, const STORE: usize>(&self, shot: &Shot, line: &mut Line) -> Draw {
-        let symbols = &self.framing.symbols;
-        let line = symbols.put::<STORE>(&mut line.0[self.framing.idle_bytes..], shot.trim.header());
+    fn write<const WIDE: bool, const STORE: usize>(&self, symbols: &Symbols, shot: &Shot, line: &mut [u8]) -> Draw {
+        let line = symbols.put::<STORE>(line, shot.trim.header());
         let mut writer = Writer::<WIDE, STORE> { symbols, line };
         let draw = self.pass(shot, &mut writer);
         writer.line[..MAX_WIDTH].fill(symbols.idle());
         draw
     }
 
-    /// The levels that `encode` sends, as 8-bit red, green and blue, with any white mixed in.
+    /// The levels that `encode` sends, as 8-bit red, green and blue, with any white mixed in. Raw channels as they are.
     pub fn preview(&self, shot: &Shot) -> Vec<u8> {
-        let mut preview = Preview { rgb: Vec::new(), shift: if self.framing.wide { 8 } else { 0 } };
+        if let Kind::Raw = self.framing.kind {
+            let mut channels = self.blank.clone();
+            copy_raw(shot, &mut channels);
+            return channels;
+        }
+        let mut preview = Preview { rgb: Vec::new(), top: self.framing.kind.top() };
         self.pass(shot, &mut preview);
         preview.rgb
     }
 
     fn pass(&self, shot: &Shot, sink: &mut impl Sink) -> Draw {
-        let top = if self.framing.wide { u16::MAX } else { 255 };
+        let top = self.framing.kind.top();
         let biases = if shot.scale < 1.0 { [0; 16] } else { thresholds(self.framing.dither_bits, shot.phase) };
         let Framing { series_leds, chip_gamma, .. } = self.framing;
         let exposure = Exposure { top, chip_gamma, gains: shot.trim.gains, series_leds, scale: shot.scale, biases };
@@ -155,10 +207,15 @@ impl Encoder {
             levels::pass(run, &shot.picture, &exposure, &mut sums, sink);
         }
         let lit_ma = shot.trim.lit_ma;
-        let lit_ma = if series_leds { [lit_ma.into_iter().fold(0.0, f64::max); 4] } else { lit_ma };
-        let current_ma = |sums: [f64; 4]| (0..4).map(|place| sums[place] * lit_ma[place]).sum::<f64>() / f64::from(top);
+        let lit_ma = if series_leds { [lit_ma.into_iter().fold(0.0, f64::max); MAX_COLOURS] } else { lit_ma };
+        let current_ma =
+            |sums: PerColour| sums.iter().zip(lit_ma).map(|(sum, ma)| sum * ma).sum::<f64>() / f64::from(top);
         Draw { asked_ma: current_ma(sums.asked).max(current_ma(sums.sent)), sent_ma: current_ma(sums.sent) }
     }
+}
+
+fn copy_raw(shot: &Shot, channels: &mut [u8]) {
+    if shot.trim.gains[0] > 0.0 { channels.copy_from_slice(&shot.picture) } else { channels.fill(0) }
 }
 
 /// Each pixel goes through 2^bits evenly spaced thresholds, high and low by turns and out of step with its neighbours.
@@ -167,7 +224,7 @@ fn thresholds(bits: u32, phase: usize) -> [u16; 16] {
     std::array::from_fn(|pixel| ((phase.wrapping_add(pixel) % (1 << bits)) as u16).reverse_bits() | (0x8000 >> bits))
 }
 
-/// Idle bytes, header, pixels, idle bytes; then `MAX_WIDTH` bytes that are never sent.
+/// A whole transfer; then `MAX_WIDTH` bytes that are never sent.
 pub struct Line(Vec<u8>);
 
 impl Line {
@@ -195,15 +252,23 @@ impl<const WIDE: bool, const STORE: usize> Sink for Writer<'_, WIDE, STORE> {
 
 struct Preview {
     rgb: Vec<u8>,
-    shift: u32,
+    top: u16,
 }
 
 impl Sink for Preview {
     fn put<const PLACES: usize>(&mut self, run: &Run, levels: [u16; PLACES]) {
-        let mut colours = [0; 4];
+        let mut colours = [0; MAX_COLOURS];
         for (&colour, level) in run.order.iter().zip(levels) {
-            colours[colour] = (level >> self.shift) as u8;
+            colours[colour] = match self.top {
+                127 => level << 1 | level >> 6,
+                255 => level,
+                _ => level >> 8,
+            };
         }
-        self.rgb.extend(colours[..WHITE].iter().map(|level| level.saturating_add(colours[WHITE])));
+        // Each of two whites has its tint, so that a preview tells them apart. Together they are plain white.
+        let (white, cold) = (colours[WHITE], colours[COLD_WHITE]);
+        let whites =
+            if PLACES > COLD_WHITE { [white + cold / 2, (white + cold) * 3 / 4, white / 2 + cold] } else { [white; 3] };
+        self.rgb.extend(colours.iter().zip(whites).map(|(level, white)| (level + white).min(255) as u8));
     }
 }

@@ -1,14 +1,14 @@
 //! The pass over a run's pixels: from channels to the levels on the wire, adding up their current on the way.
 
-use crate::colour::{ChipGamma, NULL_PIXEL, Run, WHITE};
+use crate::colour::{COLD_WHITE, ChipGamma, MAX_COLOURS, NULL_PIXEL, PerColour, Run, WHITE};
 
 /// What a run's levels depend on besides its picture. Arrays go by place on the wire.
 pub struct Exposure {
-    /// The highest level: 255 or 65535.
+    /// The highest level: 127, 255 or 65535.
     pub top: u16,
     pub chip_gamma: ChipGamma,
     /// Shares of the light, as `scale` is.
-    pub gains: [f64; 4],
+    pub gains: PerColour,
     pub series_leds: bool,
     /// The power limit's factor.
     pub scale: f64,
@@ -21,8 +21,8 @@ pub struct Exposure {
 #[derive(Default)]
 pub struct Sums {
     /// Before the power limit and the rounding.
-    pub asked: [f64; 4],
-    pub sent: [f64; 4],
+    pub asked: PerColour,
+    pub sent: PerColour,
 }
 
 /// Takes each pixel's levels in wire order.
@@ -34,8 +34,10 @@ pub fn pass(run: &Run, picture: &[u8], exposure: &Exposure, sums: &mut Sums, sin
     match (run.order.len(), exposure.series_leds) {
         (3, false) => choose_reader::<3, false>(run, picture, exposure, sums, sink),
         (3, true) => choose_reader::<3, true>(run, picture, exposure, sums, sink),
-        (_, false) => choose_reader::<4, false>(run, picture, exposure, sums, sink),
-        (_, true) => choose_reader::<4, true>(run, picture, exposure, sums, sink),
+        (4, false) => choose_reader::<4, false>(run, picture, exposure, sums, sink),
+        (4, true) => choose_reader::<4, true>(run, picture, exposure, sums, sink),
+        (_, false) => choose_reader::<5, false>(run, picture, exposure, sums, sink),
+        (_, true) => choose_reader::<5, true>(run, picture, exposure, sums, sink),
     }
 }
 
@@ -58,7 +60,7 @@ fn choose_reader<const PLACES: usize, const SERIES: bool>(
         return expose::<PLACES, SERIES>(run, read, exposure, sums, sink);
     }
     let read = |at: usize| {
-        let mut light = [0; 4];
+        let mut light = [0; MAX_COLOURS];
         for (colour, curve) in run.curves.iter().enumerate() {
             light[colour] = curve[match run.wide {
                 true => usize::from(picture[at + 2 * colour]) << 8 | usize::from(picture[at + 2 * colour + 1]),
@@ -68,6 +70,9 @@ fn choose_reader<const PLACES: usize, const SERIES: bool>(
         if run.derive_white {
             light[WHITE] = light[0].min(light[1]).min(light[2]);
             (0..WHITE).for_each(|colour| light[colour] = exposure.chip_gamma.less(light[colour], light[WHITE]));
+        }
+        if PLACES > COLD_WHITE && run.curves.len() <= COLD_WHITE {
+            light[COLD_WHITE] = light[WHITE];
         }
         std::array::from_fn(|place| light[order[place]].into())
     };

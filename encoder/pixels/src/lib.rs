@@ -2,6 +2,7 @@
 
 pub mod bridge;
 pub mod cadence;
+pub mod clocked;
 pub mod colour;
 mod demand;
 pub mod device;

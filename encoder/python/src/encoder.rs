@@ -2,13 +2,20 @@ use std::collections::HashMap;
 use std::hint::black_box;
 use std::time::Instant;
 
-use pixelnode_pixels::colour::{self, ChipGamma, Curve, NULL_PIXEL};
+use pixelnode_pixels::Invalid;
+use pixelnode_pixels::clocked::Packing;
+use pixelnode_pixels::colour::{self, ChipGamma, Curve, NULL_PIXEL, PerColour};
 use pixelnode_pixels::encoder::{self, Picture::Live};
 use pixelnode_pixels::power::{Limiter, Supply};
 use pixelnode_pixels::symbols::Symbols;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+
+/// Colours that the chip lacks may be left out.
+fn per_colour(figures: &[f64]) -> PerColour {
+    std::array::from_fn(|colour| figures.get(colour).copied().unwrap_or_default())
+}
 
 /// `outputs.pipeline.Run`.
 #[derive(FromPyObject)]
@@ -17,8 +24,8 @@ struct Run {
     gammas: Vec<f64>,
     wide: bool,
     derive_white: bool,
-    gains: [f64; 4],
-    draws: [f64; 4],
+    gains: Vec<f64>,
+    draws: Vec<f64>,
     order: String,
 }
 
@@ -40,21 +47,49 @@ impl Layout {
             curves: run.gammas.iter().map(|&gamma| curve(gamma, run.wide)).collect(),
             wide: run.wide,
             derive_white: run.derive_white,
-            gains: run.gains,
-            draws: run.draws,
-            order: run.order.chars().map(|colour| "RGBW".find(colour).unwrap_or(usize::MAX)).collect(),
+            gains: per_colour(&run.gains),
+            draws: per_colour(&run.draws),
+            order: run.order.chars().map(|colour| "RGBWC".find(colour).unwrap_or(usize::MAX)).collect(),
         });
         encoder::Layout { channels: self.channels, runs: runs.collect() }
+    }
+}
+
+/// `outputs.pipeline.SingleWire` or `Clocked`.
+#[derive(FromPyObject)]
+enum Kind {
+    SingleWire { symbols: (usize, usize, usize), idle_high: bool, idle_bytes: usize, wide: bool },
+    Clocked { start: Vec<u8>, packing: String, end: Vec<u8> },
+}
+
+impl Kind {
+    fn compile(self) -> Result<encoder::Kind, Invalid> {
+        Ok(match self {
+            Self::SingleWire { symbols: (width, zero_high, one_high), idle_high, idle_bytes, wide } => {
+                let symbols = Symbols::new(width, zero_high, one_high, idle_high)?;
+                encoder::Kind::SingleWire { symbols, idle_bytes, wide }
+            }
+            Self::Clocked { start, packing, end } => {
+                let packing = match packing.as_str() {
+                    "plain" => Packing::Plain,
+                    "brightness" => Packing::Brightness,
+                    "fine_brightness" => Packing::FineBrightness,
+                    "gains" => Packing::Gains,
+                    "high_bit" => Packing::HighBit,
+                    "checked" => Packing::Checked,
+                    _ => return Err("there is no such packing"),
+                };
+                encoder::Kind::Clocked { start, packing, end }
+            }
+        })
     }
 }
 
 /// `outputs.pipeline.Framing`.
 #[derive(FromPyObject)]
 struct Framing {
-    symbols: (usize, usize, usize),
-    idle_high: bool,
-    idle_bytes: usize,
-    wide: bool,
+    /// None for raw channels.
+    coding: Option<Kind>,
     series_leds: bool,
     own_gamma: bool,
     dither_bits: u32,
@@ -64,13 +99,14 @@ struct Framing {
 #[derive(FromPyObject)]
 pub struct Trim {
     header: Vec<u8>,
-    gains: [f64; 4],
-    lit_ma: [f64; 4],
+    gains: Vec<f64>,
+    lit_ma: Vec<f64>,
 }
 
 impl Trim {
     pub fn compile(self) -> PyResult<encoder::Trim> {
-        encoder::Trim::new(&self.header, self.gains, self.lit_ma).map_err(PyValueError::new_err)
+        encoder::Trim::new(&self.header, per_colour(&self.gains), per_colour(&self.lit_ma))
+            .map_err(PyValueError::new_err)
     }
 }
 
@@ -100,19 +136,12 @@ impl Encoder {
 
     #[new]
     fn new(framing: Framing, trim: Trim, live: Layout, pattern: Layout) -> PyResult<Self> {
-        let Framing {
-            symbols: (width, zero_high, one_high),
-            idle_high,
-            idle_bytes,
-            wide,
-            series_leds,
-            dither_bits,
-            ..
-        } = framing;
-        let chip_gamma = if framing.own_gamma { ChipGamma::Own } else { ChipGamma::Linear };
+        let Framing { coding, series_leds, own_gamma, dither_bits } = framing;
+        let chip_gamma = if own_gamma { ChipGamma::Own } else { ChipGamma::Linear };
         let (trim, curves) = (trim.compile()?, &mut HashMap::new());
-        Symbols::new(width, zero_high, one_high, idle_high)
-            .map(|symbols| encoder::Framing { symbols, idle_bytes, wide, series_leds, chip_gamma, dither_bits })
+        coding
+            .map_or(Ok(encoder::Kind::Raw), Kind::compile)
+            .map(|kind| encoder::Framing { kind, series_leds, chip_gamma, dither_bits })
             .and_then(|framing| encoder::Encoder::new(framing, trim, live.compile(curves), pattern.compile(curves)))
             .map(|encoder| Self(Some(encoder)))
             .map_err(PyValueError::new_err)

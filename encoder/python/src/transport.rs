@@ -1,5 +1,7 @@
+use std::num::NonZeroUsize;
 use std::os::fd::{BorrowedFd, OwnedFd, RawFd};
 use std::sync::Arc;
+use std::time::Duration;
 
 use pixelnode_pixels::transport;
 use pyo3::exceptions::PyValueError;
@@ -30,8 +32,15 @@ pub struct Spidev;
 #[pymethods]
 impl Spidev {
     #[new]
-    fn new(fd: RawFd, speed_hz: u32) -> PyResult<PyClassInitializer<Self>> {
-        Ok(Transport::of(transport::Spidev { device: duplicate(fd)?, speed_hz }).add_subclass(Self))
+    #[pyo3(signature = (fd, speed_hz, longest_transfer = None, pause_us = 0))]
+    fn new(
+        fd: RawFd,
+        speed_hz: u32,
+        longest_transfer: Option<NonZeroUsize>,
+        pause_us: u16,
+    ) -> PyResult<PyClassInitializer<Self>> {
+        let (device, longest_transfer) = (duplicate(fd)?, longest_transfer.unwrap_or(NonZeroUsize::MAX));
+        Ok(Transport::of(transport::Spidev { device, speed_hz, longest_transfer, pause_us }).add_subclass(Self))
     }
 }
 
@@ -63,8 +72,9 @@ pub struct Virtual(Arc<transport::Virtual>);
 #[pymethods]
 impl Virtual {
     #[new]
-    fn new(clock_hz: f64) -> PyClassInitializer<Self> {
-        let wire = Arc::new(transport::Virtual::new(clock_hz));
+    #[pyo3(signature = (clock_hz, pause_us = 0))]
+    fn new(clock_hz: f64, pause_us: u64) -> PyClassInitializer<Self> {
+        let wire = Arc::new(transport::Virtual::new(clock_hz, Duration::from_micros(pause_us)));
         PyClassInitializer::from(Transport(wire.clone())).add_subclass(Self(wire))
     }
 

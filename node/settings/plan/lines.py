@@ -9,7 +9,7 @@ from node.settings.model import Settings
 from node.settings.output_model import DRIVER_KEYS, OutputSettings
 from node.settings.problems import KeyPath, Problems, unknown
 from outputs import drivers
-from outputs.chip import Chip, Window
+from outputs.chip import Chip, Kind, Window
 from outputs.chips import CHIPS
 from outputs.driver import Driver, Wiring
 from outputs.findings import Refusal
@@ -92,12 +92,25 @@ def lines_of(
     return lines
 
 
+def _check_kind(line: Line, driver_class: type[Driver]) -> None:
+    chip = line.wiring.chip
+    if chip.kind in driver_class.kinds:
+        return
+    if chip.kind is Kind.CLOCKED:
+        cause = f"The {chip.name} needs a clock line, and the {line.driver} driver has none."
+        raise Refusal("driver", cause, 'Use driver = "spi" or "ftdi".')
+    takes = " or ".join(sorted(driver_class.kinds))
+    cause = f"The {chip.name} is {chip.kind}, and the {line.driver} driver takes only {takes} outputs."
+    raise Refusal("driver", cause, "Choose another driver.")
+
+
 def make_driver(line: Line, every_line: list[Line], spare: list[Driver], problems: Problems) -> Driver | None:
     if not line.driver:  # it is missing, and the settings have said so
         return None
     sharing = [each for each in every_line if line.place and each.place == line.place]
     try:
         driver_class = drivers.load(line.driver)
+        _check_kind(line, driver_class)
         for key in DRIVER_KEYS:
             if getattr(line.wiring, key) is not None and key not in driver_class.keys:
                 problems.add((*line.path, key), f"The {line.driver} driver does not take it.", "Remove it.")

@@ -1,5 +1,5 @@
 use pixelnode_pixels::colour::{ChipGamma, Run, curve};
-use pixelnode_pixels::encoder::{Encoder, Framing, Layout, Trim};
+use pixelnode_pixels::encoder::{Encoder, Framing, Kind, Layout, Trim};
 use pixelnode_pixels::symbols::Symbols;
 
 /// An encoder for a straight RGB output with no gamma and 20 mA a colour.
@@ -10,13 +10,13 @@ pub fn plain(symbols: Symbols, idle_bytes: usize, header: &[u8], pixels: u32, or
             curves: vec![curve(1.0, false); 3],
             wide: false,
             derive_white: false,
-            gains: [1.0; 4],
-            draws: [1.0; 4],
+            gains: [1.0; 5],
+            draws: [1.0; 5],
             order: order.to_vec(),
         };
         Layout { channels: 3 * pixels as usize, runs: vec![run] }
     };
-    let framing =
-        Framing { symbols, idle_bytes, wide: false, series_leds: false, chip_gamma: ChipGamma::Linear, dither_bits: 0 };
-    Encoder::new(framing, Trim::new(header, [1.0; 4], [20.0; 4]).unwrap(), layout(), layout()).unwrap()
+    let kind = Kind::SingleWire { symbols, idle_bytes, wide: false };
+    let framing = Framing { kind, series_leds: false, chip_gamma: ChipGamma::Linear, dither_bits: 0 };
+    Encoder::new(framing, Trim::new(header, [1.0; 5], [20.0; 5]).unwrap(), layout(), layout()).unwrap()
 }
