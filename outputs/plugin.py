@@ -6,4 +6,16 @@ from outputs.driver import Driver, Wiring
 from outputs.findings import Fault, Finding, Refusal
 from outputs.solver import Waveform, solve
 
-__all__ = ["Callback", "Chip", "Driver", "Fault", "Finding", "Kind", "Refusal", "Transport", "Waveform", "Wiring", "solve"]
+__all__ = [
+    "Callback",
+    "Chip",
+    "Driver",
+    "Fault",
+    "Finding",
+    "Kind",
+    "Refusal",
+    "Transport",
+    "Waveform",
+    "Wiring",
+    "solve",
+]
