@@ -11,6 +11,7 @@ from node.settings import file, limits
 from node.settings.headings import brought_out, tucked_in
 from node.settings.kinds import Invalid
 from node.settings.problems import BadSettings, KeyPath, Problem, quoted
+from node.settings.stand_ins import StandIns
 from node.settings.table import plain_key
 from node.settings.times import Day, TimeOfDay, weekday
 
@@ -75,16 +76,17 @@ def with_document(text: str, document: Document) -> str:
 
     limits.check_document(document, "settings")
     try:
-        wanted = _plain(document)
+        wanted, stand_ins = _plain(document), StandIns()
+        text, short = stand_ins.into_text(text), stand_ins.into_document(wanted)
         # tomlkit may put a new table among dotted keys, which then fall into it. Failing that, those are written anew.
         for is_second_try in (False, True):
             edited = tomlkit.parse(tucked_in(file.with_plain_spaces(text)))
             for key in list(edited) if is_second_try else ():
                 is_dotted = re.search(rf"(?m)^[^\S\n]*{re.escape(key)}\s*\.", text)
-                if is_dotted and _plain(_unwrapped(edited[key])) != wanted.get(plain_key(key)):
+                if is_dotted and _plain(_unwrapped(edited[key])) != short.get(plain_key(key)):
                     del edited[key]
-            _edit_table(edited, wanted)
-            file.check_limits(result := brought_out(tomlkit.dumps(edited)), "settings")
+            _edit_table(edited, short)
+            file.check_limits(result := stand_ins.taken_out(brought_out(tomlkit.dumps(edited))), "settings")
             with suppress(BadSettings):
                 if document_of(result) == wanted:
                     return result

@@ -1,7 +1,6 @@
 """The keys of a scene and its looks."""
 
 import base64
-import re
 import zlib
 from functools import cache
 from typing import Annotated, Literal, NamedTuple, get_args
@@ -61,7 +60,7 @@ class _Levels(Kind):
     def read(self, written: object, check: Check) -> object:
         inflater = zlib.decompressobj()
         try:
-            text = re.sub(r"\s", "", check(written)[: self._LONGEST])
+            text = "".join(check(written)[: self._LONGEST].split())
             levels = inflater.decompress(base64.b64decode(text, validate=True), MAX_LEVELS + 1)
         except (ValueError, zlib.error):
             levels = b""

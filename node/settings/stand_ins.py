@@ -14,11 +14,11 @@ class StandIns:
     def into_text(self, text: str) -> str:
         return re.sub(f"""(?<=levels = ["']){_LEVELS}(?=["'])""", lambda found: self._for(found[0]), text)
 
-    def into_scenes(self, value: Any, key: str = "") -> Any:
+    def into_document(self, value: Any, key: str = "") -> Any:
         if isinstance(value, dict):
-            return {each: self.into_scenes(item, each) for each, item in value.items()}
+            return {each: self.into_document(item, each) for each, item in value.items()}
         if isinstance(value, list):
-            return [self.into_scenes(item) for item in value]
+            return [self.into_document(item) for item in value]
         is_levels = key == "levels" and isinstance(value, str) and re.fullmatch(_LEVELS, value)
         return self._for(value) if is_levels else value
 

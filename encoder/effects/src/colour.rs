@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use crate::noise::split;
+use crate::Invalid;
+use crate::noise::{cut, rounded, split};
 
 /// Red, green, blue and white, each 0 to 1. They are levels as a console sends them: gamma comes later.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -11,6 +12,7 @@ pub struct Colour(pub [f32; 4]);
 pub const BLACK: Colour = Colour([0.0; 4]);
 
 impl Colour {
+    #[inline]
     pub fn dimmed(self, share: f64) -> Self {
         Self(self.0.map(|level| level * share as f32))
     }
@@ -18,11 +20,18 @@ impl Colour {
     /// A straight line from red to green has half the light in its middle. This way keeps it up.
     #[inline]
     pub fn towards(self, other: Self, share: f64) -> Self {
-        let between = |from: f32, to: f32| from + (to - from) * share as f32;
-        let straight = Self(from_fn(|colour| between(self.0[colour], other.0[colour])));
+        if share <= 0.0 || share >= 1.0 {
+            return if share <= 0.0 { self } else { other };
+        }
+        let straight = self.straight_to(other, share as f32);
         let peak = straight.0.into_iter().fold(f32::EPSILON, greater);
-        let wanted = between(self.strength(), other.strength());
+        let wanted = self.strength() + (other.strength() - self.strength()) * share as f32;
         straight.dimmed((wanted / greater(straight.strength(), peak * wanted).max(f32::EPSILON)).into())
+    }
+
+    #[inline]
+    fn straight_to(self, other: Self, share: f32) -> Self {
+        Self(from_fn(|colour| self.0[colour] + (other.0[colour] - self.0[colour]) * share))
     }
 
     /// The square root of its light, near enough.
@@ -42,41 +51,60 @@ fn greater(one: f32, other: f32) -> f32 {
     if one > other { one } else { other }
 }
 
-/// One colour or more.
-#[derive(Clone, Copy)]
-pub struct Palette<'a>(pub &'a [Colour]);
+/// One colour or more, with the way from each to the next worked out beforehand.
+#[derive(Clone)]
+pub struct Palette {
+    colours: Vec<Colour>,
+    way: Vec<Colour>,
+}
 
-impl Palette<'_> {
-    pub fn count(self) -> f64 {
-        self.0.len() as f64
+impl Palette {
+    /// From one colour to the next. Between two steps the way is straight.
+    const STEPS: usize = 16;
+
+    pub fn new(colours: Vec<Colour>) -> Result<Self, Invalid> {
+        let nth = |number: usize| colours[number % colours.len()];
+        let step = |at| {
+            nth(at / Self::STEPS).towards(nth(at / Self::STEPS + 1), (at % Self::STEPS) as f64 / Self::STEPS as f64)
+        };
+        if colours.is_empty() {
+            return Err("a look needs a colour");
+        }
+        Ok(Self { way: (0..colours.len() * Self::STEPS + 2).map(step).collect(), colours })
+    }
+
+    pub fn count(&self) -> f64 {
+        self.colours.len() as f64
     }
 
     /// Counting round and round.
     #[inline]
-    pub fn nth(self, number: i64) -> Colour {
-        self.0[number.rem_euclid(self.0.len() as i64) as usize]
+    pub fn nth(&self, number: i64) -> Colour {
+        self.colours[number.rem_euclid(self.colours.len() as i64) as usize]
     }
 
     /// The same, but a single colour takes turns with black.
     #[inline]
-    pub fn in_turn(self, number: i64) -> Colour {
-        if self.0.len() == 1 && number & 1 == 1 { BLACK } else { self.nth(number) }
+    pub fn in_turn(&self, number: i64) -> Colour {
+        if self.colours.len() == 1 && number & 1 == 1 { BLACK } else { self.nth(number) }
     }
 
     /// From the first colour at 0 to the last at 1.
     #[inline]
-    pub fn ramp(self, share: f64) -> Colour {
-        let last = self.0.len() - 1;
-        let (number, part) = split(share.clamp(0.0, 1.0) * last as f64);
-        self.0[number as usize].towards(self.0[last.min(number as usize + 1)], part)
+    pub fn ramp(&self, share: f64) -> Colour {
+        self.on_the_way(share.clamp(0.0, 1.0) as f32 * ((self.colours.len() - 1) * Self::STEPS) as f32)
     }
 
     /// Through all colours and back to the first, once in each turn.
     #[inline]
-    pub fn ring(self, turns: f64) -> Colour {
-        let (number, part) = split(split(turns).1 * self.count());
-        let or_first = |number: usize| *self.0.get(number).unwrap_or(&self.0[0]);
-        or_first(number as usize).towards(or_first(number as usize + 1), part)
+    pub fn ring(&self, turns: f64) -> Colour {
+        self.on_the_way(split(turns).1 as f32 * (self.colours.len() * Self::STEPS) as f32)
+    }
+
+    #[inline]
+    fn on_the_way(&self, steps: f32) -> Colour {
+        let (step, part) = cut(steps);
+        self.way[step].straight_to(self.way[step + 1], part)
     }
 }
 
@@ -103,22 +131,26 @@ impl Input {
     }
 
     pub fn write(self, colours: &[Colour], level: f32) -> Vec<u8> {
-        let narrow = |colour: Colour| colour.0.map(|each| (each * level * 255.0 + 0.5) as u8);
-        let wide = |colour: Colour| colour.0.map(|each| ((each * level * 65535.0 + 0.5) as u16).to_be_bytes());
-        let mut channels = vec![0; colours.len() * self.channels()];
-        match (self.wide, self.has_white) {
-            (false, false) => fill::<3>(&mut channels, colours, |to, each| to.copy_from_slice(&narrow(each)[..3])),
-            (false, true) => fill::<4>(&mut channels, colours, |to, each| to.copy_from_slice(&narrow(each))),
-            (true, false) => {
-                fill::<6>(&mut channels, colours, |to, each| to.copy_from_slice(wide(each)[..3].as_flattened()))
-            }
-            (true, true) => fill::<8>(&mut channels, colours, |to, each| to.copy_from_slice(wide(each).as_flattened())),
+        let top = if self.wide { 65535.0 } else { 255.0 };
+        // In passes of their own, each of which the compiler can do several levels at a time.
+        let shares: Vec<[f32; 4]> = colours.iter().map(|colour| colour.0).collect();
+        let levels = shares.as_flattened().iter().map(|share| rounded((share * level).clamp(0.0, 1.0) * top));
+        let with_white: Vec<u8> = if self.wide {
+            levels.map(|level| (level as u16).to_be_bytes()).collect::<Vec<_>>().into_flattened()
+        } else {
+            levels.map(|level| level as u8).collect()
+        };
+        match (self.has_white, self.wide) {
+            (true, _) => with_white,
+            (false, false) => first::<3>(&with_white, 4),
+            (false, true) => first::<6>(&with_white, 8),
         }
-        channels
     }
 }
 
-/// With the size known, each copy is a move or two and not a call.
-fn fill<const CHANNELS: usize>(channels: &mut [u8], colours: &[Colour], write: impl Fn(&mut [u8], Colour)) {
-    channels.chunks_exact_mut(CHANNELS).zip(colours).for_each(|(pixel, &colour)| write(pixel, colour));
+/// The first channels of each pixel. With their count known, each copy is a move or two and not a call.
+fn first<const KEPT: usize>(channels: &[u8], of: usize) -> Vec<u8> {
+    let mut kept = vec![0; channels.len() / of * KEPT];
+    kept.chunks_exact_mut(KEPT).zip(channels.chunks_exact(of)).for_each(|(to, from)| to.copy_from_slice(&from[..KEPT]));
+    kept
 }

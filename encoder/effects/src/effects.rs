@@ -2,19 +2,21 @@
 //!
 //! Time and all that grows with it is an f64, which after a year still tells nanoseconds apart.
 
-use crate::colour::{BLACK, Colour, Palette};
-use crate::noise::{chance, ease, noise, split, swell};
+use crate::colour::{Colour, Palette};
+use crate::noise::{Noise, chance, ease, split, swell};
 use crate::position::{Direction, Pixel};
 
 /// One string at one moment.
 pub struct Frame<'a> {
     /// Already multiplied by the look's speed.
     pub time_s: f64,
-    pub colours: Palette<'a>,
+    pub colours: &'a Palette,
     /// 1 is the effect's usual size.
     pub size: f64,
     /// In pixels, along the direction.
     pub length: f64,
+    /// From side to side, which on a plain string is 0.
+    pub breadth: f64,
     pub seed: u32,
     pub pixels: &'a [Pixel],
 }
@@ -27,6 +29,11 @@ impl Frame<'_> {
 
     fn all(&self, colour: Colour) -> Vec<Colour> {
         vec![colour; self.pixels.len()]
+    }
+
+    /// One of several layers of noise. `beats` and `drift` (in cells) are for each second.
+    fn noise(&self, layer: u32, cell: [f64; 2], beats: f64, drift: f64) -> Noise {
+        Noise::new(self.seed ^ layer, [self.length, self.breadth], cell, beats * self.time_s, drift * self.time_s)
     }
 
     /// A size in pixels. Anything smaller than one would fall between them.
@@ -172,37 +179,31 @@ fn twinkle(frame: &Frame) -> Vec<Colour> {
 }
 
 fn candle(frame: &Frame) -> Vec<Colour> {
-    let (per_pixel, seed, time_s) = (frame.sized(12.0).recip(), frame.seed, frame.time_s);
+    let cell = [frame.sized(12.0); 2];
+    let (gusts, flickers) = (frame.noise(0, cell, 0.6, 0.0), frame.noise(1, cell, 7.0, 0.0));
     frame.each(|along, across| {
-        let (x, y) = (along * per_pixel, across * per_pixel);
-        let gust = noise(seed, x, y, 0.6 * time_s);
-        let flame = 1.0 - 0.15 * gust - (0.14 + 0.6 * gust * gust * gust) * noise(!seed, x, y, 7.0 * time_s);
-        frame.colours.ramp(1.8 * flame - 0.7).dimmed((0.2 + 0.9 * flame).min(1.0))
+        let gust = gusts.at(along, across);
+        let sunk = 0.15 * gust + (0.14 + 0.6 * gust * gust * gust) * flickers.at(along, across);
+        frame.colours.ramp(1.1 - 1.8 * sunk).dimmed(1.0 - 0.8 * sunk)
     })
 }
 
 /// Two sizes of eddy rise through heat that falls off with height.
 fn fire(frame: &Frame) -> Vec<Colour> {
-    let (seed, time_s, per_height) = (frame.seed, frame.time_s, frame.sized(frame.length).recip());
+    let height = frame.sized(frame.length);
+    let large = frame.noise(0, [height / 2.5, height / 5.0], 0.9, 1.9);
+    let small = frame.noise(1, [height / 7.0, height / 11.0], 1.7, 6.1);
+    let per_height = height.recip();
     frame.each(|along, across| {
-        let (up, side) = (along * per_height, across * per_height);
-        if up > 1.61 {
-            return BLACK; // no eddy is hot enough
-        }
-        let large = noise(seed, 2.5 * up - 1.9 * time_s, 5.0 * side, 0.9 * time_s);
-        let small = noise(!seed, 7.0 * up - 6.1 * time_s, 11.0 * side, 1.7 * time_s);
-        let heat = 0.9 - 0.95 * up + (0.45 + 0.55 * up.min(1.0)) * (0.8 * large + 0.45 * small - 0.625);
-        frame.colours.ramp(1.25 * heat - 0.25).dimmed(ease(heat / 0.35))
+        let up = along * per_height;
+        let eddy = 0.8 * large.at(along, across) + 0.45 * small.at(along, across) - 0.625;
+        let heat = 0.9 - 0.95 * up + (0.45 + 0.55 * up) * eddy;
+        frame.colours.ramp(1.25 * heat - 0.25).dimmed(ease(3.0 * heat))
     })
 }
 
 fn clouds(frame: &Frame) -> Vec<Colour> {
-    let per_pixel = frame.sized((frame.length / 3.0).clamp(6.0, 40.0)).recip();
-    let (seed, time_s) = (frame.seed, frame.time_s);
-    frame.each(|along, across| {
-        let (x, y) = (along * per_pixel, across * per_pixel);
-        let large = noise(seed, x - 0.06 * time_s, y, 0.15 * time_s);
-        let small = noise(!seed, 2.3 * x - 0.2 * time_s, 2.3 * y, 0.23 * time_s);
-        frame.colours.ramp(1.05 * large + 0.4 * small - 0.225)
-    })
+    let cell = frame.sized((frame.length / 3.0).clamp(8.0, 40.0));
+    let (large, small) = (frame.noise(0, [cell; 2], 0.15, 0.06), frame.noise(1, [cell / 2.3; 2], 0.23, 0.2));
+    frame.each(|along, across| frame.colours.ramp(1.1 * large.at(along, across) + 0.4 * small.at(along, across) - 0.25))
 }

@@ -34,7 +34,7 @@ impl FromStr for Direction {
     }
 }
 
-/// In pixels. `along` is 0 where the effect begins.
+/// In pixels. `along` is 0 where the effect begins, and `across` at one side.
 #[derive(Clone, Copy, Debug)]
 pub struct Pixel {
     pub along: f32,
@@ -69,8 +69,10 @@ impl Points {
             _ => (0..self.0.len()).map(|number| Pixel { along: number as f32, across: 0.0 }).collect(),
         };
         let (first, last) = ends(pixels.iter().map(|pixel| pixel.along));
+        let (side, _) = ends(pixels.iter().map(|pixel| pixel.across));
         let runs_back = matches!(direction, Backward | Left | Down | Inward);
         for pixel in &mut pixels {
+            pixel.across -= side;
             pixel.along = if runs_back { last - pixel.along } else { pixel.along - first };
         }
         pixels

@@ -11,7 +11,7 @@ use crate::position::{Direction, Pixel, ends};
 pub struct Look {
     pub effect: &'static Effect,
     /// For strings without a white channel, and for those with one.
-    pub colours: [Vec<Colour>; 2],
+    pub colours: [Palette; 2],
     pub speed: f64,
     pub size: f64,
     /// None is forward, or on a matrix the effect's own.
@@ -34,6 +34,7 @@ struct Drawing {
     level: f32,
     pixels: Vec<Pixel>,
     length: f64,
+    breadth: f64,
 }
 
 impl Drawing {
@@ -41,16 +42,18 @@ impl Drawing {
         let usual = if string.points.is_matrix() { look.effect.on_matrix } else { Direction::Forward };
         let pixels = string.points.facing(look.direction.unwrap_or(usual));
         let length = f64::from(ends(pixels.iter().map(|pixel| pixel.along)).1) + 1.0;
-        Self { look, level, pixels, length }
+        let breadth = ends(pixels.iter().map(|pixel| pixel.across)).1.into();
+        Self { look, level, pixels, length, breadth }
     }
 
     fn channels(&self, string: &PixelString, time_s: f64) -> Vec<u8> {
         let look = &self.look;
         let frame = Frame {
             time_s: time_s * look.speed,
-            colours: Palette(&look.colours[usize::from(string.input.has_white)]),
+            colours: &look.colours[usize::from(string.input.has_white)],
             size: look.size,
             length: self.length,
+            breadth: self.breadth,
             seed: string.seed,
             pixels: &self.pixels,
         };
@@ -70,8 +73,8 @@ impl Renderer {
             return Err("each string needs a look, or none");
         }
         let layers = (contents.into_iter().zip(&canvas.strings))
-            .map(|(content, string)| content.map(|(content, level)| layer(content, level, string)).transpose())
-            .collect::<Result<_, _>>()?;
+            .map(|(content, string)| content.map(|(content, level)| layer(content, level, string)))
+            .collect();
         Ok(Self { canvas, layers })
     }
 
@@ -93,20 +96,19 @@ impl Renderer {
     }
 }
 
-fn layer(content: Content, level: f32, string: &PixelString) -> Result<Layer, Invalid> {
+fn layer(content: Content, level: f32, string: &PixelString) -> Layer {
     match content {
-        Content::Effect(look) if look.colours.iter().any(Vec::is_empty) => Err("a look needs a colour"),
         Content::Effect(look) => {
             let moves = look.effect.moves() && look.speed > 0.0 && level > 0.0;
             let drawing = Drawing::new(look, level, string);
-            Ok(if moves { Layer::Moving(drawing) } else { Layer::Still(drawing.channels(string, 0.0)) })
+            if moves { Layer::Moving(drawing) } else { Layer::Still(drawing.channels(string, 0.0)) }
         }
         Content::Levels(levels, input) => {
             let fitted = |colour: Colour| if string.input.has_white { colour } else { colour.without_white() };
             let mut colours: Vec<_> =
                 levels.chunks_exact(input.channels()).map(|pixel| fitted(input.read(pixel))).collect();
             colours.resize(string.points.0.len(), *colours.last().unwrap_or(&BLACK));
-            Ok(Layer::Still(string.input.write(&colours, level)))
+            Layer::Still(string.input.write(&colours, level))
         }
     }
 }

@@ -2,7 +2,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use pixelnode_effects::canvas::{Canvas, PixelString};
-use pixelnode_effects::colour::{Colour, Input};
+use pixelnode_effects::colour::{Colour, Input, Palette};
 use pixelnode_effects::effects::{EFFECTS, Effect};
 use pixelnode_effects::position::{Direction, Points};
 use pixelnode_effects::renderer::{Content, Look, Renderer};
@@ -11,7 +11,7 @@ const RGB16: Input = Input { has_white: false, wide: true };
 const YEAR_S: f64 = 365.0 * 86_400.0;
 
 fn look(effect: &'static Effect) -> Look {
-    let colours = vec![Colour([1.0, 0.2, 0.0, 0.0]), Colour([0.0, 0.5, 1.0, 0.0])];
+    let colours = Palette::new(vec![Colour([1.0, 0.2, 0.0, 0.0]), Colour([0.0, 0.5, 1.0, 0.0])]).unwrap();
     Look { effect, colours: [colours.clone(), colours], speed: 1.0, size: 1.0, direction: None }
 }
 
@@ -50,6 +50,15 @@ fn no_effect_jumps_and_none_coarsens_in_a_year() {
             assert!(steps.max() < Some(4000), "{} jumps", effect.name);
             let levels: HashSet<_> = frames.iter().flatten().collect();
             assert!(levels.len() > 1000, "{} has only {} levels", effect.name, levels.len());
+        }
+    }
+}
+
+#[test]
+fn the_smallest_and_largest_sizes_draw() {
+    for effect in EFFECTS {
+        for (size, (width, height)) in [(0.05, (20_000, 1)), (0.05, (140, 140)), (20.0, (3, 2))] {
+            assert_eq!(playing(Look { size, ..look(effect) }, width, height)(YEAR_S).len(), 3 * width * height);
         }
     }
 }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use pixelnode_effects::canvas::{self, PixelString};
-use pixelnode_effects::colour::{Colour, Input};
+use pixelnode_effects::colour::{Colour, Input, Palette};
 use pixelnode_effects::effects::{EFFECTS, Effect};
 use pixelnode_effects::position::Points;
 use pixelnode_effects::renderer::{self, Content, Look};
@@ -80,9 +80,10 @@ impl Renderer {
 }
 
 fn look((effect, colours, speed, size, direction): LookRow) -> Result<Arc<Look>, &'static str> {
+    let [rgb, rgbw] = colours.map(|each| Palette::new(each.into_iter().map(Colour).collect()));
     Ok(Arc::new(Look {
         effect: Effect::named(&effect).ok_or("there is no such effect")?,
-        colours: colours.map(|each| each.into_iter().map(Colour).collect()),
+        colours: [rgb?, rgbw?],
         speed,
         size,
         direction: direction.map(|name| name.parse()).transpose()?,

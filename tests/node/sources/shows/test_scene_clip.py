@@ -2,6 +2,7 @@
 
 import math
 import random
+from pathlib import Path
 
 import pytest
 import tomlkit
@@ -85,6 +86,11 @@ def test_any_text_is_a_colour_or_is_refused(text):
         assert len(refused.args) == 2
     else:
         assert plain_colour(plain) == plain
+
+
+def test_the_manual_has_every_effect_and_palette():
+    page = (Path(__file__).parents[4] / "docs/effects.md").read_text()
+    assert [name for name in (*effects(), *PALETTES) if f"| `{name}` |" not in page] == []
 
 
 def test_the_tables_colours_are_plain():
