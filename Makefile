@@ -6,6 +6,8 @@ RUST_SOURCES := $(shell find encoder -name target -prune -o \( -name '*.rs' -o -
 PARALLEL := --numprocesses $(shell expr 2 \* $$(nproc)) --maxprocesses 8
 # Cargo's profile for `wheels` and `test-aarch64`: see encoder/Cargo.toml.
 PROFILE := release
+# Where `test-home-assistant` installs it, with the newer Python that it needs.
+HOME_ASSISTANT ?= $(CURDIR)/build/home-assistant
 ELF2UF2_VERSION := 2.2.0
 ELF2UF2 := firmware/target/elf2uf2-rs-$(ELF2UF2_VERSION)/bin/elf2uf2-rs
 
@@ -24,7 +26,7 @@ export RUSTUP_HOME := $(CURDIR)/.rust/rustup
 export PATH := $(CARGO_HOME)/bin:$(PATH)
 endif
 
-.PHONY: run build firmware wheels test test-system test-venue test-aarch64 fuzz lint bench reference clean
+.PHONY: run build firmware wheels test test-system test-venue test-home-assistant test-aarch64 fuzz lint bench reference clean
 
 run: build  ## the default node, or `make run FILE=node.toml`
 	@$(BIN)/pixelnode run $(FILE)
@@ -53,6 +55,9 @@ test-system: .venv/.dev build  ## needs root and the programs that .ci/run insta
 
 test-venue: .venv/.dev  ## the Docker images; needs root, Docker, debootstrap and qemu-user-static
 	$(BIN)/pytest -q tests/venue
+
+test-home-assistant: .venv/.dev build $(HOME_ASSISTANT)/.installed  ## needs root, mosquitto, micromamba and 1 GB
+	HOME_ASSISTANT=$(HOME_ASSISTANT) unshare --net sh -ec 'ip link set lo up; $(BIN)/pytest -q -s tests/home_assistant'
 
 test-aarch64: wheels  ## the encoder's tests for that wheel's processor; needs qemu-user-static
 	cd encoder && cargo test --quiet --profile $(PROFILE) --target $(AARCH64)
@@ -86,6 +91,11 @@ $(BIN)/pip:
 .rust/cargo/bin/cargo: | $(BIN)/pip
 	$(BIN)/pip install --quiet -c constraints.txt puccinialin
 	$(BIN)/python -m puccinialin --location .rust >/dev/null
+
+$(HOME_ASSISTANT)/.installed: tests/home_assistant/requirements.txt
+	test -x $(@D)/bin/pip || micromamba create --yes --quiet --prefix $(@D) --channel conda-forge 'python>=3.14.2,<3.15' pip
+	$(@D)/bin/pip install --quiet -r $<
+	@touch $@
 
 # Unoptimised, to build sooner; and without its serial terminal, which would need libudev.
 $(ELF2UF2): | $(RUST)

@@ -15,6 +15,7 @@ services:
     cap_add: [NET_BIND_SERVICE]
     environment:
       - PIXELNODE_ACCESS_CODE
+      - PIXELNODE_MQTT_PASSWORD
     volumes:
       - data:/data
       # All of it, so that an adapter may be missing now or plugged in again later. The rules below say which open.

@@ -24,6 +24,7 @@ from node.services.announcing.beacon import Beacon
 from node.services.announcing.neighbours import Neighbours
 from node.services.announcing.recent import Fleet
 from node.services.discovery.responder import Discovery
+from node.services.mqtt.service import Mqtt
 from node.services.watchdog import watched
 from node.services.web.server import WebServer
 from node.settings import file, store
@@ -85,9 +86,10 @@ async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Std
     beacon = Beacon(app)
     fleet = Fleet(beacon)
     app.set_other_readers(Neighbours(fleet))
-    web = WebServer(app, state.access_code, fleet)
+    mqtt = Mqtt(app, state.path.parent)
+    web = WebServer(app, state.access_code, fleet, mqtt)
     # The web's port first: unlike a UDP port it cannot be shared, so a second node ends there.
-    async with app.running(web.running(), Discovery(app).running(), beacon.running()), watched(app):
+    async with app.running(web.running(), Discovery(app).running(), beacon.running()), mqtt.running(), watched(app):
         _greet(app.snapshot())
         sys.setswitchinterval(0.001)  # a thread that compiles new settings holds up each batch of packets this long
         gc.freeze()  # or a collection would go through every module, in mid-show

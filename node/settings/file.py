@@ -8,7 +8,7 @@ from typing import Any
 
 from node.settings import limits
 from node.settings.encoding import Decoded, decode
-from node.settings.problems import BadSettings, Problem, quoted
+from node.settings.problems import NO_PASSWORDS, PASSWORD, BadSettings, Problem, quoted
 
 MAX_BYTES = 1 << 20
 _log = logging.getLogger("pixelnode")
@@ -71,6 +71,9 @@ def parse(text: str, file: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         at = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
+        if PASSWORD.search(line):
+            cause = f"This is not TOML: {f'line {at[1]}' if at else 'the last line'} seems to hold a password."
+            raise _refuse(file, cause, f"{NO_PASSWORDS} If it holds none, check its quotes.") from None
         raise _refuse(file, f"This is not TOML: {error}: {quoted(line.strip())}.", _syntax_remedy(line)) from None
     limits.check_document(document, file)
     return document

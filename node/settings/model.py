@@ -7,6 +7,7 @@ import re
 from typing import Annotated, Literal
 
 from node.settings.kinds import Between, Check, Invalid, Many, Network, Switch, Text, Word
+from node.settings.mqtt_model import MqttSettings
 from node.settings.output_model import (
     Amps,
     ArtNetUniverse,
@@ -152,4 +153,5 @@ class Settings(Table, frozen=True):
         "What plays when. Where rows overlap, the earlier one wins.", ()
     )
     web: WebSettings = section("The web UI and the API.")
+    mqtt: MqttSettings = section("An MQTT broker, for Home Assistant and Node-RED.")
     xlights: XLightsSettings = section("Discover and Upload Output.")

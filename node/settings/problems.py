@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -9,6 +10,11 @@ from node.base.errors import UserError
 
 KeyPath = tuple[str | int, ...]
 MOST_SHOWN = 50
+PASSWORD = re.compile(r"passw|\b(pass|pwd?)\b|://.*@", re.IGNORECASE)  # what a key or a line with one looks like
+NO_PASSWORDS = (
+    "Remove it, as anyone may read the settings. "
+    "Set the MQTT password by PUT /api/v1/mqtt/password or PIXELNODE_MQTT_PASSWORD."
+)
 
 
 @dataclass(frozen=True)

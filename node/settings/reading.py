@@ -8,7 +8,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from node.settings.kinds import reason
-from node.settings.problems import BadSettings, KeyPath, Problems, did_you_mean, quoted
+from node.settings.problems import NO_PASSWORDS, PASSWORD, BadSettings, KeyPath, Problems, did_you_mean, quoted
 from node.settings.schema import Schema, schema_of
 from node.settings.table import Reading, plain_key
 
@@ -86,6 +86,8 @@ def _problem(error: ErrorDetails, model: type[BaseModel]) -> tuple[KeyPath, str,
 
 
 def _remedy_for_stray(key: str, keys: Collection[str], model: type[BaseModel]) -> str:
+    if PASSWORD.search(key):
+        return NO_PASSWORDS
     if longer := [each for each in keys if each.endswith(f"_{key}")]:
         return f"Did you mean {' or '.join(longer)}?"
     if headings := [heading for each, heading in _homes(schema_of(model)) if each == key]:

@@ -28,6 +28,8 @@ def remote_problems(plan: Plan, running: Plan) -> Iterator[Problem]:
     remedy = "Set it in the file on the node itself."
     if plan.settings.shows.folder not in (None, running.settings.shows.folder):
         yield Problem(("shows", "folder"), "The shows folder cannot be set over the network.", remedy)
+    if plan.settings.mqtt.ca_file not in (None, running.settings.mqtt.ca_file):
+        yield Problem(("mqtt", "ca_file"), "The broker's CA cannot be set over the network.", remedy)
     for path, name, device, options in _lines(plan):
         if (name, device, options) in trusted:
             continue

@@ -15,6 +15,7 @@ from node.app.snapshot import Snapshot
 from node.base.answer import Answer
 from node.base.errors import Refused
 from node.services.announcing.recent import Fleet
+from node.services.mqtt.service import Mqtt
 from node.services.web.preview import Previews
 from node.settings.limits import check_document
 from node.settings.reading import Model, read_body
@@ -57,6 +58,7 @@ class Call:
     snapshot: Callable[[], Snapshot]
     fleet: Fleet
     previews: Previews
+    mqtt: Mqtt
 
     @property
     def sender(self) -> str:

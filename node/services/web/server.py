@@ -21,6 +21,7 @@ from node.base.sockets import bound
 from node.base.upkeep import Upkeep
 from node.base.wording import printable
 from node.services.announcing.recent import Fleet
+from node.services.mqtt.service import Mqtt
 from node.services.web import bodies
 from node.services.web.access import Gatekeeper, require_code
 from node.services.web.assets import Asset, read_assets
@@ -33,7 +34,7 @@ from node.settings.problems import BadSettings
 
 for _module in (
     *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet"),
-    *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "openapi"),
+    *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "mqtt", "openapi"),
 ):
     import_module(f"node.services.web.{_module}")  # each adds its routes
 
@@ -62,8 +63,8 @@ class _Place(NamedTuple):
 
 
 class WebServer:
-    def __init__(self, app: App, access_code: str, fleet: Fleet) -> None:
-        self._app, self._gatekeeper, self._fleet = app, Gatekeeper(access_code), fleet
+    def __init__(self, app: App, access_code: str, fleet: Fleet, mqtt: Mqtt) -> None:
+        self._app, self._gatekeeper, self._fleet, self._mqtt = app, Gatekeeper(access_code), fleet, mqtt
         self._previews = Previews(app.snapshot)
         self._tracebacks = Allowance(_TRACEBACKS_AT_ONCE, _TRACEBACKS_PER_S)
         site = web.Application(client_max_size=MAX_BYTES)
@@ -122,7 +123,7 @@ class WebServer:
 
     async def _handle(self, route: Route, request: web.Request) -> web.StreamResponse:
         commands = self._app.commands
-        call = Call(request, commands, self._app.snapshot, self._fleet, self._previews)
+        call = Call(request, commands, self._app.snapshot, self._fleet, self._previews, self._mqtt)
         with commands.noting_refused_upload(call.sender) if route.access is Access.UPLOAD else nullcontext():
             await self._admit(route, call)
         with self._connections.busy(request.transport):

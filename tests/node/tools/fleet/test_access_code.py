@@ -128,5 +128,5 @@ async def test_a_relayed_code_goes_to_the_address_that_was_shown_and_no_other(an
 
     monkeypatch.setattr(routes, "_network_of", lambda _: IPv4Network("127.0.1.0/24"))
     request = SimpleNamespace(read=read, headers={"Authorization": f"Bearer {CODE}"})
-    await routes.identify_other(Call(request, None, None, SimpleNamespace(listings=listings), None))
+    await routes.identify_other(Call(request, None, None, SimpleNamespace(listings=listings), None, None))
     assert (ours.codes, stranger.codes) == ([CODE], [])

@@ -1,0 +1,1 @@
+"""MQTT, for Home Assistant, Node-RED and the like."""
