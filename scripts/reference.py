@@ -1,8 +1,10 @@
-"""Writes the settings' JSON Schema and the key tables of docs/settings.md from the model: `make reference`."""
+"""Writes the settings' JSON Schema, and the tables of keys and routes in docs/, from the code: `make reference`."""
 
 import json
 from pathlib import Path
 
+from node.services.web.routes import Access, Route
+from node.services.web.server import ROUTES
 from node.settings.model import Settings
 from node.settings.schema import schema_of
 
@@ -12,11 +14,25 @@ MARK = "<!-- `make reference` writes the rest of this page. -->\n"
 
 def generated() -> dict[Path, str]:
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "pixelnode", **schema_of(Settings)}
-    page = ROOT / "docs/settings.md"
+    rests = {ROOT / "docs/settings.md": tables(schema, "", "Top level"), ROOT / "docs/api.md": routes()}
     return {
         ROOT / "config/pixelnode.schema.json": json.dumps(schema, indent=2, ensure_ascii=False) + "\n",
-        page: page.read_text().partition(MARK)[0] + MARK + tables(schema, "", "Top level"),
+        **{page: page.read_text().partition(MARK)[0] + MARK + rest for page, rest in rests.items()},
     }
+
+
+def routes() -> str:
+    legend = "".join(f"- **{each.name.lower()}** {each.value}.\n" for each in Access if each is not Access.OPEN)
+    rows = "".join(map(route_row, sorted(ROUTES, key=lambda each: each.path)))
+    return f"\n## Routes\n\n{legend}\n| Method | Route | Access | Body | Does |\n|---|---|---|---|---|\n{rows}"
+
+
+def route_row(route: Route) -> str:
+    keys = [key for key in getattr(route.takes, "model_fields", ()) if key != "root"]
+    body = "the settings" if route.takes is Settings else ", ".join(f"`{key}`" for key in keys)
+    body = body or (route.takes if isinstance(route.takes, str) else "JSON" * bool(route.takes))
+    does = " ".join(route.handler.__doc__.split())
+    return f"| {route.method} | `{route.path}` | {route.access.name.lower()} | {body} | {does} |\n"
 
 
 def tables(schema: dict, path: str, heading: str) -> str:

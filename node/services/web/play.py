@@ -14,7 +14,7 @@ class Stop(Table, frozen=True):
 
 @route("PUT", "/api/v1/play", access=Access.CODE, takes=Play, gives=Status)
 async def play(call: Call) -> Status:
-    """Plays a playlist or a sequence, until it or the schedule's slot ends. Answers with the status."""
+    """Plays a playlist, a sequence or a scene, until it or the schedule's slot ends. Answers with the status."""
     await call.commands.playback.play(await call.body(Play), call.sender)
     return status(call.snapshot())
 

@@ -33,7 +33,7 @@ async def list_files(call: Call) -> Files:
 
 @route("GET", "/api/v1/checksums/{name}", gives=Checksum)
 async def get_checksum(call: Call) -> Checksum:
-    """Of a sequence or an audio file."""
+    """The checksum of a sequence or an audio file."""
     return Checksum(sha256=await call.snapshot().library.sha256(call.name))
 
 

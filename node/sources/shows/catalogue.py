@@ -96,7 +96,7 @@ def named_sequences(settings: Settings) -> Iterator[tuple[str, str]]:
 
 def _other_names(settings: Settings) -> list[str]:
     """Of what can be played and is no file."""
-    return [each.name for each in (*settings.playlists, *settings.scenes)]
+    return [each.name for each in settings.playlists] + [each.name for each in settings.scenes]
 
 
 class Catalogue:
