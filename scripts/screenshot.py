@@ -1,4 +1,4 @@
-"""Retakes docs/web-ui.png and shows.png from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
+"""Retakes the web UI's pictures in docs/ from a real node. As root: .venv/bin/python -m scripts.screenshot"""
 
 import colorsys
 import contextlib

@@ -30,7 +30,7 @@ function whyNot({ schedule_stopped, multisync }, schedule) {
   if (files() && !kinds().some(({ all }) => all.length)) return ["Add a sequence under Files to begin"];
   return [
     schedule_stopped && "Stopped by hand",
-    multisync.role === "follow" && "Waiting for a leader to play",
+    multisync.role === "follow" && "Waiting for a leader's next item",
     next && `Next: ${titleOf(next.play)}, ${dayAndTime(next.start, schedule.now)}`,
   ];
 }
