@@ -58,7 +58,7 @@ async def put_config(call: Call) -> object:
 
 @route("PATCH", "/api/v1/config", takes=Changes, gives=Settings)
 async def patch_config(call: Call) -> object:
-    """Sets some keys, given as a list of {"path", "value"}, like a finding's `fix`. Lists count from 0; null removes."""
+    """Sets the keys of a list of {"path", "value"}, like a finding's `fix`. Lists count from 0; null removes."""
     changes = [(tuple(each.path), each.value) for each in (await call.body(Changes)).root]
     await call.commands.patch_settings(changes, call.sender, _if_match(call))
     return await get_config(call)
