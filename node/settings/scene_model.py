@@ -47,11 +47,14 @@ def unpacked(levels: str, most: int) -> bytes:
     return zlib.decompressobj().decompress(base64.b64decode(levels), most)
 
 
-class _EffectName(Text):
+class _EffectName(Kind):
     def read(self, written: object, check: Check) -> object:
-        if (name := plain_key(str(super().read(written, check))).replace("_", " ")) not in effects():
+        if (name := plain_key(str(written)).replace("_", " ")) not in effects():
             raise Invalid(*unknown(written, effects()))
         return name
+
+    def describe(self, schema: Schema) -> Schema:
+        return schema | {"enum": list(effects())}
 
 
 class _Levels(Kind):
@@ -80,7 +83,7 @@ class _Levels(Kind):
 
 
 class Look(Table, frozen=True):
-    effect: Annotated[str, _EffectName(32)] = setting("An effect, such as solid, twinkle or rainbow.", "solid")
+    effect: Annotated[str, _EffectName()] = setting("What it shows.", "solid")
     colours: Annotated[tuple[Colour, ...], Many(MAX_COLOURS)] = setting("Its colours. Default: the effect's own.", ())
     palette: Annotated[str, Word(tuple(PALETTES))] | None = setting("Or a ready set of colours.", None)
     speed: Annotated[float, Between(0, 20)] = setting("2 is twice the effect's usual speed, and 0 stands still.", 1)
