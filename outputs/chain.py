@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from outputs.chip import Chip
+from outputs.chip import COLOURS, Chip
 
 Pulse = tuple[float, float]  # high, then low, in nanoseconds
 
@@ -18,7 +18,7 @@ class OutOfSpec(Exception):
 class Latched:
     header: bytes
     data: bytes  # in the wire's order
-    rgb: bytes  # put back in R, G, B (and W) order; two bytes a colour on a 16-bit chip
+    rgb: bytes  # put back in the order of COLOURS; two bytes a colour on a 16-bit chip
 
 
 def pulses(line: bytes, clock_hz: float, idle_high: bool = False) -> list[Pulse]:
@@ -57,7 +57,7 @@ def _frame(chip: Chip, bits: str) -> Latched:
     rgb, width = bytearray(len(data)), chip.bits // 8
     for place, colour in enumerate(chip.order):
         for byte in range(width):
-            rgb[width * "RGBW".index(colour) + byte :: chip.pixel_bytes] = data[
+            rgb[width * COLOURS.index(colour) + byte :: chip.pixel_bytes] = data[
                 width * place + byte :: chip.pixel_bytes
             ]
     return Latched(header, data, bytes(rgb))

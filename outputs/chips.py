@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from outputs.chip import Chip, CurrentCommand, Kind, Window
+from outputs.chip import Chip, Clocking, CurrentCommand, Kind, Window
 
 # As the datasheets give them. NeoPixelBus has the TM1914's din and fdin the other way round.
 _MODES = {
@@ -86,6 +86,9 @@ _TM1914 = Chip(
     backup_pin=True,
     modes={mode: _MODES[mode] for mode in ("normal", "din", "fdin")},
 )
+# Each APA102 delays the data by half a clock, and an SK9822 shows a frame only after 32 more zeros. Ones at the end
+# would light a pixel beyond the last.
+_APA102 = Chip("apa102", "BGR", clocking=Clocking("brightness", 4, start_bytes=4, end_bytes=4, pixels_per_end_byte=16))
 
 _CHIPS = (
     Chip(
@@ -204,6 +207,15 @@ _CHIPS = (
     ),
     _TM1914,
     replace(_GDS5908, name="tm1908", own_gamma=False, current_command=CurrentCommand(2, 25, 127, rated_ma=(25,) * 3)),
+    replace(_WORLDSEMI, name="ws2805", order="RGBWC", supply_v=24, lit_ma=14, idle_ma=2.5, backup_pin=True),
+    _APA102,
+    replace(_APA102, name="sk9822"),
+    replace(_APA102, name="hd107s"),
+    Chip("hd108", "RGB", bits=16, clocking=Clocking("gains", 8, 16, pixels_per_end_byte=8, end_byte=b"\xff")),
+    Chip("ws2801", "RGB", reset_ns=500_000, clocking=Clocking("plain", 3, clock_hz=1_000_000)),
+    # The zeros at its start are for the first frame, or one after a frame that was cut short.
+    Chip("lpd8806", "GRB", bits=7, clocking=Clocking("high_bit", 3, 4, pixels_per_end_byte=32, clock_hz=2_000_000)),
+    Chip("p9813", "BGR", clocking=Clocking("checked", 4, start_bytes=4, end_bytes=8, clock_hz=1_000_000)),
 )
 CHIPS = {chip.name: chip for chip in _CHIPS}
 SINGLE_WIRE_CHIPS = {name: chip for name, chip in CHIPS.items() if chip.kind is Kind.SINGLE_WIRE}

@@ -12,7 +12,7 @@ from typing import ClassVar, NamedTuple, Self
 from outputs._native import Transport
 from outputs.chip import Chip, Kind
 from outputs.findings import Finding
-from outputs.solver import Waveform
+from outputs.solver import ClockedWaveform, Waveform
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Driver(ABC):
     can_delay = False  # whether it obeys `delay_bytes`
     # With a waveform, the transport gets line bits. Without, it gets a single-wire chip's header and levels as plain
     # bytes. A clocked chip's frame and raw channels are the same either way.
-    waveform: Waveform | None = None
+    waveform: Waveform | ClockedWaveform | None = None
     colour_order: str | None = None  # what the device wants by default, if it reorders colours itself
 
     def __init__(self, wiring: Wiring) -> None:
@@ -98,7 +98,7 @@ class Driver(ABC):
     @property
     def pulses(self) -> Pulses | None:
         """What the first pixel sees, where that is known."""
-        if wave := self.waveform:
+        if isinstance(wave := self.waveform, Waveform):
             return Pulses(wave.ns(wave.zero_high), wave.ns(wave.one_high), wave.period_ns)
         return None
 
@@ -107,7 +107,8 @@ class Driver(ABC):
         """How frames reach the wire, in a line for `check`."""
         if wave := self.waveform:
             transfer_bytes = wave.transfer_bytes(self.wiring.pixels)
-            return f"{wave.clock_hz / 1e6:.3f} MHz, {wave.width} ticks a bit, {transfer_bytes} bytes a frame"
+            bit = f"{wave.width} ticks a bit" if isinstance(wave, Waveform) else "data and clock"
+            return f"{wave.clock_hz / 1e6:.3f} MHz, {bit}, {transfer_bytes} bytes a frame"
         return f"{self.wiring.chip.frame_bytes(self.wiring.pixels)} bytes a frame"
 
     @classmethod

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from outputs.chip import Chip, Kind
-from outputs.solver import Waveform
+from outputs.solver import ClockedWaveform, Waveform
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,13 @@ class Framing:
 
     @classmethod
     def of(
-        cls, chip: Chip, waveform: Waveform | None, dither_bits: int = 0, *, pixels: int = 0, fine_dimming: bool = False
+        cls,
+        chip: Chip,
+        waveform: Waveform | ClockedWaveform | None,
+        dither_bits: int = 0,
+        *,
+        pixels: int = 0,
+        fine_dimming: bool = False,
     ) -> "Framing":
         """With no waveform, a single-wire frame is the header and the levels as plain bytes."""
         coding: SingleWire | Clocked | None

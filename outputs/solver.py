@@ -1,4 +1,4 @@
-"""Finds the clock and the symbols that put a chip's pulses inside its windows."""
+"""Finds the clock and the symbols that put a chip's pulses inside its windows, or a clocked chip's clock."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -48,6 +48,35 @@ class Waveform:
 
     def frame_s(self, pixels: int) -> float:
         return 8 * self.transfer_bytes(pixels) / self.clock_hz
+
+
+@dataclass(frozen=True)
+class ClockedWaveform:
+    """Each data bit is one tick of a clock that the chip gets too."""
+
+    chip: Chip
+    clock_hz: float
+
+    @property
+    def pause_us(self) -> int:
+        """How long the clock rests after a frame, with a fifth to spare. Any such rest inside a frame would tear it."""
+        return self.chip.reset_ns * 6 // 5000
+
+    def transfer_bytes(self, pixels: int) -> int:
+        return self.chip.frame_bytes(pixels)
+
+    def frame_s(self, pixels: int) -> float:
+        return 8 * self.transfer_bytes(pixels) / self.clock_hz + self.pause_us / 1e6
+
+
+def choose_clock(chip: Chip, asked_hz: int | None, top_hz: float) -> ClockedWaveform:
+    """The fastest clock that is not over the one asked for, on a device that divides `top_hz` by a whole number."""
+    assert chip.clocking
+    if asked_hz and asked_hz > math.ceil(top_hz):
+        cause = f"This device's fastest clock is {top_hz / 1e6:g} MHz."
+        raise Refusal("clock_hz", cause, f"Set clock_hz = {int(top_hz):_} or less, or remove it.")
+    # Half a hertz more, so that 3_333_333 means a third of 10 MHz.
+    return ClockedWaveform(chip, top_hz / math.ceil(top_hz / ((asked_hz or chip.clocking.clock_hz) + 0.5)))
 
 
 def solve(

@@ -156,6 +156,7 @@ def _output(output: dict[str, Any], usual_packing: int) -> str:
         f"(LEDs at {currents} mA, brightness {output['brightness']}%){limit}",
         *(_string(each, usual_packing) for each in output["strings"]),
     )
+    fine = ", with fine dimming" * output["fine_dimming"]
     way = " ".join(filter(None, (output["driver"], output["device"])))
-    heading = f"Output {output['name']}: {output['pixels']} × {output['chip']} by {way}\n"
+    heading = f"Output {output['name']}: {output['pixels']} × {output['chip']} by {way}{fine}\n"
     return heading + textwrap.indent("\n".join(lines), "  ")

@@ -9,6 +9,8 @@ from node.cli.text import table
 from outputs.chip import Chip
 from outputs.chips import CHIPS
 
+_SHARED = ("volts", "lit current", "notes")
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
@@ -18,24 +20,37 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"chips": [_described(chip) for chip in CHIPS.values()]}, indent=2))
     else:
-        heading = ("chip", "order", "0 high ns", "1 high ns", "period ns", "reset µs", "volts", "lit current", "notes")
-        print(table(heading, map(_row, CHIPS.values())))
+        chips = CHIPS.values()
+        heading = ("chip", "order", "0 high ns", "1 high ns", "period ns", "reset µs", *_SHARED)
+        print(table(heading, [(*_single_wire(each), *_shared(each)) for each in chips if not each.clocking]))
+        print("\nWith a clock line, on spi and ftdi:")
+        clocked = [
+            (each.name, each.order, f"{each.clocking.clock_hz / 1e6:g}", *_shared(each))
+            for each in chips
+            if each.clocking
+        ]
+        print(table(("chip", "order", "clock MHz", *_SHARED), clocked))
     return 0
 
 
-def _row(chip: Chip) -> tuple[object, ...]:
+def _single_wire(chip: Chip) -> tuple[object, ...]:
+    return chip.name, chip.order, chip.zero_high_ns, chip.one_high_ns, chip.period_ns, chip.reset_ns // 1000
+
+
+def _shared(chip: Chip) -> tuple[object, ...]:
     command = chip.current_command
     lit = f"{command.lowest_ma:g}–{command.highest_ma:g}" if command else f"{chip.lit_ma:g}"
     notes = {
         "own gamma": chip.own_gamma,
         "takes current_ma": command,
         "takes mode": chip.modes,
+        "takes fine_dimming": chip.clocking and chip.clocking.has_brightness,
+        "warm (W) and cold (C) white": "C" in chip.order,
         "backup pin": chip.backup_pin,
-        "16 bit": chip.bits == 16,
+        f"{chip.bits} bit": chip.bits != 8,
         "idle high": chip.idle_high,
     }
     return (
-        *(chip.name, chip.order, chip.zero_high_ns, chip.one_high_ns, chip.period_ns, chip.reset_ns // 1000),
         f"{chip.supply_v:g}",
         f"{lit} mA a {'pixel' if chip.series_leds else 'colour'}",
         ", ".join(note for note, applies in notes.items() if applies),
@@ -45,6 +60,7 @@ def _row(chip: Chip) -> tuple[object, ...]:
 def _described(chip: Chip) -> dict[str, Any]:
     facts = (
         "name",
+        "kind",
         "order",
         "reset_ns",
         "supply_v",
@@ -56,10 +72,11 @@ def _described(chip: Chip) -> dict[str, Any]:
         "idle_high",
         "backup_pin",
     )
-    windows = ("zero_high_ns", "one_high_ns", "zero_low_ns", "one_low_ns", "period_ns")
+    windows = () if chip.clocking else ("zero_high_ns", "one_high_ns", "zero_low_ns", "one_low_ns", "period_ns")
     return {
         **{key: getattr(chip, key) for key in facts},
         **{key: [bound if bound < math.inf else None for bound in getattr(chip, key)] for key in windows},
+        **({"clock_hz": chip.clocking.clock_hz} if chip.clocking else {}),
         "modes": list(chip.modes or ()),
         "takes_current_ma": chip.current_command is not None,
     }

@@ -84,6 +84,17 @@ PATTERNS: dict[str, Pattern] = {
 }
 
 
+WHITES = ("warm", "cold")  # "white", but on pixels that have two whites only that one
+
+
+def with_two_whites(frame: bytes, name: str | None) -> bytes:
+    """The frame of the pattern `name`, with five channels a pixel."""
+    wide = bytearray(len(frame) // 3 * 5)
+    for colour, place in enumerate([3 + WHITES.index(name)] if name in WHITES else range(3)):
+        wide[place::5] = frame[colour::3]
+    return bytes(wide)
+
+
 def dimmed(pattern: Pattern, level_percent: int) -> Pattern:
     """The same pattern with every channel scaled to a level of 0 to 100 percent."""
     table = bytes((value * level_percent + 50) // 100 for value in range(256))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from node.engine import patterns
 from node.engine.live_output import LiveOutput
 
-NAMES = (*patterns.PATTERNS, "number", "identify")
+NAMES = (*patterns.PATTERNS, *patterns.WHITES, "number", "identify")
 _FPS = 30
 
 
@@ -26,7 +26,8 @@ class TestPattern:
         self.stop(keep=list(outputs.values()))
         self.pattern, self.outputs, self.ends_s = pattern, list(outputs.values()), time.monotonic() + seconds
         special = {"identify": lambda _: patterns.blink, "number": patterns.number}.get(pattern)
-        chosen = [special(number) if special else patterns.PATTERNS[pattern] for number in outputs]
+        plain = "white" if pattern in patterns.WHITES else pattern
+        chosen = [special(number) if special else patterns.PATTERNS[plain] for number in outputs]
         self._step([patterns.dimmed(each, level_percent) for each in chosen], time.monotonic(), 0)
 
     def stop(self, keep: Sequence[LiveOutput] = ()) -> None:
@@ -43,6 +44,7 @@ class TestPattern:
             self._on_time_out()
             return
         for output, pattern in zip(self.outputs, chosen, strict=True):
-            output.take_over(pattern(output.plan.pixels, frame / _FPS))
+            rgb = pattern(output.plan.pixels, frame / _FPS)
+            output.take_over(rgb if output.plan.pattern_colours == 3 else patterns.with_two_whites(rgb, self.pattern))
         wait_s = began_s + (frame + 1) / _FPS - time.monotonic()
         self._timer = asyncio.get_running_loop().call_later(wait_s, self._step, chosen, began_s, frame + 1)

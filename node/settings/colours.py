@@ -8,7 +8,7 @@ from node.settings.kinds import Check, Invalid, Text
 from node.settings.problems import did_you_mean, quoted
 from node.settings.schema import Schema
 
-Levels = tuple[float, ...]  # red, green, blue and white, each 0 to 1
+Levels = tuple[float, ...]  # red, green, blue, white and cold white, each 0 to 1
 
 WARMEST_K, COOLEST_K = 1000, 15_000
 PALETTES = {
@@ -71,22 +71,30 @@ Colour = Annotated[str, _Colour(32, ("#ffa040", "orange", "2700K"))]
 
 
 @lru_cache(maxsize=512)
-def levels_of(colour: str, white_k: int | None) -> Levels:
-    """Of a plain colour, on pixels whose white LED has that colour temperature, or that have none."""
+def levels_of(colour: str, *whites_k: int) -> Levels:
+    """Of a plain colour, on pixels whose white LEDs have those colour temperatures: none, one, or warm and cold."""
     if colour.endswith("K"):
-        return _of_temperature(int(colour[:-1]), white_k)
+        light = _of_temperature(int(colour[:-1]), whites_k)
+        return tuple(each ** (1 / _GAMMA) for each in (*light, 0.0, 0.0)[:5])
     *colours, white = (each / 255 for each in bytes.fromhex(colour[1:]).ljust(4, b"\0"))
-    return (*colours, white) if white_k else (*(min(1.0, each + white) for each in colours), 0.0)
+    if not whites_k:
+        return (*(min(1.0, each + white) for each in colours), 0.0, 0.0)
+    return (*colours, white, white if whites_k[1:] else 0.0)
 
 
-def _of_temperature(kelvin: int, white_k: int | None) -> Levels:
-    """The white LED gives all that it can, and the colours tint it. It is taken to be as bright as the three."""
-    light = [*_black_body(kelvin), 0.0]
-    if white_k:
-        led = _black_body(white_k)
-        white = min(wanted / given for wanted, given in zip(light, led, strict=False) if given)
-        light = [*(max(0.0, wanted - white * given) for wanted, given in zip(light, led, strict=False)), white]
-    return tuple((each / max(light)) ** (1 / _GAMMA) for each in light)
+def _of_temperature(kelvin: int, whites_k: tuple[int, ...]) -> list[float]:
+    """The white LEDs give all that they can, and the colours tint them. Each is taken to be as bright as the three."""
+    light = _black_body(kelvin)
+    if not whites_k:
+        return light
+    warm_k, cold_k = whites_k[0], whites_k[-1]
+    led = _black_body(nearest_k := min(max(kelvin, warm_k), cold_k))
+    white = min(wanted / given for wanted, given in zip(light, led, strict=True) if given)
+    light = [*(max(0.0, wanted - white * given) for wanted, given in zip(light, led, strict=True)), white]
+    *colours, white = (each / max(light) for each in light)
+    # Two whites mix nearly evenly by the reciprocals of their temperatures. Their sum stays, and so does the current.
+    cold = (1 / warm_k - 1 / nearest_k) / (1 / warm_k - 1 / cold_k) if cold_k > warm_k else 0
+    return [*colours, white * (1 - cold), white * cold]
 
 
 def _black_body(kelvin: int) -> list[float]:

@@ -174,21 +174,22 @@ class Word(Kind):
 
 @dataclass(frozen=True)
 class PerColour(Kind):
-    """For a tuple of numbers: one for all colours, or one for each. With only three, `white` makes the fourth."""
+    """For a tuple of numbers: one for all colours, or one for each. With only three, `white` makes the whites."""
 
     white: Callable[[tuple[float, ...]], float] = min
 
     def read(self, written: object, check: Check) -> object:
         if not isinstance(written, list | tuple):
-            return check([written]) * 4
-        if len(written) not in (3, 4):
+            return check([written]) * 5
+        if len(written) not in (3, 4, 5):
             cause = f"{quoted(written)} has {len(written)} numbers."
             raise Invalid(cause, "Write one number, or [red, green, blue].")
         numbers = check(written)
-        return (*numbers, self.white(numbers))[:4]
+        white = numbers[3] if numbers[3:] else self.white(numbers)
+        return (*numbers, white, white)[:5]
 
     def describe(self, schema: Schema) -> Schema:
-        return {"anyOf": [schema["items"], schema | {"minItems": 3, "maxItems": 4}]}
+        return {"anyOf": [schema["items"], schema | {"minItems": 3, "maxItems": 5}]}
 
 
 class Span(Kind):

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field
 
 from node.settings.kinds import AnyTable, Between, DeviceName, Hex, Many, PerColour, Span, Switch, Text, Word
 from node.settings.table import Table, setting
+from outputs.chip import COLOURS
 from outputs.chips import CHIPS
 from outputs.drivers import installed
 from protocols import artnet, sacn
@@ -17,7 +18,7 @@ MAX_SHOW_CHANNELS = 1 << 24  # a sparse sequence's ranges have three bytes
 MAX_PIXELS = 20_000
 MAX_STRINGS = 256
 
-ORDERS = tuple("".join(order) for order in (*permutations("RGB"), *permutations("RGBW")))
+ORDERS = tuple("".join(order) for order in (*permutations("RGB"), *permutations("RGBW"), *permutations(COLOURS)))
 _MODES = tuple(dict.fromkeys(mode for chip in CHIPS.values() for mode in chip.modes or ()))
 
 Name = Annotated[str, Text(63)]
@@ -26,7 +27,7 @@ SupplyName = Annotated[Name, AfterValidator(lambda name: unicodedata.normalize("
 Amps = Annotated[float, Between(0.001, 10_000)]
 Percent = Annotated[int, Between(0, 100)]
 Order = Annotated[str, Word(ORDERS)]
-Input = Annotated[Literal["rgb", "rgbw", "rgb16", "rgbw16"], Word()]
+Input = Annotated[Literal["rgb", "rgbw", "rgbww", "rgb16", "rgbw16", "rgbww16"], Word()]
 Slot = Annotated[int, Between(1, 512)]
 SacnUniverse = Annotated[int, Between(1, sacn.MAX_UNIVERSE)]
 ArtNetUniverse = Annotated[int, Between(0, artnet.MAX_UNIVERSE)]
@@ -82,6 +83,9 @@ class DriverSettings(Table, frozen=True):
     lane: Annotated[int, Between(1, 64)] | None = setting(
         "serial: which of the board's outputs, from 1. Default: 1.", None
     )
+    clock_hz: Annotated[int, Between(100_000, 100_000_000)] | None = setting(
+        "For a clocked chip: the clock, which is rounded down to one that the device makes. Default: the chip's.", None
+    )
     options: AnyTable | None = setting("A plug-in driver's own settings.", None)
 
 
@@ -126,7 +130,7 @@ class Colour(Table, frozen=True):
         "In percent. Default: 100.", None
     )
     input: Input | None = setting("A pixel's channels. Default: the chip's colours, in 8 bits.", None)
-    derive_white: Switch | None = setting("Whether RGB input lights an RGBW chip's white LED.", None)
+    derive_white: Switch | None = setting("Whether RGB input lights a chip's white LEDs.", None)
 
 
 class InShow(Table, frozen=True):
@@ -158,6 +162,10 @@ class OutputSettings(Colour, Shape, InShow, Start, DriverSettings, frozen=True):
     )
     brightness: Percent = setting("In percent of the light.", 100)
     dither: Switch = setting("Smoother fades at low brightness (temporal dithering). Needs 160 pixels or fewer.", False)
+    fine_dimming: Switch = setting(
+        "More steps in low fades, from the brightness field of an APA102, SK9822 or HD107S. May flicker on camera.",
+        False,
+    )
     current_ma: Annotated[tuple[Annotated[float, Between(0, 1000)], ...], PerColour()] | None = setting(
         "Each LED's current, for chips that take it by command. Default: the chip's.", None
     )

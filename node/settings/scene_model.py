@@ -17,7 +17,7 @@ MAX_SCENES = 100
 MAX_LOOKS = 1024  # of a scene
 MAX_NAMED_STRINGS = 256  # of a look
 MAX_COLOURS = 16
-MAX_LEVELS = 8 * MAX_PIXELS  # the longest string, as rgbw16
+MAX_LEVELS = 10 * MAX_PIXELS  # the longest string, as rgbww16
 
 Direction = Literal["forward", "backward", "right", "left", "up", "down", "outward", "inward"]
 DIRECTIONS: tuple[str, ...] = get_args(Direction)

@@ -15,7 +15,6 @@ from protocols import sacn
 MAX_PLAYLISTS = 100
 MAX_ITEMS = 1000
 MAX_LEAD_ITEMS = 32
-WHITE_K = 4000
 
 PlayName = Annotated[str, Text(255)]  # of a playlist, a sequence or a scene
 ShowName = Annotated[str, Text(63), AfterValidator(lambda name: unicodedata.normalize("NFC", name))]
@@ -41,8 +40,10 @@ class ShowSettings(Table, frozen=True):
     idle: PlayName | None = setting("What plays when nothing else does, also at power-on. Default: nothing.", None)
     fade_s: FadeSeconds = setting("How long one scene takes to fade into the next.", 0.5)
     white_k: Annotated[int, Between(2000, 10_000)] = setting(
-        "The colour temperature of RGBW pixels' white LEDs, for a scene's colours such as 2700K.", WHITE_K
+        "The colour temperature of RGBW pixels' white LEDs, for a scene's colours such as 2700K.", 4000
     )
+    warm_white_k: Annotated[int, Between(1800, 4000)] = setting("The same, of five-colour pixels' warm white.", 2700)
+    cold_white_k: Annotated[int, Between(4100, 10_000)] = setting("And of their cold white.", 6500)
     timezone: Timezone | None = setting("The schedule's, such as \"Europe/Berlin\". Default: the machine's.", None)
     latitude: Latitude | None = setting("For sunrise and sunset, in degrees north.", None)
     longitude: Longitude | None = setting("For sunrise and sunset, in degrees east.", None)

@@ -1,4 +1,4 @@
-"""The `ftdi` driver: the waveform leaves by pin D1 of an FTDI chip's MPSSE engine."""
+"""The `ftdi` driver: the waveform leaves by pin D1 of an FTDI chip's MPSSE engine, and any clock by D0."""
 
 import errno
 import itertools
@@ -10,11 +10,12 @@ from functools import partial
 from typing import Any
 
 from outputs._native import Callback, Transport
+from outputs.chip import Kind
 from outputs.driver import Driver, Wiring
 from outputs.drivers.access import UDEV_RULE
 from outputs.drivers.ftdi_usb import MODELS, Address, UsbDevice, channels, is_plugged_in
 from outputs.findings import Fault, Finding, Refusal
-from outputs.solver import Waveform, solve
+from outputs.solver import ClockedWaveform, Waveform, choose_clock, solve
 
 _TOP_HZ = 30_000_000  # half the 60 MHz base; the clock is this over (divisor + 1)
 _CLOCKS_HZ = [_TOP_HZ / (divisor + 1) for divisor in range(1, 60)]
@@ -28,8 +29,9 @@ _PATIENCE_S = 1.0
 
 
 class FtdiDriver(Driver):
-    keys = frozenset({"device"})
-    waveform: Waveform
+    keys = frozenset({"device", "clock_hz"})
+    kinds = frozenset({Kind.SINGLE_WIRE, Kind.CLOCKED})
+    waveform: Waveform | ClockedWaveform
 
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
@@ -40,13 +42,11 @@ class FtdiDriver(Driver):
                 'Add device = "ftdi:///1" for the only adapter\'s channel A.',
             )
         self._name, self._address = wiring.device, Address.parse(wiring.device)
-        self.waveform = wave = solve(wiring.chip, wiring.pixels, _CLOCKS_HZ, fastest=wiring.fastest)
-        # The pin holds its level between two commands, so each ends with a whole pixel, where the line is idle.
-        pixel_bytes = wiring.chip.pixel_bytes * wave.width
-        step = (_LONGEST_COMMAND - pixel_bytes) // pixel_bytes * pixel_bytes
-        first_pixel_at, length = wave.transfer_bytes(0) - wave.idle_bytes, wave.transfer_bytes(wiring.pixels)
-        self._cuts = [0, *(range(first_pixel_at % step or step, length, step) if length > _LONGEST_COMMAND else ())]
-        self._cuts.append(length)
+        if wiring.chip.clocking:
+            self.waveform = choose_clock(wiring.chip, wiring.clock_hz, _TOP_HZ)
+        else:
+            self.waveform = solve(wiring.chip, wiring.pixels, _CLOCKS_HZ, fastest=wiring.fastest)
+        self._cuts = _cuts(self.waveform, wiring.pixels)
 
     @classmethod
     def place(cls, device: str) -> object:
@@ -108,11 +108,13 @@ class FtdiDriver(Driver):
         ftdi.write_data(commands)
         # The write returns with the FIFO still draining, and a frame written now would grow stale behind it.
         # After a write that was held up, all that is known is that no more than a full FIFO is left.
-        left_s = due_s - time.monotonic()
-        time.sleep(left_s if left_s > 0 else min(len(frame), fifo_bytes) * byte_s)
+        left_s, fifo_s = due_s - time.monotonic(), min(len(frame), fifo_bytes) * byte_s
+        if isinstance(wave := self.waveform, ClockedWaveform) and wave.pause_us:
+            left_s = fifo_s + wave.pause_us / 1e6  # only this is sure to leave the clock at rest for long enough
+        time.sleep(left_s if left_s > 0 else fifo_s)
 
     def _warnings_about(self, adapter: UsbDevice) -> list[Finding]:
-        if not adapter.speed or adapter.speed >= _HIGH_SPEED:
+        if not adapter.speed or adapter.speed >= _HIGH_SPEED or not self.wiring.chip.reset_ns:  # no pause latches it
             return []
         message = f"{self._name} is connected at only 12 Mbit/s, so its pixels may flicker."
         return [Finding("usb_slow", message, "Use a USB 2 cable and port, with no old hub or isolator between.")]
@@ -163,6 +165,18 @@ class FtdiDriver(Driver):
         except OSError as error:
             return [self.explain(error)]
         return self._warnings_about(adapter)
+
+
+def _cuts(wave: Waveform | ClockedWaveform, pixels: int) -> list[int]:
+    """Where in a frame each command begins, and the last one ends."""
+    length = wave.transfer_bytes(pixels)
+    if isinstance(wave, ClockedWaveform) or length <= _LONGEST_COMMAND:
+        return [*range(0, length, _LONGEST_COMMAND), length]
+    # The pin holds its level between two commands, so each ends with a whole pixel, where the line is idle.
+    pixel_bytes = wave.chip.pixel_bytes * wave.width
+    step = (_LONGEST_COMMAND - pixel_bytes) // pixel_bytes * pixel_bytes
+    first_pixel_at = wave.transfer_bytes(0) - wave.idle_bytes
+    return [0, *range(first_pixel_at % step or step, length, step), length]
 
 
 def _errno(error: BaseException | None) -> int | None:

@@ -13,7 +13,7 @@ from node.engine.outputs import Outputs
 from node.settings.plan import compile_text
 from outputs.chain import latch
 from outputs.chip import Window
-from outputs.chips import CHIPS
+from outputs.chips import CHIPS, SINGLE_WIRE_CHIPS
 from outputs.drivers.serial import bridge_link
 from outputs.findings import Refusal
 from tests.support.devices.bridge import Board
@@ -67,7 +67,7 @@ def assert_in_spec(driver):
 
 @pytest.mark.parametrize("fastest", [False, True])
 def test_every_chip_gets_a_timing_and_any_two_share_one_that_suits_both_or_are_refused(fastest):
-    for first, second in itertools.combinations_with_replacement(CHIPS, 2):
+    for first, second in itertools.combinations_with_replacement(SINGLE_WIRE_CHIPS, 2):
         try:
             pair = drivers(PATH, {1: (first, 1), 2: (second, 1)}, fastest=fastest)
         except Refusal as refusal:

@@ -13,7 +13,7 @@ from pyftdi.usbtools import UsbTools
 from node.tools.doctor.devices import unassigned
 from node.tools.doctor.visit import Visit
 from outputs._native import Output
-from outputs.chips import CHIPS
+from outputs.chips import CHIPS, SINGLE_WIRE_CHIPS
 from outputs.driver import Wiring
 from outputs.drivers import ftdi_usb
 from outputs.drivers.ftdi import FtdiDriver
@@ -91,7 +91,7 @@ def test_1024_pixels_are_one_usb_write_in_spec_and_within_30_fps(chip, bus, play
     assert channel.base_hz == 60e6
 
 
-@pytest.mark.parametrize("chip", [name for name in CHIPS if name not in FIRST_CHIPS])
+@pytest.mark.parametrize("chip", [name for name in SINGLE_WIRE_CHIPS if name not in FIRST_CHIPS])
 def test_every_other_chip_gets_its_waveform_and_its_idle_level(chip, bus, play):
     [channel] = bus.add("ft232h").channels
     strip = play("ftdi:///1", CHIPS[chip])
@@ -267,7 +267,7 @@ def test_any_text_is_a_device_or_is_refused(parts):
 
 def test_checking_settings_loads_no_usb_library():
     code = """import sys
-from outputs.chips import CHIPS
+from outputs.chips import CHIPS, SINGLE_WIRE_CHIPS
 from outputs.driver import Wiring
 from outputs.drivers import load
 load("ftdi")(Wiring(CHIPS["gs8208"], 1, device="FT1"))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from outputs.chain import OutOfSpec, latch, pulses
 from outputs.chip import Window
-from outputs.chips import CHIPS
+from outputs.chips import CHIPS, SINGLE_WIRE_CHIPS
 from outputs.drivers.spi import clocks_hz
 from outputs.findings import Refusal
 from outputs.solver import solve
@@ -24,10 +24,10 @@ def on_the_wire(chip, picture, **colour):
 
 @settings(max_examples=500)
 @given(
-    st.sampled_from(list(CHIPS)),
+    st.sampled_from(list(SINGLE_WIRE_CHIPS)),
     st.floats(2e6, 25e6),
     st.booleans(),
-    st.lists(st.binary(min_size=4, max_size=4), min_size=1),
+    st.lists(st.binary(min_size=5, max_size=5), min_size=1),
 )
 def test_any_picture_on_any_accepted_clock_decodes_to_itself(name, clock_hz, fastest, pixels):
     chip, picture = CHIPS[name], b"".join(pixel[: CHIPS[name].colours] for pixel in pixels)

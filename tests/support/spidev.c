@@ -60,6 +60,7 @@ static long transmit(int state, struct controller *controller, const struct spi_
 
     double clocks = (8.0 + record.gap_clocks) * record.length;
     uint64_t end_ns = record.start_ns + clocks * record.divider * NS_PER_S / record.source_hz;
+    end_ns += 1000ull * transfer->delay_usecs;
     struct timespec end = {end_ns / NS_PER_S, end_ns % NS_PER_S};
     while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &end, NULL) == EINTR) {} /* no signal stops a transfer */
     return transfer->len;

@@ -5,11 +5,11 @@ use std::array::from_fn;
 use crate::Invalid;
 use crate::noise::{cut, rounded, split};
 
-/// Red, green, blue and white, each 0 to 1. They are levels as a console sends them: gamma comes later.
+/// Red, green, blue, white and cold white, each 0 to 1. They are levels as a console sends them: gamma comes later.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Colour(pub [f32; 4]);
+pub struct Colour(pub [f32; 5]);
 
-pub const BLACK: Colour = Colour([0.0; 4]);
+pub const BLACK: Colour = Colour([0.0; 5]);
 
 impl Colour {
     #[inline]
@@ -39,10 +39,15 @@ impl Colour {
         self.0.iter().map(|level| level * level).sum::<f32>().sqrt()
     }
 
-    /// For pixels that have no white.
-    pub fn without_white(self) -> Self {
-        let [red, green, blue, white] = self.0;
-        Self([red + white, green + white, blue + white, 0.0].map(|level| level.min(1.0)))
+    /// From pixels that have so many whites, for pixels that have so many.
+    pub fn with_whites(self, from: usize, to: usize) -> Self {
+        let [red, green, blue, warm, cold] = self.0;
+        let white = warm.max(cold);
+        match to {
+            0 => Self([red + white, green + white, blue + white, 0.0, 0.0].map(|level| level.min(1.0))),
+            _ if to == from => self,
+            _ => Self([red, green, blue, white, white]),
+        }
     }
 }
 
@@ -111,18 +116,19 @@ impl Palette {
 /// A pixel's channels.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Input {
-    pub has_white: bool,
+    /// None, one, or warm and cold.
+    pub whites: usize,
     /// Whether each colour is two channels, coarse then fine.
     pub wide: bool,
 }
 
 impl Input {
     pub fn channels(self) -> usize {
-        (3 + usize::from(self.has_white)) << usize::from(self.wide)
+        (3 + self.whites) << usize::from(self.wide)
     }
 
     pub fn read(self, pixel: &[u8]) -> Colour {
-        let mut levels = [0.0; 4];
+        let mut levels = [0.0; 5];
         for (level, channels) in levels.iter_mut().zip(pixel.chunks_exact(1 + usize::from(self.wide))) {
             // An 8-bit level counts as both bytes, so that 255 is full.
             *level = f32::from(u16::from_be_bytes([channels[0], channels[channels.len() - 1]])) / 65535.0;
@@ -133,17 +139,19 @@ impl Input {
     pub fn write(self, colours: &[Colour], level: f32) -> Vec<u8> {
         let top = if self.wide { 65535.0 } else { 255.0 };
         // In passes of their own, each of which the compiler can do several levels at a time.
-        let shares: Vec<[f32; 4]> = colours.iter().map(|colour| colour.0).collect();
+        let shares: Vec<[f32; 5]> = colours.iter().map(|colour| colour.0).collect();
         let levels = shares.as_flattened().iter().map(|share| rounded((share * level).clamp(0.0, 1.0) * top));
-        let with_white: Vec<u8> = if self.wide {
+        let five: Vec<u8> = if self.wide {
             levels.map(|level| (level as u16).to_be_bytes()).collect::<Vec<_>>().into_flattened()
         } else {
             levels.map(|level| level as u8).collect()
         };
-        match (self.has_white, self.wide) {
-            (true, _) => with_white,
-            (false, false) => first::<3>(&with_white, 4),
-            (false, true) => first::<6>(&with_white, 8),
+        match (self.whites, self.wide) {
+            (0, false) => first::<3>(&five, 5),
+            (0, true) => first::<6>(&five, 10),
+            (1, false) => first::<4>(&five, 5),
+            (1, true) => first::<8>(&five, 10),
+            _ => five,
         }
     }
 }

@@ -10,8 +10,8 @@ use crate::position::{Direction, Pixel, ends};
 
 pub struct Look {
     pub effect: &'static Effect,
-    /// For strings without a white channel, and for those with one.
-    pub colours: [Palette; 2],
+    /// For strings with no white channel, with one, and with two.
+    pub colours: [Palette; 3],
     pub speed: f64,
     pub size: f64,
     /// None is forward, or on a matrix the effect's own.
@@ -50,7 +50,7 @@ impl Drawing {
         let look = &self.look;
         let frame = Frame {
             time_s: time_s * look.speed,
-            colours: &look.colours[usize::from(string.input.has_white)],
+            colours: &look.colours[string.input.whites],
             size: look.size,
             length: self.length,
             breadth: self.breadth,
@@ -104,7 +104,7 @@ fn layer(content: Content, level: f32, string: &PixelString) -> Layer {
             if moves { Layer::Moving(drawing) } else { Layer::Still(drawing.channels(string, 0.0)) }
         }
         Content::Levels(levels, input) => {
-            let fitted = |colour: Colour| if string.input.has_white { colour } else { colour.without_white() };
+            let fitted = |colour: Colour| colour.with_whites(input.whites, string.input.whites);
             let mut colours: Vec<_> =
                 levels.chunks_exact(input.channels()).map(|pixel| fitted(input.read(pixel))).collect();
             colours.resize(string.points.0.len(), *colours.last().unwrap_or(&BLACK));

@@ -7,12 +7,12 @@ use pixelnode_effects::effects::{EFFECTS, Effect};
 use pixelnode_effects::position::{Direction, Points};
 use pixelnode_effects::renderer::{Content, Look, Renderer};
 
-const RGB16: Input = Input { has_white: false, wide: true };
+const RGB16: Input = Input { whites: 0, wide: true };
 const YEAR_S: f64 = 365.0 * 86_400.0;
 
 fn look(effect: &'static Effect) -> Look {
-    let colours = Palette::new(vec![Colour([1.0, 0.2, 0.0, 0.0]), Colour([0.0, 0.5, 1.0, 0.0])]).unwrap();
-    Look { effect, colours: [colours.clone(), colours], speed: 1.0, size: 1.0, direction: None }
+    let colours = Palette::new(vec![Colour([1.0, 0.2, 0.0, 0.0, 0.0]), Colour([0.0, 0.5, 1.0, 0.0, 0.0])]).unwrap();
+    Look { effect, colours: [colours.clone(), colours.clone(), colours], speed: 1.0, size: 1.0, direction: None }
 }
 
 fn string(width: usize, height: usize) -> PixelString {
@@ -85,7 +85,7 @@ fn an_effect_heeds_the_keys_that_it_lists() {
 
 #[test]
 fn a_blend_keeps_its_light_up_and_its_ends_exact() {
-    let (red, green) = (Colour([1.0, 0.0, 0.0, 0.0]), Colour([0.0, 1.0, 0.0, 0.0]));
+    let (red, green) = (Colour([1.0, 0.0, 0.0, 0.0, 0.0]), Colour([0.0, 1.0, 0.0, 0.0, 0.0]));
     assert_eq!([red.towards(green, 0.0), red.towards(green, 1.0)], [red, green]);
     assert!((red.towards(green, 0.5).0[0] - 0.5f32.sqrt()).abs() < 1e-6);
     assert_eq!(Colour::default().towards(red, 0.25), red.dimmed(0.25));

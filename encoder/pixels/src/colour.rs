@@ -62,7 +62,7 @@ pub struct Run {
     pub curves: Vec<Curve>,
     /// Whether each input colour is two channels, coarse then fine.
     pub wide: bool,
-    /// Whether the light that red, green and blue have in common goes to the white LED instead.
+    /// Whether the light that red, green and blue have in common goes to the white LEDs instead.
     pub derive_white: bool,
     /// For each colour, its share of the light: 0 to 1.
     pub gains: PerColour,

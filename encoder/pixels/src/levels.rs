@@ -67,12 +67,13 @@ fn choose_reader<const PLACES: usize, const SERIES: bool>(
                 false => usize::from(picture[at + colour]),
             }];
         }
-        if run.derive_white {
-            light[WHITE] = light[0].min(light[1]).min(light[2]);
-            (0..WHITE).for_each(|colour| light[colour] = exposure.chip_gamma.less(light[colour], light[WHITE]));
-        }
         if PLACES > COLD_WHITE && run.curves.len() <= COLD_WHITE {
             light[COLD_WHITE] = light[WHITE];
+        }
+        if run.derive_white {
+            let common = light[0].min(light[1]).min(light[2]);
+            (0..WHITE).for_each(|colour| light[colour] = exposure.chip_gamma.less(light[colour], common));
+            (WHITE..PLACES).for_each(|colour| light[colour] = light[colour].max(common));
         }
         std::array::from_fn(|place| light[order[place]].into())
     };

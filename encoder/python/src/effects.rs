@@ -11,7 +11,7 @@ use pyo3::types::PyBytes;
 
 type Words = &'static [&'static str];
 type StringRow<'py> = (Vec<(usize, usize)>, String, Bound<'py, PyBytes>, Bound<'py, PyBytes>, u32);
-type LookRow = (String, [Vec<[f32; 4]>; 2], f64, f64, Option<String>);
+type LookRow = (String, [Vec<[f32; 5]>; 3], f64, f64, Option<String>);
 
 #[derive(FromPyObject)]
 pub enum ContentRow<'py> {
@@ -80,10 +80,10 @@ impl Renderer {
 }
 
 fn look((effect, colours, speed, size, direction): LookRow) -> Result<Arc<Look>, &'static str> {
-    let [rgb, rgbw] = colours.map(|each| Palette::new(each.into_iter().map(Colour).collect()));
+    let [rgb, rgbw, rgbww] = colours.map(|each| Palette::new(each.into_iter().map(Colour).collect()));
     Ok(Arc::new(Look {
         effect: Effect::named(&effect).ok_or("there is no such effect")?,
-        colours: [rgb?, rgbw?],
+        colours: [rgb?, rgbw?, rgbww?],
         speed,
         size,
         direction: direction.map(|name| name.parse()).transpose()?,
@@ -91,7 +91,7 @@ fn look((effect, colours, speed, size, direction): LookRow) -> Result<Arc<Look>,
 }
 
 fn input(name: &str) -> Input {
-    Input { has_white: name.contains('w'), wide: name.ends_with("16") }
+    Input { whites: name.matches('w').count().min(2), wide: name.ends_with("16") }
 }
 
 fn floats(bytes: &[u8]) -> impl Iterator<Item = f32> {

@@ -8,6 +8,7 @@ from node.base.ranges import overlap
 from protocols import ddp
 
 _WORDS = {"rgb": "RGB", "rgbw": "RGBW", "rgb16": "16-bit RGB", "rgbw16": "16-bit RGBW"}
+_WORDS |= {"rgbww": "RGBWW", "rgbww16": "16-bit RGBWW"}
 
 
 def pixel_type(snapshot: Snapshot) -> Iterator[Symptom]:
@@ -32,7 +33,7 @@ def pixel_type(snapshot: Snapshot) -> Iterator[Symptom]:
             continue
         output, string = reached[0]
         theirs, ours = _WORDS[kind], _WORDS[string.input]
-        has_white = "w" not in kind or output.chip.colours == 4
+        has_white = "w" not in kind or output.chip.colours > 3
         here = f'set input = "{kind}" on that output' if has_white else "choose an RGBW chip if the pixels have white"
         yield Symptom(
             "pixel_type",

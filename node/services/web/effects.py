@@ -43,7 +43,7 @@ class Picture(Look, frozen=True):
 
 
 def _swatches(colours: list[str]) -> list[str]:
-    return ["#" + bytes(round(255 * level) for level in levels_of(each, None)[:3]).hex() for each in colours]
+    return ["#" + bytes(round(255 * level) for level in levels_of(each)[:3]).hex() for each in colours]
 
 
 @route("GET", "/api/v1/effects", gives=Effects)

@@ -43,6 +43,6 @@ def captured(plan: Plan, levels: bytes, name: str, settings_bytes: int = 0) -> D
 
 
 def _look(levels: bytes, input_name: str) -> Document:
-    if len(levels) == len(input_name) and not input_name.endswith("16"):
+    if len(levels) == len(input_name) and input_name in ("rgb", "rgbw"):
         return {"colours": [f"#{levels.hex()}"]}
     return {"levels": packed(levels)} | ({"input": input_name} if input_name != "rgb" else {})

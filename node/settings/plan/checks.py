@@ -12,7 +12,7 @@ _COLOURS = ("red", "green", "blue", "white")
 
 
 def check_commands(settings: OutputSettings, chip: Chip, path: KeyPath, problems: Problems) -> None:
-    for each in (*_check_mode(settings, chip), *_check_current(settings, chip)):
+    for each in (*_check_mode(settings, chip), *_check_current(settings, chip), *_check_signal(settings, chip)):
         problems.add((*path, each.key), each.cause, each.remedy)
 
 
@@ -26,6 +26,19 @@ def check_dither(output: OutputPlan, problems: Problems) -> None:
             else f"keep the chain to about {fewer} pixels"
         )
         problems.add((*output.path, "dither"), cause, f"Remove it, or {instead}.")
+
+
+def _check_signal(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:
+    if chip.clocking and settings.timing == "fastest":
+        yield Refusal("timing", f"The {chip.name}'s speed is that of its clock.", "Remove it, and set clock_hz.")
+    if chip.clocking and settings.inverted:
+        remedy = "Remove it, and use a level shifter that does not invert, such as a 74AHCT125."
+        yield Refusal("inverted", f"The node cannot invert the {chip.name}'s data and clock.", remedy)
+    if settings.fine_dimming and not (chip.clocking and chip.clocking.has_brightness):
+        lacks = "16 bits a colour already" if chip.bits == 16 else "no brightness field"
+        yield Refusal("fine_dimming", f"The {chip.name} has {lacks}.", "Remove it.")
+    elif settings.fine_dimming and settings.dither:
+        yield Refusal("dither", "It adds nothing to fine_dimming.", "Remove one of them.")
 
 
 def _check_mode(settings: OutputSettings, chip: Chip) -> Iterator[Refusal]:

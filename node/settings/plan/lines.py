@@ -15,7 +15,7 @@ from outputs.driver import Driver, Wiring
 from outputs.findings import Refusal
 
 _LONGEST_LOW_NS = 5000  # where a datasheet gives no bound: the shortest pause that resets a known chip
-_LIT_MA = (20.0,) * 4  # where the settings give none
+_LIT_MA = (20.0,) * 5  # where the settings give none
 
 
 @dataclass(frozen=True)
@@ -114,6 +114,8 @@ def make_driver(line: Line, every_line: list[Line], spare: list[Driver], problem
         for key in DRIVER_KEYS:
             if getattr(line.wiring, key) is not None and key not in driver_class.keys:
                 problems.add((*line.path, key), f"The {line.driver} driver does not take it.", "Remove it.")
+        if line.wiring.clock_hz and "clock_hz" in driver_class.keys and not line.wiring.chip.clocking:
+            raise Refusal("clock_hz", f"The {line.wiring.chip.name} has no clock pin.", "Remove it.")
         wiring = replace(line.wiring, neighbours=tuple(each.wiring for each in sharing if each is not line))
         kept = (each for each in spare if each.name == line.driver and each.wiring == wiring)
         driver = next(kept, None) or driver_class.create(wiring)

@@ -13,7 +13,7 @@ from node.settings.plan.strings import StringPlan
 from node.settings.plan.trim import trim
 from node.settings.problems import KeyPath
 from outputs._native import Encoder
-from outputs.chip import Chip
+from outputs.chip import COLOURS, Chip
 from outputs.driver import Driver
 from outputs.findings import Finding
 from outputs.pipeline import Framing, Layout, Run, Trim
@@ -61,6 +61,11 @@ class OutputPlan:
         """Of its picture."""
         return sum(string.place.count for string in self.strings)
 
+    @property
+    def pattern_colours(self) -> int:
+        """A test pattern is RGB, whose white lights any white LEDs. Of two whites, it can also light one alone."""
+        return len(COLOURS) if self.chip.colours == len(COLOURS) else 3
+
     @cached_property
     def max_fps(self) -> float:
         return 1 / max(driver.frame_s for driver in self.drivers)
@@ -77,13 +82,13 @@ class OutputPlan:
 
     @property
     def currents_ma(self) -> Sequence[float]:
-        """For the chip's red, green, blue and white pins. Any of them may drive the hungriest LED."""
-        return self.settings.current_ma or [max(self._lit_ma)] * 4
+        """For the chip's pin of each colour. Any of them may drive the hungriest LED."""
+        return self.settings.current_ma or [max(self._lit_ma)] * len(COLOURS)
 
     @property
     def draws(self) -> list[float]:
         """The share of that which each colour's LED draws, on whichever pin its string's colour order puts it."""
-        return [*(each / max(self._lit_ma) for each in self._lit_ma), 1.0][:4]
+        return [*(each / max(self._lit_ma) for each in self._lit_ma), 1.0, 1.0][: len(COLOURS)]
 
     @property
     def idle_ma(self) -> float:
@@ -96,15 +101,16 @@ class OutputPlan:
         command = self.chip.current_command
         highest = self.trim(currents_ma=command.limits_ma if command and self.currents_place else None)
         exponent = 1 / Encoder.OWN_GAMMA if self.chip.own_gamma else 1  # the estimate follows the levels
-        draws = [1.0] * 4 if self.chip.series_leds else self.draws
+        draws = [1.0] * len(COLOURS) if self.chip.series_leds else self.draws
         total_ma = 0.0
         for string in self.strings:
             gains = self._gains(string)
-            places = zip(map("RGBW".index, self.order(string)), highest.gains, highest.lit_ma, strict=False)
-            each_ma = {"RGBW"[at]: (gains[at] * gain) ** exponent * draws[at] * lit_ma for at, gain, lit_ma in places}
+            places = zip(map(COLOURS.index, self.order(string)), highest.gains, highest.lit_ma, strict=False)
+            each_ma = {COLOURS[at]: (gains[at] * gain) ** exponent * draws[at] * lit_ma for at, gain, lit_ma in places}
             # RGB input lights a white LED only in place of the colours, and then never beside all three.
-            white_ma = each_ma.pop("W", 0) if string.colours == 3 else 0
-            together = 1 if self.chip.series_leds else 2 if string.settings.derive_white else 4
+            whites = [each_ma.pop("W", 0), each_ma.pop("C", 0)] if string.colours == 3 else [0]
+            white_ma = max(whites) if self.chip.series_leds else sum(whites)
+            together = 1 if self.chip.series_leds else 2 if string.settings.derive_white else len(COLOURS)
             total_ma += string.settings.pixels * max(white_ma, sum(nlargest(together, each_ma.values())))
         return total_ma
 
@@ -133,7 +139,7 @@ class OutputPlan:
         return trim(self.chip, mode, currents_ma or self.currents_ma, level, settings.dim_by_current)
 
     def encoder(self, driver: Driver) -> Encoder:
-        live, patterns, lit, at = [], [], 0, 0
+        live, patterns, lit, at, width = [], [], 0, 0, self.pattern_colours
         for string in self.strings:
             settings = string.settings
             sources = string.with_nulls(at + pixel * string.pixel_channels for pixel in string.input_pixels())
@@ -141,22 +147,28 @@ class OutputPlan:
             run = Run(sources, gammas, self.order(string, driver), self._gains(string), self.draws)
             live.append(replace(run, wide=string.is_wide, derive_white=bool(settings.derive_white)))
             # A pattern counts the pixels as they are wired.
-            sources = string.with_nulls(range(3 * lit, 3 * (lit := lit + settings.pixels), 3))
+            sources = string.with_nulls(range(width * lit, width * (lit := lit + settings.pixels), width))
             patterns.append(
-                replace(run, sources=sources, gammas=string.gammas[:3], derive_white=self.chip.colours == 4)
+                replace(run, sources=sources, gammas=string.gammas[:width], derive_white=self.chip.colours > 3)
             )
         if driver is not self.driver:
             # A backup line has one more pixel in front. Only the YX1903D cares which: it wants the first one twice.
             live, patterns = ([replace(runs[0], sources=runs[0].sources[:1]), *runs] for runs in (live, patterns))
         dither_bits = min(4, int(math.log2(self.max_fps / FLICKER_HZ))) if self.settings.dither else 0
-        framing = Framing.of(self.chip, driver.waveform, dither_bits)
-        return Encoder(framing, self.trim(), Layout(at, live), Layout(3 * lit, patterns))
+        framing = Framing.of(
+            self.chip,
+            driver.waveform,
+            dither_bits,
+            pixels=driver.wiring.pixels,
+            fine_dimming=self.settings.fine_dimming,
+        )
+        return Encoder(framing, self.trim(), Layout(at, live), Layout(width * lit, patterns))
 
     @cached_property
     def _lit_ma(self) -> Sequence[float]:
         """For each of the chip's colours, red first."""
         chip = self.chip
-        return (self.settings.lit_ma or chip.lit_ma_by_colour or [chip.lit_ma] * 4)[: chip.colours]
+        return (self.settings.lit_ma or chip.lit_ma_by_colour or [chip.lit_ma] * len(COLOURS))[: chip.colours]
 
     @cached_property
     def _brightest_string(self) -> float:
@@ -170,9 +182,13 @@ class OutputPlan:
         settings, chip, length = self.settings, self.chip, self.driver.wiring.pixels
         if self.max_fps < 30:
             faster = "" if settings.timing == "fastest" or not self.driver.waveform else ', or try timing = "fastest"'
+            faster = ", or raise clock_hz" if chip.clocking else faster
             message = f"Its line carries {length} pixels at {math.floor(10 * self.max_fps) / 10} fps, short of 30."
             chain = "longest chain on its device" if self.is_held_back else "chain"
             yield Finding("slow_output", message, f"Split the {chain} over more outputs{faster}.")
+        if (wave := self.driver.waveform) and wave.clock_hz < 0.9 * (asked_hz := settings.clock_hz or 0):
+            message = f"Its device cannot make {asked_hz / 1e6:g} MHz, so its clock is {wave.clock_hz / 1e6:.4g} MHz."
+            yield Finding("clock_lower", message, f"Set clock_hz = {round(wave.clock_hz):_}, or try a higher one.")
         if chip.longest_chain and length > chip.longest_chain:
             message = f"The {chip.name}'s datasheet allows {chip.longest_chain} pixels in a chain."
             yield Finding("long_chain", message, "Split the chain over more outputs.")

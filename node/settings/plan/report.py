@@ -7,6 +7,7 @@ from node.settings.plan import OutputPlan, Plan
 from node.settings.plan.advice import advice
 from node.settings.plan.sheet import patch_warnings, rows
 from node.settings.plan.strings import StringPlan
+from outputs.chip import COLOURS
 from outputs.driver import Driver
 
 
@@ -38,12 +39,14 @@ def _worst_case_a(output: OutputPlan) -> float:
 def _output(output: OutputPlan) -> dict[str, Any]:
     chip, settings = output.chip, output.settings
     lit_ma = dict(zip(chip.order, output.trim().lit_ma, strict=False))
-    draws = zip("RGBW"[: chip.colours], output.draws, strict=False)
+    draws = zip(COLOURS[: chip.colours], output.draws, strict=False)
     return {
         "name": output.name,
         "driver": settings.driver,
         "device": settings.device,
         "chip": chip.name,
+        "kind": chip.kind,
+        "fine_dimming": settings.fine_dimming,
         "pixels": output.pixels,
         "brightness": settings.brightness,
         "current_ma": [round(lit_ma[colour] * draw, 2) for colour, draw in draws],

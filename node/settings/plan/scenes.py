@@ -9,6 +9,7 @@ from node.settings.plan.whole import Plan
 from node.settings.problems import KeyPath, Problems, did_you_mean, quoted
 from node.settings.scene_model import Look, SceneSettings, unpacked
 from node.settings.show_model import folded
+from node.settings.show_model import ShowSettings
 from outputs._native import Renderer
 
 _MOST_LISTED = 12
@@ -85,7 +86,7 @@ def renderer_of(scene: SceneSettings, plan: Plan) -> Renderer:
         else:
             mirrored.add(string.place)
             contents.append(content_of(looks[index], drawn[index], string.place.count // string.pixel_channels))
-    rows = [look_row(looks[index], plan.settings.shows.white_k) for index in drawn if index is not None]
+    rows = [look_row(looks[index], plan.settings.shows) for index in drawn if index is not None]
     return Renderer(plan.canvas, rows, contents)
 
 
@@ -96,14 +97,15 @@ def uncovered(scene: SceneSettings, plan: Plan) -> list[range]:
     return list(gaps([range(plan.space.size)], merged(covered)))
 
 
-def look_row(look: Look, white_k: int) -> tuple[str, list[list[Levels]], float, float, str | None]:
-    colours = [[levels_of(each, white) for each in look.shown_colours] for white in (None, white_k)]
+def look_row(look: Look, shows: ShowSettings) -> tuple[str, list[list[Levels]], float, float, str | None]:
+    whites = (), (shows.white_k,), (shows.warm_white_k, shows.cold_white_k)
+    colours = [[levels_of(each, *whites_k) for each in look.shown_colours] for whites_k in whites]
     return look.effect, colours, look.speed, look.size, look.direction
 
 
 def content_of(look: Look, row: int, pixels: int) -> tuple[int | tuple[bytes, str], float]:
     """Captured levels are inflated only as far as the string can show them."""
-    return (unpacked(look.levels, 8 * pixels), look.input) if look.levels else row, look.level / 100
+    return (unpacked(look.levels, 10 * pixels), look.input) if look.levels else row, look.level / 100
 
 
 def _chosen(looks: Sequence[Look], plan: Plan) -> list[int | None]:

@@ -8,7 +8,7 @@ from typing import Any
 from node.settings.output_model import MAX_PIXELS, Colour, OutputSettings, Shape, StringSettings
 from node.settings.plan.addresses import Place, place_of
 from node.settings.problems import KeyPath, Problems
-from outputs.chip import Chip
+from outputs.chip import COLOURS, Chip
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,9 @@ class StringPlan:
 
     @property
     def gains(self) -> list[float]:
-        return [self.settings.brightness / 100 * each / 100 for each in self.settings.white_balance or [100] * 4]
+        return [
+            self.settings.brightness / 100 * each / 100 for each in self.settings.white_balance or [100] * len(COLOURS)
+        ]
 
     def input_pixels(self) -> list[int]:
         """For each lit pixel in wiring order, the pixel of the input that it shows."""
@@ -88,14 +90,15 @@ def plan_strings(
     """Each follows the one before, and the first starts at `follows`, unless it has a start."""
     for settings, path in strings:
         start = place_of(settings, follows.numbering, follows.size, path, problems)
-        gammas = settings.gamma or [1.0 if chip.own_gamma else 2.2] * 4
-        string = StringPlan(settings, settings.input or "rgbw"[: chip.colours], gammas, start or follows)
+        gammas = settings.gamma or [1.0 if chip.own_gamma else 2.2] * len(COLOURS)
+        string = StringPlan(settings, settings.input or "rgbww"[: chip.colours], gammas, start or follows)
         if settings.colour_order and len(settings.colour_order) != chip.colours:
             cause = f"The {chip.name} has {chip.colours} colours."
             problems.add((*path, "colour_order"), cause, f"Its own order is {chip.order}.")
         if string.colours > chip.colours:
-            problems.add((*path, "input"), f"The {chip.name} has no white.", 'Use "rgb" or "rgb16".')
-        if settings.derive_white and (string.colours, chip.colours) != (3, 4):
+            whites, own = ("one", "rgbw") if chip.colours == 4 else ("no", "rgb")
+            problems.add((*path, "input"), f"The {chip.name} has {whites} white.", f'Use "{own}" or "{own}16".')
+        if settings.derive_white and not 3 == string.colours < chip.colours:
             problems.add(
                 (*path, "derive_white"), "It needs RGB input on an RGBW chip.", 'Set input = "rgb", or remove it.'
             )

@@ -6,7 +6,7 @@ import zlib
 from node.settings.plan.canvas import grid
 from node.settings.plan.scenes import content_of, look_row
 from node.settings.scene_model import Look
-from node.settings.show_model import WHITE_K
+from node.settings.show_model import ShowSettings
 from outputs._native import Canvas, Renderer
 
 
@@ -14,7 +14,7 @@ def thumbnail(look: Look, width: int, height: int, frames: int, seconds: float) 
     """A PNG of an RGB matrix's frames, each below the one before. With a height of 1, that is position against time."""
     pixels = width * height
     canvas = Canvas(3 * pixels, [([(0, 3 * pixels)], "rgb", *grid(pixels, width), 0)])
-    renderer = Renderer(canvas, [look_row(look, WHITE_K)], [content_of(look, 0, pixels)])
+    renderer = Renderer(canvas, [look_row(look, ShowSettings())], [content_of(look, 0, pixels)])
     return _png(b"".join(renderer.render(frame * seconds / frames) for frame in range(frames)), width)
 
 

@@ -17,6 +17,8 @@ from outputs.findings import Finding
 
 WIDE_PANELS = (4, 14)  # the version that brought 16-bit panels, and panels that run on into the next universe
 _MODES = {"rgb": "RGB", "rgbw": "RGBW", "rgb16": "RGB 16bit", "rgbw16": "RGBW 16bit"}
+# No panel has five colours, so each such pixel is a panel of its own, and its two whites are dimmers.
+_MODES |= {"rgbww": "RGB", "rgbww16": "RGB 16bit"}
 _COLOURS = ("red", "green", "blue", "white")
 
 Head = tuple[int, int]  # a fixture's index, and a pixel's in that fixture
@@ -80,7 +82,12 @@ class Patch:
             self.warnings.append(Finding("wide_input", cause, remedy))
             return
         left_out: dict[str, list[int]] = {"split": [], "overlap": []}
-        runs = groupby(range(len(starts)), lambda pixel: (self._fate(string, starts[pixel]), starts[pixel] // SLOTS))
+        is_alone = string.colours == 5
+        width = width * 3 // 5 if is_alone else width
+        runs = groupby(
+            range(len(starts)),
+            lambda pixel: (self._fate(string, starts[pixel]), pixel if is_alone else starts[pixel] // SLOTS),
+        )
         for (fate, _), run in runs:
             pixels = list(run)
             if fate in left_out:

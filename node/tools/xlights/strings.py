@@ -77,22 +77,25 @@ class Port:
 
     def _order(self, string: PortString) -> str:
         order = (string.colour_order or "").upper()
-        if max(len(order), string.node_channels or 0) > self.chip.colours:
-            cause = f"It is RGBW, but the {self.chip.name} of output {self.table['name']} has no white."
+        if (colours := max(len(order), string.node_channels or 0)) > self.chip.colours:
+            has = f"has {'one' if self.chip.colours == 4 else 'no'} white"
+            cause = f"It is {'RGBWW'[:colours]}, but the {self.chip.name} of output {self.table['name']} {has}."
             raise Unfit(cause, "Correct its String Type and colour order in xLights, or the output's chip on the node.")
-        if order and len(order) < self.chip.colours:
-            white = self.order.index("W")
-            return f"{order[:white]}W{order[white:]}"
-        return order
+        if not order or len(order) == self.chip.colours:
+            return order
+        # xLights' orders have one white at most. The output's own order says the rest.
+        whites = "".join(each for each in self.order if each in "WC")
+        at = self.order.index(whites[0])
+        return order.replace("W", whites) if "W" in order else f"{order[:at]}{whites}{order[at:]}"
 
     def _fit_input(self, string: PortString, table: Document) -> int:
         """Returns the channels that each of its nodes takes. xLights sends 8 bits a colour."""
-        before = str(table.get("input") or self.colour.input or "rgbw"[: self.chip.colours]).strip().lower()
+        before = str(table.get("input") or self.colour.input or "rgbww"[: self.chip.colours]).strip().lower()
         # A four-letter order is an upload's only word of RGBW.
-        width = string.node_channels or (4 if len(string.colour_order or "") == 4 else len(before.removesuffix("16")))
-        if "rgbw"[:width] != before:
-            table["input"] = "rgbw"[:width]
-        if width == 4 and table.get("derive_white", self.colour.derive_white):
+        width = string.node_channels or max(len(string.colour_order or ""), len(before.removesuffix("16")))
+        if "rgbww"[:width] != before:
+            table["input"] = "rgbww"[:width]
+        if width > 3 and table.get("derive_white", self.colour.derive_white):
             table["derive_white"] = False
         return width
 

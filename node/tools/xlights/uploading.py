@@ -52,11 +52,15 @@ def _check_width(fitted: Fitted, following: set[int], output: OutputPlan) -> Ite
     """A model's channels a pixel show only in where the next one starts, on its port or any. A gap may be meant."""
     string = fitted.string
     width = len(fitted.channels) // string.nodes
-    if width == 4 and string.start_channel + 3 * string.nodes in following:
-        cause = f"It has 3 channels a pixel in xLights, but output {output.name} takes 4."
-        raise Unfit(cause, 'Give the model an RGBW String Type, or the output input = "rgb".')
-    if width == 3 and string.start_channel + 4 * string.nodes in following:
-        yield f"{quoted(string.name)} seems to be RGBW in xLights, and is read as RGB. Check its String Type."
+    for fewer in range(3, width):
+        if string.start_channel + fewer * string.nodes in following:
+            cause = f"It has {fewer} channels a pixel in xLights, but output {output.name} takes {width}."
+            remedy = f'Give the model an {"RGBWW"[:width]} String Type, or the output input = "{"rgbw"[:fewer]}".'
+            raise Unfit(cause, remedy)
+    for more in range(width + 1, max(4, output.chip.colours) + 1):
+        if string.start_channel + more * string.nodes in following:
+            seems = f"seems to be {'RGBWW'[:more]} in xLights, and is read as {'RGBW'[:width]}"
+            yield f"{quoted(string.name)} {seems}. Check its String Type."
 
 
 def _surprises(port: Port, output: OutputPlan) -> Iterator[str]:

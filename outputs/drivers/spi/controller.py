@@ -23,6 +23,7 @@ class Controller:
     gapless: bool = False  # known not to pause between bytes
     lacks_dma: bool = False
     unusable: str | None = None  # why it can drive no pixels
+    only_pauses: bool = False  # whether that is all, which does not matter to a clocked chip
     board: Board | None = None
     core: CoreClock | None = None
 
@@ -32,7 +33,10 @@ _LARGEST_BUFFER = 1 << 22  # for controllers with no limit below what the kernel
 _BY_DRIVER = {
     "spi-bcm2835": Controller("BCM2835 SPI", 500_000_000, gapless=True),
     "spi-bcm2835aux": Controller(
-        "auxiliary SPI", 500_000_000, unusable="is the auxiliary SPI, which has no DMA and pauses inside a frame"
+        "auxiliary SPI",
+        500_000_000,
+        unusable="is the auxiliary SPI, which has no DMA and pauses inside a frame",
+        only_pauses=True,
     ),
     "dw_spi_mmio": Controller("DesignWare SPI", 200_000_000, longest_transfer=_LARGEST_BUFFER),
     "rockchip-spi": Controller("Rockchip SPI", 200_000_000, longest_transfer=65_535),

@@ -10,17 +10,19 @@ import struct
 from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 
 from outputs._native import Spidev, Transport
 from outputs.board import files
+from outputs.chip import Kind
 from outputs.driver import Driver, Wiring
 from outputs.drivers.access import denied
 from outputs.drivers.spi import advice
 from outputs.drivers.spi.controller import Controller, clocks_hz, detect, spidev_bufsiz
 from outputs.drivers.spi.timing import measure
 from outputs.findings import Fault, Finding, Logged, Refusal
-from outputs.solver import Waveform, solve
+from outputs.solver import ClockedWaveform, Waveform, choose_clock, solve
 
 _WR_MODE, _WR_BITS_PER_WORD, _WR_MAX_SPEED_HZ = 0x40016B01, 0x40016B03, 0x40046B04
 _RD_MAX_SPEED_HZ, _MESSAGE_1 = 0x80046B04, 0x40206B00
@@ -31,8 +33,9 @@ _log = logging.getLogger("pixelnode")
 
 
 class SpiDriver(Driver):
-    keys = frozenset({"device", "source_clock_hz"})
-    waveform: Waveform
+    keys = frozenset({"device", "source_clock_hz", "clock_hz"})
+    kinds = frozenset({Kind.SINGLE_WIRE, Kind.CLOCKED})
+    waveform: Waveform | ClockedWaveform
 
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
@@ -42,16 +45,26 @@ class SpiDriver(Driver):
         self._controller = detect(self._path)
         self._source_hz = wiring.source_clock_hz or self._controller.source_hz
         self._timed = False
-        clocks = clocks_hz(self._source_hz)
+        if wiring.chip.clocking:
+            self.waveform = choose_clock(wiring.chip, wiring.clock_hz, self._source_hz / 2)
+            if self._controller.only_pauses:
+                self._controller = replace(self._controller, unusable=None, lacks_dma=True)
+            self.warnings = [*self._obstacles()]
+        else:
+            self.waveform = self._solve()
+            self.warnings = [*self._obstacles(), *self._doubts(self.waveform)]
+
+    def _solve(self) -> Waveform:
+        wiring, clocks = self.wiring, clocks_hz(self._source_hz)
         best = partial(
             solve, wiring.chip, wiring.pixels, clocks, fastest=wiring.fastest, shortest_transfer=_DMA_THRESHOLD
         )
-        self.waveform = best(longest_transfer=self._controller.longest_transfer)
-        if (bufsiz := spidev_bufsiz()) and bufsiz < self._transfer_bytes:
+        waveform = best(longest_transfer=self._controller.longest_transfer)
+        if (bufsiz := spidev_bufsiz()) and bufsiz < waveform.transfer_bytes(wiring.pixels):
             # A small bufsiz is the machine's fault and not the file's, so it refuses nothing.
             with suppress(Refusal):
-                self.waveform = best(longest_transfer=bufsiz)
-        self.warnings = [*self._obstacles(), *self._doubts()]
+                return best(longest_transfer=bufsiz)
+        return waveform
 
     @property
     def link(self) -> str:
@@ -92,11 +105,11 @@ class SpiDriver(Driver):
             fcntl.ioctl(fd, _WR_MODE, b"\0")
             fcntl.ioctl(fd, _WR_BITS_PER_WORD, b"\x08")
             fcntl.ioctl(fd, _WR_MAX_SPEED_HZ, struct.pack("I", speed_hz))
-            if not self._timed:
-                self._timed = True
-                with suppress(OSError):  # if it matters, the first frame fails too
-                    self._check_clock(fd, speed_hz)
-            transport = Spidev(fd, speed_hz)
+            if isinstance(wave := self.waveform, ClockedWaveform):
+                transport = Spidev(fd, speed_hz, None if wave.pause_us else self._sure_bytes, wave.pause_us)
+            else:
+                self._check_clock_once(fd, speed_hz)
+                transport = Spidev(fd, speed_hz)
         finally:
             os.close(fd)
         yield transport
@@ -120,20 +133,28 @@ class SpiDriver(Driver):
     def _transfer_bytes(self) -> int:
         return self.waveform.transfer_bytes(self.wiring.pixels)
 
+    @property
+    def _sure_bytes(self) -> int:
+        """What one transfer is sure to take."""
+        return min(spidev_bufsiz() or _DEFAULT_BUFSIZ, self._controller.longest_transfer)
+
     def _obstacles(self) -> Iterator[Finding]:
         """What is known to spoil frames."""
         controller = self._controller
         if controller.unusable:
             yield advice.unusable(self._path, controller)
             return
+        if not self.wiring.chip.reset_ns:  # no pause latches it, so it bears a frame in parts, and any clock
+            return
         if (bufsiz := spidev_bufsiz()) and bufsiz < self._transfer_bytes:
             yield advice.over_bufsiz(self._transfer_bytes)
-        if controller.board and (core := controller.core) and core.idle_mhz < core.busy_mhz:
+        core = None if self.wiring.chip.clocking else controller.core
+        if controller.board and core and core.idle_mhz < core.busy_mhz:
             yield advice.clock_scales(controller.board, core.busy_mhz, core.idle_mhz)
         if controller.lacks_dma:
             yield advice.no_dma(controller)
 
-    def _doubts(self) -> Iterator[Finding]:
+    def _doubts(self, waveform: Waveform) -> Iterator[Finding]:
         controller = self._controller
         if controller.unusable:
             return
@@ -141,11 +162,17 @@ class SpiDriver(Driver):
             yield advice.clock_assumed(controller)
         if self.wiring.chip.idle_high:
             yield advice.IDLE_HIGH
-        if self.waveform.width not in (4, 8) and (controller.lacks_dma or not controller.gapless):
-            yield advice.may_pause(self.waveform.width, self.wiring.fastest)
+        if waveform.width not in (4, 8) and (controller.lacks_dma or not controller.gapless):
+            yield advice.may_pause(waveform.width, self.wiring.fastest)
+
+    def _check_clock_once(self, fd: int, speed_hz: int) -> None:
+        if not self._timed:
+            self._timed = True
+            with suppress(OSError):  # if it matters, the first frame fails too
+                self._check_clock(fd, speed_hz)
 
     def _check_clock(self, fd: int, speed_hz: int) -> None:
-        most_bytes = min(spidev_bufsiz() or _DEFAULT_BUFSIZ, self._controller.longest_transfer)
+        most_bytes = self._sure_bytes
         idle = array("B", [0xFF if self.wiring.chip.idle_high else 0]) * most_bytes
 
         def send_idle(length: int) -> None:
@@ -169,7 +196,7 @@ def _open_device(path: str) -> int:
 def _describe(controller: Controller) -> str:
     name = controller.name + (f" of a {controller.board.name}" if controller.board else "")
     if controller.unusable:
-        return f"{name}, unusable for pixels"
+        return f"{name}, unusable for {'single-wire ' * controller.only_pauses}pixels"
     if controller.lacks_dma:
         return f"{name}, without DMA, so pixels may flicker"
     return f"{name}, source clock {controller.source_hz / 1e6:g} MHz" + ("" if controller.source_known else " assumed")

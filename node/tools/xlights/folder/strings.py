@@ -14,24 +14,35 @@ from outputs.chips import CHIPS
 # Names that xLights holds to be the same on the wire as a ws2811, or as an sk6812rgbw.
 _LIKE_WS2811 = re.compile(r"|ws281[128x].*|apa10[46]|gs820[26x].*|sk68(13|22)|tm18(0[349]|12|xx)|ucs[12]9(0[39]|12)")
 _LIKE_SK6812RGBW = re.compile(r"apa109|sk6818|sm16[78]04|ucs2904")
+_CLOCKED_LIKE = {
+    "apa101": "apa102",
+    "apa102c": "apa102",
+    "ws2803": "ws2801",
+    "lpd8803": "lpd8806",
+    "lpd8809": "lpd8806",
+}
 
 
 def stand_in_chip(link: Link) -> Chip | None:
     """The nearest to what the show says. It names a family, and says ws2811 even for RGBW pixels."""
     connection = link.model.connection
     protocol = connection.text("Protocol").lower().removesuffix(" (16)")
+    if link.model.shape and link.model.shape.node_channels == 5 and _LIKE_WS2811.fullmatch(protocol):
+        return CHIPS["ws2805"]
     has_white = len(connection.text("colorOrder")) == 4 or (link.model.shape and link.model.shape.node_channels == 4)
     if _LIKE_SK6812RGBW.fullmatch(protocol) or (has_white and _LIKE_WS2811.fullmatch(protocol)):
         return CHIPS["sk6812rgbw"]
-    return CHIPS.get(protocol) or (CHIPS["ws2811"] if _LIKE_WS2811.fullmatch(protocol) else None)
+    return CHIPS.get(_CLOCKED_LIKE.get(protocol, protocol)) or (
+        CHIPS["ws2811"] if _LIKE_WS2811.fullmatch(protocol) else None
+    )
 
 
 def string_of(link: Link, controller: Controller) -> PortString:
     connection, shape = link.model.connection, link.model.shape
     if link.fault or not (link.channels and shape):
         raise Unclear(link.fault)
-    if shape.node_channels not in (3, 4):
-        raise Unclear("It is not made of RGB or RGBW pixels. Change its String Type, or take it off this port.")
+    if shape.node_channels not in (3, 4, 5):
+        raise Unclear("It is not made of RGB, RGBW or RGBWW pixels. Change its String Type, or take it off this port.")
     sent = controller.channels
     if link.channels.start < sent.start or link.channels.stop > sent.stop:
         raise Unclear("The controller is not sent all of its channels. Give the controller more, or use Auto Size.")

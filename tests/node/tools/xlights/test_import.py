@@ -198,7 +198,7 @@ def test_an_old_show_with_no_controllers(show):
         (model("Odd", "31", "Hologram"), "is not known"),
         (model("Odd", "31", NumStrings=1), "no NodesPerString"),
         (model("Odd", "31", parm1=1, parm2="many"), "Make it a number"),
-        (model("Odd", "31", parm1=1, parm2=5, StringType="RGBWW Nodes"), "not made of RGB or RGBW"),
+        (model("Odd", "31", parm1=1, parm2=5, StringType="Node Single Color"), "not made of RGB, RGBW or RGBWW"),
         (model("Odd", "16"), "overlap"),
     ],
     ids=["type", "size", "number", "colours", "overlap"],

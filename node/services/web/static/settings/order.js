@@ -9,13 +9,16 @@ import { attempt, toast } from "../core/toast.js";
 import { capital } from "../core/words.js";
 
 const COLOURS = { R: "red", G: "green", B: "blue", W: "white" };
+const FIVE_COLOURS = { ...COLOURS, W: "warm", C: "cold" };
 const ANSWER_S = 300;
 
 /** The place that carried red drives the colour that was seen, and so on. The last place takes the colour left over. */
 function realOrder(sent, seen) {
   const left = [...sent].find((colour) => !seen.includes(colour));
-  return [...sent].map((colour) => seen["RGBW".indexOf(colour)] ?? left).join("");
+  return [...sent].map((colour) => seen["RGBWC".indexOf(colour)] ?? left).join("");
 }
+
+const title = (name) => capital(name === "warm" || name === "cold" ? `${name} white` : name);
 
 function targetsOf(plan) {
   return plan.outputs.flatMap(({ name, strings }, output) => {
@@ -77,12 +80,13 @@ export function colourOrder() {
   async function ask(target, seen) {
     lit = null;
     if (seen.length === target.order.length - 1) return finish(target, realOrder(target.order, seen));
-    const body = { pattern: COLOURS["RGB"[seen.length]], outputs: [target.name], seconds: ANSWER_S };
+    const colours = target.order.length === 5 ? FIVE_COLOURS : COLOURS;
+    const body = { pattern: colours["RGBW"[seen.length]], outputs: [target.name], seconds: ANSWER_S };
     if (!(await attempt(() => change("PUT", "test", { body })))) return close();
     lit = { ...body, before: node.status };
     const answer = (colour) =>
       button(
-        [h("span", { class: `swatch ${COLOURS[colour]}` }), capital(COLOURS[colour])],
+        [h("span", { class: `swatch ${colours[colour]}` }), title(colours[colour])],
         () => ask(target, [...seen, colour]),
         { class: "pattern", disabled: seen.includes(colour) },
       );
@@ -96,7 +100,7 @@ export function colourOrder() {
     fill(
       question,
       prompt,
-      h("div", { class: "pair" }, [..."RGBW".slice(0, target.order.length)].map(answer)),
+      h("div", { class: "pair" }, [..."RGBWC".slice(0, target.order.length)].map(answer)),
       h(
         "div",
         { class: "row end" },
