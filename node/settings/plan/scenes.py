@@ -8,8 +8,7 @@ from node.settings.plan.show import SEQUENCE_ENDINGS
 from node.settings.plan.whole import Plan
 from node.settings.problems import KeyPath, Problems, did_you_mean, quoted
 from node.settings.scene_model import Look, SceneSettings, unpacked
-from node.settings.show_model import folded
-from node.settings.show_model import ShowSettings
+from node.settings.show_model import ShowSettings, folded
 from outputs._native import Renderer
 
 _MOST_LISTED = 12

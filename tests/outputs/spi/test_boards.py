@@ -185,7 +185,7 @@ def test_the_devices_are_listed_with_their_controllers(board):
     board("pi3", config="core_freq=250")
     assert SpiDriver.devices() == {
         "/dev/spidev0.0": "BCM2835 SPI of a Raspberry Pi 3, source clock 250 MHz",
-        "/dev/spidev1.0": "auxiliary SPI of a Raspberry Pi 3, unusable for pixels",
+        "/dev/spidev1.0": "auxiliary SPI of a Raspberry Pi 3, unusable for single-wire pixels",
     }
 
 
