@@ -30,11 +30,13 @@ services:
       - c 204:* rw # ttyAMA
       - c 4:* rw # ttyS
       - c 116:* rw # sound cards
+      - c ${GPIO_MAJOR:-254}:* rw # gpiochip, for buttons; the number is in /proc/devices
     group_add:
       - "20" # dialout
       - "29" # audio
       - "46" # plugdev, as in config/60-pixelnode.rules
       - "${SPI_GID:-5568}" # on Raspberry Pi OS, the number of the group spi
+      - "${GPIO_GID:-5569}" # and of the group gpio
     logging:
       driver: json-file
       options: { max-size: 1m, max-file: "3" }

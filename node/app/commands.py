@@ -19,6 +19,7 @@ from node.app.playback import PlaybackCommands
 from node.app.recording import RecordingCommands
 from node.app.scenes import SceneCommands
 from node.app.show_files import FileCommands
+from node.app.staff import StaffCommands
 from node.app.uploads import UploadEdit
 from node.engine.test_pattern import NAMES
 from node.settings.document import with_changes, with_document
@@ -51,6 +52,7 @@ class Commands:
         self.playback, self.files = PlaybackCommands(node), FileCommands(node)
         self.scenes = SceneCommands(node, editor)
         self.recording, self.clock = RecordingCommands(node), ClockCommands(node)
+        self.staff = StaffCommands(node, self.playback, lambda by: self.set_master(Master(blackout=False), by))
 
     def refuse_if_locked(self) -> None:
         """Each command sees to that itself. This lets a service say so before it finds fault with a request."""

@@ -8,6 +8,7 @@ from node.app.changes import Change
 from node.app.events import Events
 from node.app.memory import Memory
 from node.app.readers import Readers
+from node.app.scene_channel import SceneChannel
 from node.app.shows import Shows
 from node.app.state import State
 from node.app.uploads import Uploads
@@ -35,6 +36,9 @@ class Node:
         self.shows = Shows(self.engine, plan, path, state)
         self.shows.player.source.on_claim, self.shows.recording.on_readers = self._note_playing, self._renew_readers
         self.shows.holds.on_change = self._note_holds
+        self._scene_channel = SceneChannel(
+            lambda at: self.engine.sources.carries(at), lambda name: self.shows.director.play(name, None)
+        )
         self.on_deadline: Callable[[], object] = lambda: None  # the engine's may have changed
         self.engine.replan(plan.space, self.engine.frames.levels, self._readers(), now)
         self.receiver = Receiver(self.engine, plan.settings.inputs, now)
@@ -96,4 +100,5 @@ class Node:
     def _readers(self) -> list[Reader]:
         # Controls first, so that a dimmer that shares a universe with pixels applies to the same frame.
         outputs = (output.reader() for output in self.live_outputs)
-        return [*self.controls.readers(), *outputs, *self.shows.recording.readers(self.plan)]
+        controls = *self.controls.readers(), *self._scene_channel.readers(self.plan)
+        return [*controls, *outputs, *self.shows.recording.readers(self.plan)]

@@ -30,6 +30,10 @@ def shared_code() -> str | None:
     return code.strip() if code.strip(" -\t\r\n") else None
 
 
+def new_code() -> str:
+    return "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(2))
+
+
 class State:
     """A folder that cannot be written is a finding, and never stops the node."""
 
@@ -41,12 +45,19 @@ class State:
         self._stored = self._read()  # with any keys of a later release, which are kept
         self.is_new = not isinstance(self._stored.get("access_code"), str) or not self._stored["access_code"].strip()
         if self.is_new:
-            code = "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(2))
-            self._stored = {"version": FORMAT, **self._stored, "access_code": code}
+            self._stored = {"version": FORMAT, **self._stored, "access_code": new_code()}
 
     @property
     def access_code(self) -> str:
         return shared_code() or str(self._stored["access_code"])
+
+    @property
+    def staff_code(self) -> str | None:
+        return stored if isinstance(stored := self._stored.get("staff_code"), str) and stored.strip(" -") else None
+
+    @staff_code.setter
+    def staff_code(self, code: str | None) -> None:
+        self._stored["staff_code"] = code
 
     @property
     def locked(self) -> bool:

@@ -23,6 +23,7 @@ from node.cli.text import overrides
 from node.services.announcing.beacon import Beacon
 from node.services.announcing.neighbours import Neighbours
 from node.services.announcing.recent import Fleet
+from node.services.buttons.panel import Panel
 from node.services.discovery.responder import Discovery
 from node.services.mqtt.service import Mqtt
 from node.services.watchdog import watched
@@ -89,7 +90,12 @@ async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Std
     mqtt = Mqtt(app, state.path.parent)
     web = WebServer(app, state.access_code, fleet, mqtt)
     # The web's port first: unlike a UDP port it cannot be shared, so a second node ends there.
-    async with app.running(web.running(), Discovery(app).running(), beacon.running()), mqtt.running(), watched(app):
+    async with (
+        app.running(web.running(), Discovery(app).running(), beacon.running()),
+        mqtt.running(),
+        Panel(app).running(),
+        watched(app),
+    ):
         _greet(app.snapshot())
         sys.setswitchinterval(0.001)  # a thread that compiles new settings holds up each batch of packets this long
         gc.freeze()  # or a collection would go through every module, in mid-show

@@ -22,7 +22,8 @@ class Controls:
 
     def replan(self, plan: Plan) -> None:
         moves, self._plan, space = plan.space.moves_from(self._plan.space), plan, plan.space
-        self._positions = {place: [at for run in space.positions(place) for at in run] for place in plan.controls}
+        places = (each for each in plan.controls if each is not plan.scene_place)
+        self._positions = {place: [at for run in space.positions(place) for at in run] for place in places}
         moved = {run.start: level for at, level in self._levels.items() for run in moves(range(at, at + 1))}
         self._levels = {at: moved[at] for positions in self._positions.values() for at in positions if at in moved}
 

@@ -6,6 +6,7 @@ The JSON Schema and the reference in docs/ are made from both.
 import re
 from typing import Annotated, Literal
 
+from node.settings.button_model import MAX_BUTTONS, ButtonSettings
 from node.settings.kinds import Between, Check, Invalid, Many, Network, Switch, Text, Word
 from node.settings.mqtt_model import MqttSettings
 from node.settings.output_model import (
@@ -24,6 +25,7 @@ from node.settings.scene_model import MAX_SCENES, SceneSettings
 from node.settings.schedule_model import MAX_ROWS, ScheduleRow
 from node.settings.schema import Schema
 from node.settings.show_model import MAX_PLAYLISTS, PlaylistSettings, ShowSettings
+from node.settings.staff_model import SceneChannelSettings, StaffSettings
 from node.settings.table import Table, section, setting
 from protocols import artnet, ddp, fpp, sacn
 
@@ -152,6 +154,9 @@ class Settings(Table, frozen=True):
     schedule: Annotated[tuple[ScheduleRow, ...], Many(MAX_ROWS)] = setting(
         "What plays when. Where rows overlap, the earlier one wins.", ()
     )
+    staff: StaffSettings = section("The staff page.")
+    buttons: Annotated[tuple[ButtonSettings, ...], Many(MAX_BUTTONS)] = setting("Contacts on GPIO pins.", ())
+    scene_channel: SceneChannelSettings = section("A channel by which a console picks scenes.")
     web: WebSettings = section("The web UI and the API.")
     mqtt: MqttSettings = section("An MQTT broker, for Home Assistant and Node-RED.")
     xlights: XLightsSettings = section("Discover and Upload Output.")

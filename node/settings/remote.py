@@ -30,6 +30,10 @@ def remote_problems(plan: Plan, running: Plan) -> Iterator[Problem]:
         yield Problem(("shows", "folder"), "The shows folder cannot be set over the network.", remedy)
     if plan.settings.mqtt.ca_file not in (None, running.settings.mqtt.ca_file):
         yield Problem(("mqtt", "ca_file"), "The broker's CA cannot be set over the network.", remedy)
+    chips = {None, *(each.chip for each in running.settings.buttons)}
+    for index, button in enumerate(plan.settings.buttons):
+        if button.chip not in chips and not re.fullmatch("/dev/gpiochip[0-9]+", button.chip or ""):
+            yield Problem(("buttons", index, "chip"), f"{quoted(button.chip)} is not like /dev/gpiochip0.", remedy)
     for path, name, device, options in _lines(plan):
         if (name, device, options) in trusted:
             continue

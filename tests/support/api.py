@@ -17,7 +17,7 @@ class Api:
         with contextlib.suppress(OSError):
             return self.status()
 
-    def request(self, method, path, body=None, *, code=True, **headers):
+    def request(self, method, path, body=None, *, code=True, source="", **headers):
         """The status, the answer (parsed, if JSON) and its headers. `code=True` sends the right access code."""
         if code is True:
             code = self.access_code if method != "GET" else None
@@ -25,7 +25,7 @@ class Api:
         headers |= {"Authorization": f"Bearer {code}"} if code else {}
         with (
             self._host.inside() if self._host else contextlib.nullcontext(),
-            contextlib.closing(http.client.HTTPConnection(*self._web, timeout=15)) as connection,
+            contextlib.closing(http.client.HTTPConnection(*self._web, 15, (source, 0))) as connection,
         ):
             connection.request(method, path, json.dumps(body) if isinstance(body, dict | list) else body, headers)
             response = connection.getresponse()

@@ -16,12 +16,12 @@ _RECORD = struct.Struct("=Q4I")
 
 
 @functools.cache
-def library():
+def library(name="spidev"):
     """The path to put in LD_PRELOAD. Any user may read it, as some programs refuse to run as root."""
     folder = Path(tempfile.mkdtemp(prefix="pixelnode-spidev-"))
     atexit.register(shutil.rmtree, folder)
-    built = folder / "spidev.so"
-    source = Path(__file__).with_suffix(".c")
+    built = folder / f"{name}.so"
+    source = Path(__file__).with_name(f"{name}.c")
     subprocess.run(["cc", "-O2", "-Wall", "-Wextra", "-shared", "-fPIC", "-o", built, source], check=True)
     for path in (folder, built):
         path.chmod(0o755)

@@ -1,4 +1,4 @@
-"""Who may change the node: someone with the access code, who is not guessing."""
+"""Who may change the node: someone with the access code or the staff code, who is not guessing."""
 
 import hmac
 from collections import OrderedDict
@@ -11,17 +11,15 @@ _ALL_TRIES, _ALL_TRY_S = 50, 1.0  # from all addresses together
 _MOST_ADDRESSES = 1024
 
 
-class Gatekeeper:
+class _Tries:
     """Each wrong code adds time to a debt, and too much debt bars a try, right or wrong."""
 
-    def __init__(self, code: str) -> None:
-        self._code = _plain(code)
+    def __init__(self) -> None:
         self._clear_s: OrderedDict[str, float] = OrderedDict()
         self._all_clear_s = 0.0
         self._known: OrderedDict[str, None] = OrderedDict()  # who has been right, and is not barred by others' guesses
 
-    def admit(self, offered: str | None, address: str, now: float) -> None:
-        code = require_code(offered)
+    def is_right(self, code: str, offered: str, address: str, now: float) -> bool:
         wait_s = self._clear_s.get(address, 0) - now - (_TRIES - 1) * _TRY_S
         if address not in self._known:
             wait_s = max(wait_s, self._all_clear_s - now - (_ALL_TRIES - 1) * _ALL_TRY_S)
@@ -29,12 +27,35 @@ class Gatekeeper:
             raise Refused(
                 "too_many_tries", "There have been too many wrong codes.", f"Try again in {wait_s + 1:.0f} s."
             )
-        if hmac.compare_digest(_plain(code), self._code):
+        if hmac.compare_digest(_plain(offered), _plain(code)):
             _remember(self._known, address, None)
-            return
+            return True
         _remember(self._clear_s, address, max(now, self._clear_s.get(address, 0)) + _TRY_S)
         self._all_clear_s = max(now, self._all_clear_s) + _ALL_TRY_S
-        raise Refused("wrong_code", "That is not this node's access code.", "It is in state.json on the node.")
+        return False
+
+
+class Gatekeeper:
+    def __init__(self, code: str) -> None:
+        self._code, self._tries = code, _Tries()
+
+    def admit(self, offered: str | None, address: str, now: float) -> None:
+        if not self._tries.is_right(self._code, require_code(offered), address, now):
+            raise Refused("wrong_code", "That is not this node's access code.", "It is in state.json on the node.")
+
+
+class StaffGatekeeper:
+    """It keeps its own count and never takes the access code, so no try here helps or hinders a try of that."""
+
+    def __init__(self) -> None:
+        self._tries = _Tries()
+
+    def admit(self, code: str | None, offered: str | None, address: str, now: float) -> None:
+        remedy = "Ask your technician for it."
+        if not offered:
+            raise Refused("code_needed", "This needs the staff code.", remedy)
+        if not (code and self._tries.is_right(code, offered, address, now)):
+            raise Refused("wrong_code", "That is not the staff code.", remedy)
 
 
 def require_code(offered: str | None) -> str:

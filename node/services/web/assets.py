@@ -29,4 +29,8 @@ def read_assets() -> dict[str, Asset]:
         for each in _FOLDER.rglob("*")
         if each.suffix in _TYPES
     }
-    return assets | {"/": assets["/static/index.html"]}
+    return (
+        assets
+        | {"/": assets["/static/index.html"]}
+        | dict.fromkeys(("/staff", "/staff/"), assets["/static/staff.html"])
+    )

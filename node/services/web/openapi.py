@@ -23,7 +23,7 @@ def _document() -> dict[str, Any]:
         "info": {"title": "pixelnode", "version": VERSION},
         "paths": paths,
         "components": {
-            "securitySchemes": {"code": {"type": "http", "scheme": "bearer"}},
+            "securitySchemes": {each: {"type": "http", "scheme": "bearer"} for each in ("code", "staff_code")},
             "schemas": {"Error": schema_of(Error)},
         },
     }
@@ -42,6 +42,8 @@ def _operation(each: Route) -> dict[str, Any]:
         operation["description"] += f" It {each.access.value}."
     if each.access in (Access.CODE, Access.CHANGE, Access.RELAYED):
         operation["security"] = [{"code": []}]
+    elif each.access is Access.STAFF:
+        operation["security"] = [{"staff_code": []}]
     if "{name}" in each.path:
         operation["parameters"] = [{"name": "name", "in": "path", "required": True, "schema": {"type": "string"}}]
     if each.takes:

@@ -23,7 +23,7 @@ from node.base.wording import printable
 from node.services.announcing.recent import Fleet
 from node.services.mqtt.service import Mqtt
 from node.services.web import bodies
-from node.services.web.access import Gatekeeper, require_code
+from node.services.web.access import Gatekeeper, StaffGatekeeper, require_code
 from node.services.web.assets import Asset, read_assets
 from node.services.web.connections import Connections
 from node.services.web.preview import Previews
@@ -34,7 +34,7 @@ from node.settings.problems import BadSettings
 
 for _module in (
     *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet"),
-    *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "mqtt", "openapi"),
+    *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "mqtt", "staff", "openapi"),
 ):
     import_module(f"node.services.web.{_module}")  # each adds its routes
 
@@ -65,6 +65,7 @@ class _Place(NamedTuple):
 class WebServer:
     def __init__(self, app: App, access_code: str, fleet: Fleet, mqtt: Mqtt) -> None:
         self._app, self._gatekeeper, self._fleet, self._mqtt = app, Gatekeeper(access_code), fleet, mqtt
+        self._staff_gatekeeper = StaffGatekeeper()
         self._previews = Previews(app.snapshot)
         self._tracebacks = Allowance(_TRACEBACKS_AT_ONCE, _TRACEBACKS_PER_S)
         site = web.Application(client_max_size=MAX_BYTES)
@@ -140,6 +141,8 @@ class WebServer:
             call.commands.admit_upload(call.sender)
         elif route.access is Access.RELAYED:
             require_code(call.access_code)
+        elif route.access is Access.STAFF:
+            self._staff_gatekeeper.admit(call.commands.staff.code, call.access_code, call.sender, time.monotonic())
         elif route.access is not Access.OPEN:
             self._gatekeeper.admit(call.access_code, call.sender, time.monotonic())
         if route.takes and not route.streams:

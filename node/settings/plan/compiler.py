@@ -8,6 +8,7 @@ from node.settings.model import Settings
 from node.settings.output_model import OutputSettings, Start, StringSettings
 from node.settings.plan.addresses import Numbering, Place, first_place, place_of
 from node.settings.plan.checks import check_commands, check_dither
+from node.settings.plan.choices import check_choices
 from node.settings.plan.extent import check_extent
 from node.settings.plan.lines import Line, known_chips, lines_of, make_driver
 from node.settings.plan.output import OutputPlan
@@ -40,10 +41,12 @@ def _compile(settings: Settings, running: Plan | None, problems: Problems) -> Pl
     controls = _Controls(Numbering.of(settings.inputs), problems)
     outputs = tuple(_plan_outputs(settings, running, controls, problems))
     dimmer = controls.place(settings.dimmer, 1, ("dimmer",))
-    plan = Plan(settings, outputs, tuple(plan_supplies(settings, outputs, problems)), dimmer)
+    scene = controls.place(settings.scene_channel, 1, ("scene_channel",))
+    plan = Plan(settings, outputs, tuple(plan_supplies(settings, outputs, problems)), dimmer, scene)
     _check_unique(settings, problems)
     check_playlists(settings, problems)
     check_schedule(settings, problems)
+    check_choices(plan, problems)
     if plan.outputs:
         check_extent(plan, problems)
     if settings.scenes:
@@ -96,7 +99,7 @@ def _place_strings(
 
 
 class _Controls:
-    """Places the dimmer and the currents. In a universe that an output packs in its own way, they do so too."""
+    """Places the control channels. In a universe that an output packs in its own way, they do so too."""
 
     def __init__(self, numbering: Numbering, problems: Problems) -> None:
         self.numbering, self._problems = numbering, problems

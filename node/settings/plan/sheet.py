@@ -40,6 +40,8 @@ def _uses(plan: Plan) -> Iterator[tuple[str, str, Place, int]]:
             yield output.name, "currents", output.currents_place, 0
     if plan.dimmer_place:
         yield "", "master dimmer", plan.dimmer_place, 0
+    if plan.scene_place:
+        yield "", "scene channel", plan.scene_place, 0
 
 
 def rows(plan: Plan) -> Iterator[Row]:

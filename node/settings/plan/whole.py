@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from node.base.ranges import joined, merged
+from node.base.ranges import joined, merged, overlap
 from node.settings.model import Settings
 from node.settings.plan.addresses import Place
 from node.settings.plan.output import OutputPlan
@@ -27,6 +27,7 @@ class Plan:
     outputs: tuple[OutputPlan, ...]
     supplies: tuple[SupplyPlan, ...]
     dimmer_place: Place | None
+    scene_place: Place | None
 
     @property
     def name(self) -> str:
@@ -34,7 +35,8 @@ class Plan:
 
     @cached_property
     def controls(self) -> list[Place]:
-        return list(filter(None, (self.dimmer_place, *(output.currents_place for output in self.outputs))))
+        currents = (output.currents_place for output in self.outputs)
+        return list(filter(None, (self.dimmer_place, self.scene_place, *currents)))
 
     @cached_property
     def places(self) -> list[Place]:
@@ -102,4 +104,18 @@ class Plan:
         return [
             *(each for output in self.outputs for each in output.warnings),
             *(each for supply in self.supplies for each in supply.warnings),
+            *self._scene_channel_warnings,
         ]
+
+    @cached_property
+    def _scene_channel_warnings(self) -> list[Finding]:
+        for channel in self.space.positions(self.scene_place) if self.scene_place else ():
+            universe = self.space.span(self.space.indexes(channel).start)
+            for name, reads in self.reads.items():
+                if any(overlap(each, universe) for each in reads):
+                    cause = (
+                        f"The scene channel is in a universe with pixels of {name}, "
+                        "so a console that picks a scene also takes over those pixels."
+                    )
+                    return [Finding("scene_channel_shared", cause, "Move it to a universe that has no pixels.")]
+        return []

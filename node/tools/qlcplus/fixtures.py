@@ -142,6 +142,8 @@ def _controls(link: Link) -> Iterator[tuple[str, int, int]]:
     plan = link.plan
     for channel in link.channels(plan.dimmer_place) if plan.dimmer_place else ():
         yield "Master dimmer", channel, round(plan.settings.dimmer.level * 255 / 100)
+    for channel in link.channels(plan.scene_place) if plan.scene_place else ():
+        yield "Scene channel", channel, 0
     for output in plan.outputs:
         if output.currents_place and (command := output.chip.current_command):
             for colour, channel, asked_ma, limit_ma in zip(

@@ -118,7 +118,7 @@ def _missed(plan: Plan, protocol: str) -> list[str]:
     """Whatever reads a universe that only the other protocol has."""
     missed = [f"output {each.name}" for each in plan.outputs if not each.is_reached_by(protocol)]
     controls = {f"the LED current of {each.name}": each.currents_place for each in plan.outputs}
-    controls["the master dimmer"] = plan.dimmer_place
+    controls |= {"the master dimmer": plan.dimmer_place, "the scene channel": plan.scene_place}
     return missed + [name for name, place in controls.items() if place and not place.is_reached_by(protocol)]
 
 

@@ -98,6 +98,7 @@ class Patching:
     def _controls(self) -> Iterator[tuple[str, Start, int]]:
         if self._plan:
             yield "the master dimmer", self._plan.settings.dimmer, 1
+            yield "the scene channel", self._plan.settings.scene_channel, 1
             for output in self._plan.outputs:
                 if output.settings.current_channels:
                     yield f"the LED current of {output.name}", output.settings.current_channels, output.chip.colours

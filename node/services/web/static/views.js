@@ -18,6 +18,7 @@ import { playing } from "./shows/playing.js";
 import { playlists } from "./shows/playlists.js";
 import { recording } from "./shows/recording.js";
 import { schedule } from "./shows/schedule.js";
+import { staffCard } from "./staff/card.js";
 import { events } from "./watch/events.js";
 import { findings } from "./watch/findings.js";
 import { outputs, previews } from "./watch/outputs.js";
@@ -41,7 +42,7 @@ export const VIEWS = [
     title: "Shows",
     top: [playing],
     main: [findings, fileList, playlists, schedule],
-    side: [multisync, options, sound, place, recording],
+    side: [staffCard, multisync, options, sound, place, recording],
   },
   { id: "fleet", title: "Fleet", main: [fleet] },
   { id: "settings", title: "Settings", main: [editor], side: [colourOrder, file] },

@@ -52,9 +52,12 @@ export function itemFinder() {
 /** For `saveSettings`: whatever played `old` now plays `name`. */
 export function rename(all, old, name) {
   const items = (all.playlists ?? []).flatMap((each) => Object.keys(PARTS).flatMap((part) => listOf(each[part])));
-  const uses = [...(all.schedule ?? []), ...items].map((table) => [table, "play"]);
+  const uses = [...(all.schedule ?? []), ...listOf(all.buttons), ...items].map((table) => [table, "play"]);
   for (const [table, key] of [...uses, [all.shows, "idle"], [all.shows, "fallback"]])
     if (table?.[key] !== undefined && folded(table[key]) === folded(old)) table[key] = name;
+  const lists = [[all.staff, "tiles"], ...[all.scene_channel, ...listOf(all.buttons)].map((table) => [table, "scenes"])];
+  for (const [table, key] of lists)
+    if (table?.[key]) table[key] = listOf(table[key]).map((each) => (folded(each) === folded(old) ? name : each));
 }
 
 /** Fills a <select>, and chooses `name`, also if there is no such thing. `blank` is the label of no choice. */

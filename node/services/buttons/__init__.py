@@ -1,0 +1,1 @@
+"""Contacts on GPIO pins, which play, step, black out or hold."""
