@@ -48,6 +48,6 @@ class StaffCommands:
     async def resume_schedule(self, by: str) -> None:
         """It lifts a blackout too."""
         if not self._node.plan.settings.schedule:
-            raise Refused("not_allowed", "This node has no schedule.", "Choose a tile.")
+            raise Refused("no_schedule", "This node has no schedule.", "Choose a tile.")
         await self._playback.resume_schedule(by)
         await self._lift(by)

@@ -57,5 +57,8 @@ class GpioChip:
         return f"{self.path}.{line}"
 
     def _edge(self, line):
-        with contextlib.suppress(OSError), os.fdopen(os.open(self._fifo(line), os.O_WRONLY | os.O_NONBLOCK), "wb") as fifo:
+        with (
+            contextlib.suppress(OSError),
+            os.fdopen(os.open(self._fifo(line), os.O_WRONLY | os.O_NONBLOCK), "wb") as fifo,
+        ):
             fifo.write(_EDGE.pack(0, 1, line, 0, 0))

@@ -59,7 +59,7 @@ def test_buttons_play_step_and_black_out_and_follow_the_settings(tmp_path):
         for colour in (BLUE, RED):
             shows(node, colour, pressing(chip, 6, OPEN, GROUND))
         shows(node, DARK, pressing(chip, 13))
-        assert node.status()["blackout"]
+        assert node.request("GET", "/api/v1/staff")[1]["blackout"]
         shows(node, GREEN, pressing(chip, 5, SUPPLY))
         assert "Blackout set by the button on GPIO 13 of /dev/gpiochip0." in node.log()
 

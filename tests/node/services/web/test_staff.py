@@ -51,8 +51,8 @@ def test_staff_play_only_their_tiles_and_a_tile_lifts_the_blackout(bar):
     shows(bar, RED)
     staff(bar, code, "master", blackout=True)
     shows(bar, DARK)
-    assert (staff(bar, code, "play", name="green")[0], staff(bar, code, "resume")[0]) == (403, 403)
-    assert bar.status()["blackout"]
+    assert (staff(bar, code, "play", name="green")[0], staff(bar, code, "resume")[0]) == (403, 409)
+    assert bar.request("GET", "/api/v1/staff")[1]["blackout"]
     staff(bar, code, "play", name="evening")
     shows(bar, BLUE)
     staff(bar, code, "play", name="evening")
