@@ -1,4 +1,4 @@
-"""Retakes the web UI's pictures in docs/ from a real node. As root: .venv/bin/python -m scripts.screenshot"""
+"""Retakes the screenshots in docs/ from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
 
 import colorsys
 import contextlib
@@ -11,7 +11,7 @@ from urllib.error import HTTPError
 
 from playwright.sync_api import Browser
 
-from tests.support.browser import Booth, chromium, press, repeating
+from tests.support.browser import URL, Booth, chromium, press, repeating
 from tests.support.console import split
 from tests.support.packets import sacn_data
 from tests.support.process import Node
@@ -60,6 +60,19 @@ end = "22:00"
 """
 SEQUENCES_S = {"Carol of the Bells": 175, "Sleigh Ride": 188, "Snowfall": 60}
 HISTORY_S = 62
+BAR = """
+node.name = "Harbour Bar"
+outputs = [{ name = "bar", driver = "virtual", chip = "ws2812b", pixels = 100 }]
+scenes = [
+    { name = "Warm", colours = ["#ffa040"] },
+    { name = "Candlelight", effect = "candle" },
+    { name = "Sunset", effect = "gradient", palette = "sunset" },
+    { name = "Party", effect = "chase", palette = "party" },
+    { name = "Ocean", effect = "gradient", palette = "ocean" },
+]
+playlists = [{ name = "Friday", items = [{ play = "Sunset", seconds = 600 }, { play = "Ocean", seconds = 600 }] }]
+schedule = [{ play = "Warm", start = "17:00", end = "02:00" }]
+"""
 
 
 def picture(seconds: float) -> bytes:
@@ -108,8 +121,22 @@ def shows(browser: Browser, host: Host, target: Path) -> None:
         page.screenshot(path=target, full_page=True)
 
 
+def staff(browser: Browser, host: Host, target: Path) -> None:
+    with contextlib.ExitStack() as stack:
+        booth = Booth(browser, host, Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)
+        booth.run(BAR)
+        page = booth.open(size={"viewport": {"width": 900, "height": 560}})
+        page.goto(f"{URL}staff#{booth.api('POST', 'staff/code')['code']}")
+        press(page, "Sunset")
+        page.get_by_label("Dimmer").fill("70")
+        page.get_by_label("Dimmer").blur()
+        page.wait_for_timeout(500)
+        page.screenshot(path=target)
+
+
 if __name__ == "__main__":
     docs = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs"
     with chromium() as started:
         shows(*started, docs / "shows.png")
+        staff(*started, docs / "staff.png")
         watch(*started, docs / "web-ui.png")

@@ -169,7 +169,7 @@ class Snapshot:
         if self.held:
             return f"Scene {self.held[-1]}, held"
         for each in self.senders:
-            if any(stream.in_control and stream.feeds for stream in each.streams.values()):
+            if any(stream.in_control and stream.feeds and stream.has_pixels for stream in each.streams.values()):
                 return f"{each.name or TITLES[each.protocol]} from {each.address}"
         return self.playback.name if self.playback else "No one"
 

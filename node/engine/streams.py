@@ -79,6 +79,11 @@ class Stream:
     def span(self) -> range:
         return range(self.start, self.stop)
 
+    @property
+    def has_pixels(self) -> bool:
+        """And not only control channels, whose readers have no name."""
+        return any(each.frame.reader.name for each in self.shares)
+
     def carried(self, now: float) -> range:
         """Some senders mix short packets with full ones."""
         length, came_s = self.longer

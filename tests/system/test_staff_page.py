@@ -85,6 +85,7 @@ def test_it_tells_of_a_console_the_lock_and_a_restart(booth, tmp_path):
     with booth.sending(lambda frame: [sacn_data(1, bytes(30), frame)]):
         expect(page.get_by_text(re.compile("In control: desk"))).to_be_visible()
         expect(page.get_by_role("button", pressed=True)).to_contain_text("Waiting")
+        expect(page.get_by_text("A lighting console is in control")).to_be_visible()
     expect(page.get_by_text("In control: Red")).to_be_visible()
     booth.api("PUT", "lock", {"on": True})
     expect(page.get_by_text("Locked for a show")).to_be_visible()

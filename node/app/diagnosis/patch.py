@@ -105,6 +105,8 @@ def _unfed_outputs(snapshot: Snapshot) -> Iterator[Symptom]:
     for output in snapshot.plan.outputs:
         if not (missing := snapshot.missing[output.name]):
             continue
+        if snapshot.playback and missing == snapshot.plan.reads[output.name]:  # it is left to the node's own show
+            continue
         if not (what := _in_senders_terms(snapshot, protocol, missing, feeding)):
             continue
         if snapshot.signal(output.name) == "none":

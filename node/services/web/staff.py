@@ -14,6 +14,7 @@ from node.settings.plan.swatches import swatches
 from node.settings.show_model import PlayName, folded
 from node.settings.table import Table, setting
 
+Overruler = Literal["console", "held", "test"]
 _LONGEST_HOST = 260
 
 
@@ -31,7 +32,7 @@ class StaffView(Answer, frozen=True):
     blackout: bool
     locked: bool
     control: str  # who is in control, in a few words
-    overruled: bool  # a console, a held scene or a test pattern outranks the tiles
+    overruled_by: Overruler | None  # what outranks the tiles
     schedule: Literal["none", "following", "left"]
     has_code: bool
 
@@ -60,7 +61,7 @@ async def get_staff_view(call: Call) -> StaffView:
         blackout=snapshot.blackout,
         locked=snapshot.locked,
         control=snapshot.control,
-        overruled=_is_overruled(snapshot),
+        overruled_by=_overruler(snapshot),
         schedule="none" if not plan.settings.schedule else "left" if has_left else "following",
         has_code=bool(call.commands.staff.code),
     )
@@ -126,12 +127,12 @@ def _tile(name: str, plan: Plan, playing: str | None) -> Tile:
     return Tile(name=name, kind=kind, colours=swatches(key, plan), playing=key == playing)
 
 
-def _is_overruled(snapshot: Snapshot) -> bool:
+def _overruler(snapshot: Snapshot) -> Overruler | None:
     if snapshot.test or snapshot.held:
-        return True
+        return "test" if snapshot.test else "held"
     if snapshot.playback:
-        return not snapshot.playback.in_control
-    return any(snapshot.signal(each.name) != "none" for each in snapshot.plan.outputs)
+        return None if snapshot.playback.in_control else "console"
+    return "console" if any(snapshot.signal(each.name) != "none" for each in snapshot.plan.outputs) else None
 
 
 def _site(call: Call) -> str:

@@ -20,7 +20,8 @@ def tiles(settings: Settings) -> list[str]:
 
 
 def scenes_or_all(listed: Sequence[str], settings: Settings) -> Sequence[str]:
-    return listed or [each.name for each in settings.scenes]
+    names = _names(settings)
+    return [names.get(folded(each), each) for each in listed] or [each.name for each in settings.scenes]
 
 
 def header_pins_in_use(plan: Plan) -> dict[int, str]:

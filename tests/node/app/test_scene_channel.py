@@ -7,6 +7,7 @@ from tests.support.bar import BAR, BLUE, GREEN, shows
 from tests.support.packets import sacn_data
 from tests.support.process import Node, Ports
 from tests.support.simulated import simulated
+from tests.support.waiting import wait_for
 
 CHANNEL = "[scene_channel]\nsacn_universe = 9\naddress = 2\n"
 
@@ -48,5 +49,8 @@ def test_a_console_picks_a_scene_and_leaves_the_pixels_to_it(tmp_path):
 
         shows(node, BLUE, lambda: send(1))
         shows(node, GREEN, lambda: send(2))
+        settled_s = node.status()["uptime_s"] + 2  # after which a sender that left out pixels would be a finding
+        wait_for(lambda: send(2) or node.status()["uptime_s"] > settled_s, "the sender to settle")
         view = node.request("GET", "/api/v1/staff")[1]
-        assert (view["control"], view["overruled"]) == ("Green", False)
+        assert (view["control"], view["overruled_by"]) == ("Green", None)
+        assert not node.findings()

@@ -42,7 +42,9 @@ export function staffCard() {
   async function load() {
     view = (await tryGet("staff")) ?? view;
     if (!view) return;
+    if (!view.has_code) handover = null;
     redraw(tiles, view.tiles, (all) => `Tiles: ${all.map((each) => each.name).join(", ") || "none yet"}.`);
+    open.hash = handover?.code ?? "";
     redraw(code, [view.has_code, handover], drawCode);
   }
 

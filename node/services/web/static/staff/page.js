@@ -6,6 +6,11 @@ import { adopt, code, forget, takeFromLink } from "./code.js";
 
 const PERIOD_MS = 1000;
 const PROBLEM_MS = 8000;
+const OVERRULED = {
+  console: "A lighting console is in control. Your tile shows when it stops.",
+  held: "A switch or the technician is holding a scene. Your tile shows when that ends.",
+  test: "The technician is testing the lights. Your tile shows when that ends.",
+};
 const $ = (id) => document.getElementById(id);
 
 let [view, isReachable, problem] = [null, true, null];
@@ -94,7 +99,7 @@ function tile({ name }) {
     element.style.setProperty("--look", `linear-gradient(110deg, ${stops})`);
     element.ariaPressed = isOn;
     element.classList.toggle("playlist", kind === "playlist");
-    setText(state, isOn ? (view.overruled ? "Waiting" : "On") : "");
+    setText(state, isOn ? (view.overruled_by ? "Waiting" : "On") : "");
   };
   return { element, update };
 }
@@ -106,7 +111,7 @@ function notices() {
     problem && ["bad", problem],
     view.blackout && ["idle", "The lights are off. Tap a tile to turn them on."],
     !view.blackout && !view.level && ["warn", "The dimmer is at 0%, so the lights are dark."],
-    !view.blackout && view.overruled && ["info", "Something else has the lights. Your tile shows when it lets go."],
+    !view.blackout && view.overruled_by && ["info", OVERRULED[view.overruled_by]],
     view.locked && ["warn", "Locked for a show: the dimmer cannot be moved."],
     !view.tiles.length && ["idle", "There are no tiles yet. Ask your technician for some."],
   ].filter(Boolean);
@@ -128,7 +133,7 @@ function draw() {
   setText($("control"), isReachable ? `In control: ${view.control}` : "");
   $("tiles").hidden = $("controls").hidden = !code();
   if (!isEntering) $("entry").hidden = Boolean(code());
-  const about = view.has_code ? "Or scan its QR code. This device remembers it." : "There is none yet. Ask your technician.";
+  const about = view.has_code ? "Or scan its QR code. It is needed only once." : "There is none yet. Ask your technician.";
   setText($("entry-about"), about);
   keepRows($("tiles"), view.tiles, (each) => each.name, tile);
   if (!isDimming) drawLevel(view.level);
