@@ -1,5 +1,7 @@
 """Brokers that are absent, restarted or want a login or TLS, and the password that the node keeps for them."""
 
+import socket
+
 from tests.support.mqtt import SHOWS, Mosquitto, mqtt_node
 from tests.support.process import Node, Ports
 from tests.support.waiting import wait_for
@@ -107,3 +109,14 @@ def test_tls_trusts_only_the_right_ca_and_name(tmp_path):
         wait_for_finding(node, "mqtt_certificate", "Set mqtt.ca_file")
         assert node.change((["mqtt", "port"], broker.port)) == 200
         wait_for_finding(node, "mqtt_unreachable", "mqtt.tls")
+
+
+def test_a_broker_without_mqtt_5_is_named_as_such(tmp_path):
+    port = Ports.free().web
+    with socket.create_server(("127.0.0.1", port)) as old, mqtt_node(tmp_path, port) as node:
+        old.settimeout(30)
+        with old.accept()[0] as connection:
+            connection.recv(1024)
+            connection.sendall(b"\x20\x02\x00\x01")  # 3.1.1's CONNACK for an unacceptable protocol version
+            wait_for_finding(node, "mqtt_refused", "does not speak MQTT 5")
+    assert "Traceback" not in node.log()
