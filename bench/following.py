@@ -1,4 +1,4 @@
-"""A follower's frames begin with its leader's, also where one item of a playlist follows another."""
+"""A follower's frames begin with its leader's, in a playlist of sequences and in a scene."""
 
 import contextlib
 import statistics
@@ -9,13 +9,14 @@ from tests.support.process import Node
 from tests.support.sequences import fseq, numbered
 from tests.support.strip import Strip
 
-PIXELS, ITEM_FRAMES, SECONDS, GOAL_MS = 100, 80, 12, 2.0
+PIXELS, ITEM_FRAMES, SECONDS, GOALS_MS = 100, 80, 12, {"show": 2.0, "rainbow": 5.0}
 FRAMES = numbered(3 * PIXELS, 3 * ITEM_FRAMES)
 ITEMS = {f"{n}.fseq": FRAMES[n * ITEM_FRAMES : (n + 1) * ITEM_FRAMES] for n in range(3)}
 PLAYLIST = f'[[playlists]]\nname = "show"\nitems = {list(ITEMS)}\nrepeat = true\n'
+SCENE = '[[scenes]]\nname = "rainbow"\neffect = "rainbow"\n'
 
 
-def measure():
+def measure(what):
     """The frames on the leader's strip, and those on each follower's."""
     with closed_network() as (root, venue):
         with contextlib.ExitStack() as stack:
@@ -26,10 +27,10 @@ def measure():
                 for name, frames in ITEMS.items():
                     (folder / "shows" / name).write_bytes(fseq(frames))
                 strips.append(Strip(folder, "gds5908", PIXELS))
-                keys = f'[shows]\nmultisync = "{role}"\n{PLAYLIST}{strips[-1].settings()}'
+                keys = f'[shows]\nmultisync = "{role}"\n{PLAYLIST}{SCENE}{strips[-1].settings()}'
                 node = stack.enter_context(Node(keys, folder, host=venue.add_host()))
             time.sleep(2)  # until they have announced themselves
-            if (answer := node.request("PUT", "/api/v1/play", {"name": "show"})[0]) != 200:
+            if (answer := node.request("PUT", "/api/v1/play", {"name": what})[0]) != 200:
                 raise RuntimeError(f"play was answered with {answer}")
             time.sleep(SECONDS)
         *followers, leader = map(shown_on, strips)
@@ -37,7 +38,11 @@ def measure():
 
 
 def run():
-    led, followers = measure()
+    for what in GOALS_MS:
+        yield from rows(what, *measure(what))
+
+
+def rows(what, led, followers):
     firsts = {frames[0] for frames in ITEMS.values()}
     for number, shown in enumerate(followers, 1):
         apart_ms = [
@@ -47,11 +52,12 @@ def run():
         at_changes = [ms for ms, frame in zip(apart_ms[1:], led[1:], strict=True) if frame.picture in firsts]
         median_ms = statistics.median(apart_ms)
         row = {
+            "Plays": what,
             "Follower": number,
             "Frames": len(led),
             "Missed": sum(ms > 1000 for ms in apart_ms),
             "Median": f"{median_ms:.2f} ms",
             "95th percentile": f"{statistics.quantiles(apart_ms, n=20)[-1]:.2f} ms",
-            "At a change of item, median": f"{statistics.median(at_changes):.2f} ms",
+            "At a change of item, median": f"{statistics.median(at_changes):.2f} ms" if at_changes else "",
         }
-        yield row, median_ms <= GOAL_MS
+        yield row, median_ms <= GOALS_MS[what]

@@ -175,9 +175,9 @@ class Snapshot:
 
     @property
     def is_schedule_stopped(self) -> bool:
-        """By hand, in the slot that the clock is in."""
-        slot = self._node.shows.director.slot
-        return bool(slot and slot.key == self._node.state.stopped_slot)
+        """By hand: in the slot that the clock is in, or in the item that its leader plays."""
+        slot = (director := self._node.shows.director).slot
+        return director.has_left_leader or bool(slot and slot.key == self._node.state.stopped_slot)
 
     @property
     def schedule(self) -> Schedule:

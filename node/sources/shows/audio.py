@@ -114,7 +114,7 @@ class Audio:
             retry_s = _FIRST_RETRY_S if monotonic() - began_s > 2 * _LAST_RETRY_S else retry_s
             await asyncio.sleep(retry_s)
             wait_at_s, retry_s = None, min(2 * retry_s, _LAST_RETRY_S)
-        if media:
+        if media and not is_following:  # most followers have no speaker
             remedy = "Upload it on the Shows page. If this node needs no sound, turn shows.audio off."
             self._note(cue.clip.name, Finding("audio_missing", f"{name} is silent, as there is no {media}.", remedy))
         return False

@@ -66,7 +66,7 @@ class Cue:
             self._wake(None)
             self._on_end()
             return
-        frame, has_rivals = int(position_s / clip.step_s), any(each.rivals for each in self._source.streams)
+        frame = int(position_s / clip.step_s)
         if self.fade:
             self.fade, self._shown = None if self.fade.is_over(now) else self.fade, None
         if frame != self._shown and (picture := clip.picture(frame)) is not None:
@@ -76,6 +76,6 @@ class Cue:
         wait_s = math.inf if playhead.is_paused or playhead.is_held else playhead.wait_s(next_s, monotonic())
         if self.fade:
             wait_s = min(wait_s, STEP_S)
-        if has_rivals:
+        if any(each.rivals for each in self._source.streams):
             wait_s, self._shown = min(wait_s, _BENEATH_S), None
         self._wake(self._loop.call_later(max(wait_s, _EARLY_S), self._tick) if wait_s < math.inf else None)

@@ -54,6 +54,7 @@ def new_name(kind: Kind, given: str) -> str:
         remedy = "Give it a name with no /, \\ or control character, and no dot at the start."
     elif not kind.has(name):
         remedy = f"The name must end in one of {', '.join(kind.endings)}."
+        remedy += f" Audio ends in one of {', '.join(AUDIO.endings)}." * (kind is SEQUENCE)
     elif len(name.encode()) > MAX_NAME_BYTES:
         remedy = f"Shorten it to {MAX_NAME_BYTES} bytes."
     else:

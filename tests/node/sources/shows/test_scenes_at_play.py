@@ -72,6 +72,15 @@ async def test_a_sequence_and_a_console_are_never_faded():
 
 
 @simulated
+async def test_a_still_scene_that_began_beneath_a_console_shows_when_that_stops():
+    room = await lit(SCENES)
+    await room.watch(1, lambda: room.send("ddp", DESK))
+    await room.director.play("blue", None)
+    await room.watch(5)
+    assert list(dict.fromkeys(room.shown)) == [DESK, BLUE]
+
+
+@simulated
 async def test_a_scene_that_plays_follows_its_settings_and_ends_when_it_is_deleted():
     room = await lit()
     await room.director.play("white", None, 0)
