@@ -79,7 +79,7 @@ class Booth:
         """With a `code`, as if it had been entered already."""
         page = self._stack.enter_context(self._browser.new_context(**size)).new_page()
         page.on("console", lambda message: message.type == "error" and self._logged.append(message.text))
-        page.on("pageerror", lambda error: self._logged.append(error.stack))
+        page.on("pageerror", lambda error: self._logged.append(error.stack or error.message))
         page.goto(f"{URL}#{view}")
         page.evaluate("code => (sessionStorage.code = JSON.stringify(code))", code)
         return page

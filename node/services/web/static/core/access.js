@@ -12,6 +12,7 @@ const OWN = { key: "code", title: "Changes need the access code", test: (code) =
 
 /**
  * As `request`, or as the function in `options.by`. A code that is turned down is forgotten, and never sent again.
+ * The status is then read again, unless `options.isQuiet`.
  * `owner` is whose code it takes. Each has its own, since anything on the network can claim to be a node.
  */
 export async function change(method, path, options = {}, owner = OWN) {
@@ -23,7 +24,7 @@ export async function change(method, path, options = {}, owner = OWN) {
     const code = kept.get(owner.key) ?? (await asking.get(owner.key));
     try {
       const answer = await (options.by ?? request)(method, path, { ...options, code });
-      refresh();
+      if (!options.isQuiet) refresh();
       return answer;
     } catch (error) {
       if (error.code !== "wrong_code") throw error;

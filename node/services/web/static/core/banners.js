@@ -14,7 +14,7 @@ function* banners({ status, reachable, heardAt, movedTo }) {
     yield { key: "gone", tone: "bad", text: `The node cannot be reached. Trying again…${since}` };
   }
   if (!reachable || !status) return;
-  const { test, master, locked, outputs, xlights, recording } = status;
+  const { test, master, locked, outputs, xlights, recording, held } = status;
   if (test) {
     const where = test.outputs.length === outputs.length ? "all outputs" : names(test.outputs);
     const text = `${test.pattern === "identify" ? "Identifying" : `Test: ${test.pattern}`} on ${where}`;
@@ -26,6 +26,7 @@ function* banners({ status, reachable, heardAt, movedTo }) {
       control: () => button("Stop", stopTest),
     };
   }
+  if (held.length) yield { key: "held", tone: "info", text: `A button or an editor holds ${names(held)} above every console.` };
   if (recording) {
     const text = recording.armed ? "Ready to record." : "Recording.";
     const control = () => button("Stop", stopRecording);

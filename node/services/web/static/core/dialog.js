@@ -3,8 +3,11 @@
 import { button, h } from "./dom.js";
 import { Refusal } from "./http.js";
 
-/** `submit` and `remove` ask the node, and may throw a Refusal. `verb` is on the button that submits. */
-export function formDialog(title, content, { submit, remove, verb = "Save", kind = "" }) {
+/**
+ * `submit` and `remove` ask the node, and may throw a Refusal, which `explain` puts into words.
+ * `verb` is on the button that submits.
+ */
+export function formDialog(title, content, { submit, remove, verb = "Save", kind = "", explain = (error) => error.causes }) {
   const problem = h("p", { class: "problem", role: "alert" });
   let isBusy = false;
 
@@ -17,7 +20,7 @@ export function formDialog(title, content, { submit, remove, verb = "Save", kind
       dialog.close();
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      if (error.code !== "cancelled") problem.textContent = error.causes;
+      if (error.code !== "cancelled") problem.textContent = explain(error);
     } finally {
       isBusy = false;
     }
@@ -46,4 +49,5 @@ export function formDialog(title, content, { submit, remove, verb = "Save", kind
   );
   document.body.append(dialog);
   dialog.showModal();
+  return dialog;
 }

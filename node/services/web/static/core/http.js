@@ -28,7 +28,7 @@ const NO_ANSWER = {
 const bearer = (code) => `Bearer ${code.replace(/[^ -~]/g, "?")}`; // a header can carry nothing else
 
 /** Gives { data, etag }. A `body` that is a file goes as it is, and any other as JSON. */
-export async function request(method, path, { body, etag, code, isSlow = method !== "GET" } = {}) {
+export async function request(method, path, { body, etag, code, keepalive, isSlow = method !== "GET" } = {}) {
   const headers = {};
   if (code) headers.Authorization = bearer(code);
   if (etag) headers["If-Match"] = etag;
@@ -38,6 +38,7 @@ export async function request(method, path, { body, etag, code, isSlow = method 
     response = await fetch(`/api/v1/${path}`, {
       method,
       headers,
+      keepalive,
       body: body instanceof Blob ? body : JSON.stringify(body),
       signal: AbortSignal.timeout(isSlow ? SLOW_MS : READ_MS),
     });

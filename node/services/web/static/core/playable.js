@@ -27,10 +27,14 @@ export async function reloadFiles() {
   announce();
 }
 
+export const sequences = () => files()?.sequences ?? [];
+const named = (key) => listOf(settings()?.[key]).map(({ name }) => ({ name: String(name) }));
+
 /** Each is { title, isItem, all }, where `isItem` says that a playlist can hold one, and `all` is of { name, seconds }. */
 export const kinds = () => [
-  { title: "Playlists", isItem: false, all: (settings()?.playlists ?? []).map(({ name }) => ({ name: String(name) })) },
-  { title: "Sequences", isItem: true, all: files()?.sequences ?? [] },
+  { title: "Playlists", isItem: false, all: named("playlists") },
+  { title: "Scenes", isItem: true, all: named("scenes") },
+  { title: "Sequences", isItem: true, all: sequences() },
 ];
 
 export const itemKinds = () => kinds().filter((kind) => kind.isItem);
@@ -43,21 +47,34 @@ export const itemsOf = (playlist, part) =>
   listOf(playlist[part]).map((item) => (typeof item === "object" ? { ...item } : { play: item }));
 
 /** Gives a function that finds an item as the node does: in any letter case, and with or without its ending. */
-export function itemFinder() {
+export function itemFinder(items = itemKinds().flatMap(({ all }) => all)) {
   const key = (name) => folded(name).replace(/\.[fe]seq$/, "");
-  const byName = new Map(itemKinds().flatMap(({ all }) => all.map((each) => [key(each.name), each])));
+  const byName = new Map(items.map((each) => [key(each.name), each]));
   return (name) => byName.get(key(name));
+}
+
+/** Wherever the settings name a scene or a playlist: { by, table, key }, where `table[key]` is that name. */
+export function usesOf(all, name) {
+  const at = (by, table, key) => {
+    const value = table?.[key];
+    if (Array.isArray(value)) return value.flatMap((_, place) => at(by, value, place));
+    if (typeof value === "object") return at(by, value, "play");
+    return value !== undefined && folded(value) === folded(name) ? [{ by, table, key }] : [];
+  };
+  return [
+    at("the schedule", all, "schedule"),
+    listOf(all.playlists).map((each) => Object.keys(PARTS).map((part) => at(`the playlist ${each.name}`, each, part))),
+    at("power-on", all.shows, "idle"),
+    at("MultiSync's fallback", all.shows, "fallback"),
+    at("the staff page", all.staff, "tiles"),
+    at("the scene channel", all.scene_channel, "scenes"),
+    listOf(all.buttons).map((each) => ["play", "scenes"].map((key) => at(`the button on GPIO ${each.gpio}`, each, key))),
+  ].flat(3);
 }
 
 /** For `saveSettings`: whatever played `old` now plays `name`. */
 export function rename(all, old, name) {
-  const items = (all.playlists ?? []).flatMap((each) => Object.keys(PARTS).flatMap((part) => listOf(each[part])));
-  const uses = [...(all.schedule ?? []), ...listOf(all.buttons), ...items].map((table) => [table, "play"]);
-  for (const [table, key] of [...uses, [all.shows, "idle"], [all.shows, "fallback"]])
-    if (table?.[key] !== undefined && folded(table[key]) === folded(old)) table[key] = name;
-  const lists = [[all.staff, "tiles"], ...[all.scene_channel, ...listOf(all.buttons)].map((table) => [table, "scenes"])];
-  for (const [table, key] of lists)
-    if (table?.[key]) table[key] = listOf(table[key]).map((each) => (folded(each) === folded(old) ? name : each));
+  for (const { table, key } of usesOf(all, old)) table[key] = name;
 }
 
 /** Fills a <select>, and chooses `name`, also if there is no such thing. `blank` is the label of no choice. */

@@ -8,7 +8,7 @@ import { toast } from "./toast.js";
 
 let made = 0;
 
-const numberOrText = (text) => (/^[-+]?\d{1,15}([.]\d+)?$/.test(text) ? Number(text) : text);
+export const numberOrText = (text) => (/^[-+]?\d{1,15}([.]\d+)?$/.test(text) ? Number(text) : text);
 
 /**
  * `read(settings)` gives the control's text, and `write(settings, text)` takes it. `show` puts it in the control.

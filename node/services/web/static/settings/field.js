@@ -4,8 +4,8 @@ import { h, option } from "../core/dom.js";
 import { isYes } from "../core/settings.js";
 import { capital } from "../core/words.js";
 
-const UNITS = { a: "A", ma: "mA", v: "V", s: "s", ms: "ms", us: "µs", ns: "ns", hz: "Hz" };
-const WORDS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP", xlights: "xLights", leds: "LEDs", mdns: "mDNS", multisync: "MultiSync" };
+const UNITS = { a: "A", ma: "mA", v: "V", s: "s", ms: "ms", us: "µs", ns: "ns", hz: "Hz", k: "K" };
+const WORDS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP", xlights: "xLights", leds: "LEDs", mdns: "mDNS", mqtt: "MQTT", tls: "TLS", ca: "CA", gpio: "GPIO", multisync: "MultiSync" };
 
 /** "max_current_a" is "Max current (A)". */
 export function titleOf(key) {
@@ -16,13 +16,14 @@ export function titleOf(key) {
 }
 
 const isNumeric = (schema) => ["integer", "number"].includes(schema.type);
+const isName = (schema) => schema.type === "string" && !schema.enum; // which may hold spaces
 
 function toText(schema, value) {
   if (value === undefined) return "";
   const plain = String(value).trim().toLowerCase();
   if (schema.type === "boolean") return String(isYes(value));
   if (schema.enum) return String(schema.enum.find((each) => String(each).toLowerCase() === plain) ?? value);
-  if (Array.isArray(value)) return value.join(", ");
+  if (Array.isArray(value)) return value.some((each) => /[,"]/.test(each)) ? JSON.stringify(value) : value.join(", ");
   return typeof value === "object" ? JSON.stringify(value) : String(value);
 }
 
@@ -31,14 +32,14 @@ function fromText(schema, typed) {
   if (!text) return undefined;
   if (schema.anyOf)
     return fromText(schema.anyOf.find((each) => (each.type === "array") === /[,\s]/.test(text)) ?? {}, text);
-  if (schema.type === "array")
+  if (schema.type === "array" && !text.startsWith('["'))
     return text
-      .split(/[\s,[\]]+/)
-      .filter(Boolean)
+      .split(isName(schema.items) ? "," : /[\s,[\]]+/)
+      .filter((each) => each.trim())
       .map((each) => fromText(schema.items, each));
   if (schema.type === "boolean") return text === "true";
   if (isNumeric(schema)) return /^-?\d{1,15}([.]\d+)?$/.test(text) ? Number(text) : text;
-  if (schema.type !== "object") return text;
+  if (!["object", "array"].includes(schema.type)) return text;
   try {
     return JSON.parse(text) ?? undefined;
   } catch {

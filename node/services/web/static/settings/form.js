@@ -7,7 +7,7 @@ import { setAt, valueAt } from "./draft.js";
 import { field, titleOf } from "./field.js";
 
 // In sight with the required keys and those that are set; the rest are folded.
-const COMMON = ["device", "pixels", "colour_order", "brightness", "max_current_a", "strings"];
+const COMMON = ["device", "pixels", "colour_order", "brightness", "max_current_a", "strings", "effect", "colours", "action", "play"];
 const FEW_KEYS = 6; // a table this small folds nothing
 const FIRST_SECTIONS = ["outputs", "inputs", "supplies", "node"];
 
@@ -233,6 +233,8 @@ export class Form {
     const facts = [
       item.pixels && `${item.pixels} pixels`,
       item.strings && count(item.strings.length, "string"),
+      item.gpio !== undefined && `GPIO ${item.gpio}`,
+      item.effect ?? item.action,
       item.chip,
       item.device,
       item.start && `${item.start} to ${item.end}`,

@@ -10,7 +10,7 @@ import { dayAndTime } from "./times.js";
 const move = (body) => act("play", body, "PATCH");
 const stop = (afterItem) => act(`play?after_item=${afterItem}`, undefined, "DELETE");
 
-function why({ playback, multisync }, now) {
+export function why({ playback, multisync }, now) {
   const { name, item, part, started_by, until, repeat } = playback;
   const origin = {
     hand: "Started by hand",
@@ -27,7 +27,7 @@ function why({ playback, multisync }, now) {
 
 function whyNot({ schedule_stopped, multisync }, schedule) {
   const next = schedule?.slots.find((slot) => Date.parse(slot.start) > Date.parse(schedule.now));
-  if (files() && !kinds().some(({ all }) => all.length)) return ["Add a sequence under Files to begin"];
+  if (files() && !kinds().some(({ all }) => all.length)) return ["Add a sequence under Files, or make a scene, to begin"];
   return [
     schedule_stopped && "Stopped by hand",
     multisync.role === "follow" && "Waiting for a leader's next item",
@@ -117,7 +117,7 @@ export function playing() {
     setText(badge, state);
     setText(reason, (playback ? why(status, schedule?.now) : whyNot(status, schedule)).filter(Boolean).join(" · "));
     const senders = names(status.sources.filter((each) => each.in_control).map((each) => each.name || each.address));
-    const takeover = `${senders || "A console"} has taken over. The show runs on, and is back when that stops.`;
+    const takeover = `${status.held.length ? `The scene ${status.held.at(-1)}` : senders || "A console"} has taken over. The show runs on, and is back when that stops.`;
     setText(rival, playback?.in_control === false ? takeover : "");
     const coming = playback?.next_item && playback.next_item !== playback.item && `Next: ${titleOf(playback.next_item)}`;
     setText(next, [playback?.finishing && "Stops after this item", coming].filter(Boolean).join(" · "));
@@ -128,11 +128,12 @@ export function playing() {
     setText(pause, isPaused ? "Play" : "Pause");
     stopNow.hidden = !playback || origin === "idle";
     steps.hidden = stopLater.hidden = stopNow.hidden || origin === "leader";
+    if (playback?.length_s === null && playback.name === playback.item) steps.hidden = stopLater.hidden = true; // a scene
     stopLater.disabled = Boolean(playback?.finishing);
     resume.hidden = !status.schedule_stopped && !(origin === "hand" && playback.until);
     offer(choice, kinds().some(({ all }) => all.some((each) => each.name === choice.value)) ? choice.value : "");
     start.hidden = !stopNow.hidden || !choice.length;
-    if (element.contains(focused) && focused.closest("[hidden]")) (steps.hidden ? choice : pause).focus();
+    if (element.contains(focused) && focused.closest("[hidden]")) [pause, stopNow, choice].find((each) => !each.closest("[hidden]"))?.focus();
   }
   return { element, update };
 }

@@ -12,7 +12,7 @@ const PAUSE = { seconds: 5 };
 const ENDLESS_S = 60; // for an item with no length of its own
 const EMPTY = {
   lead_in: "Drag here what plays once, first.",
-  items: "Add or drag sequences here.",
+  items: "Add or drag sequences and scenes here.",
   lead_out: "Drag here what plays once, last.",
 };
 
@@ -143,7 +143,7 @@ export function editPlaylist(old) {
   }
 
   const remove = old && {
-    warning: `The playlist ${old.name} is deleted. Its sequences stay.`,
+    warning: `The playlist ${old.name} is deleted. Its sequences and scenes stay.`,
     action: () => saveSettings((all) => replaceIn(all, "playlists", old)),
   };
   const content = [labelled("Name", name), h("div", { class: "ticks" }, repeat, shuffle), items.element];

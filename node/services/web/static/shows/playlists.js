@@ -32,7 +32,7 @@ function entry() {
 
 export function playlists() {
   const list = h("ul", { class: "entries" });
-  const none = hint("A playlist plays sequences one after another.");
+  const none = hint("A playlist plays sequences and scenes one after another.");
   const add = button("New playlist", () => editPlaylist());
   return {
     element: card("Playlists", list, none, add),

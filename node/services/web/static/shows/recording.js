@@ -4,7 +4,7 @@ import { change } from "../core/access.js";
 import { stopRecording } from "../core/actions.js";
 import { formDialog } from "../core/dialog.js";
 import { button, card, h, hint, labelled, setText, tick } from "../core/dom.js";
-import { itemFinder, reloadFiles } from "../core/playable.js";
+import { itemFinder, reloadFiles, sequences } from "../core/playable.js";
 import { attempt } from "../core/toast.js";
 import { clock, size } from "../core/words.js";
 
@@ -21,7 +21,7 @@ export function recording() {
     event.preventDefault();
     const start = (replace) =>
       change("PUT", "recording", { body: { name: name.value.trim(), armed: armed.control.checked, replace } });
-    const taken = itemFinder()(name.value.trim());
+    const taken = itemFinder(sequences())(name.value.trim());
     if (!taken) return attempt(() => start(false));
     const warning = h("p", {}, `There is a sequence ${taken.name} already.`);
     formDialog("Record over it?", warning, { verb: "Replace", submit: () => start(true) });

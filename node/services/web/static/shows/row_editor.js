@@ -96,7 +96,7 @@ export function editRow(old) {
     "div",
     { class: "column", onchange: reveal },
     labelled("Play", play),
-    !play.length && hint("There is nothing to play yet. Add a sequence under Files first."),
+    !play.length && hint("There is nothing to play yet. Add a sequence under Files, or make a scene."),
     start.element,
     end.element,
     place,

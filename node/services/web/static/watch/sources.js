@@ -23,6 +23,8 @@ function describeOwn({ name, in_control }) {
   return { title: "This node", facts: `Plays ${titleOf(name)}`, in_control };
 }
 
+const describeHeld = (name) => ({ title: "This node", facts: `Holds ${name} above every console`, in_control: true });
+
 function drawSources({ shown, more }) {
   const row = ({ title, facts, in_control }) =>
     h(
@@ -89,7 +91,7 @@ export function sources() {
     element: card("Sources", senders, universes),
     update({ status }) {
       const sorted = [...status.sources].sort((a, b) => b.in_control - a.in_control);
-      const own = status.playback ? [describeOwn(status.playback)] : [];
+      const own = [...status.held.map(describeHeld), ...(status.playback ? [describeOwn(status.playback)] : [])];
       const shown = [...own, ...sorted.slice(0, MOST_SOURCES).map(describe)];
       redraw(senders, { shown, more: sorted.length - MOST_SOURCES }, drawSources);
       universes.hidden = shown.length > 0 && sorted.every((source) => source.protocol === "ddp");

@@ -21,8 +21,10 @@ function judge(node) {
 }
 
 const ownShow = ({ item, paused }) => `The node ${paused ? "has paused" : "is playing"} ${titleOf(item)} by itself`;
+const heldScene = (held) => `A button or an editor holds the scene ${held.at(-1)}`;
 
-function why(state, { sources, playback }) {
+function why(state, { sources, playback, held }) {
+  if (state === STATES.black && held.length) return `${heldScene(held)}, and that is black here.`;
   if (state === STATES.black && playback?.in_control) return `${ownShow(playback)}, and that is black here.`;
   return state === STATES.unfed && !sources.length
     ? "No signal is reaching the node's channels. Multicast on other universes cannot be heard here."
@@ -36,6 +38,7 @@ function summary(status, plan) {
     .map((each) => `${each.name || each.address} (${TITLES[each.protocol]})`);
   return [
     `${count(pixels, "pixel")} on ${count(status.outputs.length, "output")}${senders.length ? `, from ${names(senders)}` : ""}.`,
+    status.held.length > 0 && `${heldScene(status.held)}.`,
     status.playback?.in_control && `${ownShow(status.playback)}.`,
     status.master.level < 100 && `The master is at ${status.master.level}%.`,
     plan.outputs.every((output) => output.driver === "virtual") && "Virtual outputs light only this page.",
