@@ -1,7 +1,8 @@
-"""What MQTT may show: the scenes and playlists of the settings, and a look of one colour or effect."""
+"""What MQTT may show: the scenes and playlists that staff may play, and a look of one colour or effect."""
 
 from node.settings.colours import levels_of
 from node.settings.model import Settings
+from node.settings.plan.choices import tiles
 from node.settings.scene_model import SceneSettings, effects
 from node.settings.show_model import folded
 
@@ -10,8 +11,7 @@ LOOK_NAME = "MQTT"
 
 def playable(settings: Settings) -> dict[str, str]:
     """Each name, by its folded form."""
-    names = (*(each.name for each in settings.scenes), *(each.name for each in settings.playlists))
-    return {folded(name): name for name in names}
+    return {folded(name): name for name in tiles(settings)}
 
 
 def look(playing: SceneSettings | None, colour: str | None, effect: str | None) -> SceneSettings:

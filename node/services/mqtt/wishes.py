@@ -82,7 +82,7 @@ def _read(key: str, written: object, settings: Settings) -> dict[str, object]:
             return {"fade_s": read_value(FadeSeconds, written)}
         case "play":
             if not (names := playable(settings)):
-                raise Invalid("The node has no scenes or playlists.", "Make one in the web UI.")
+                raise Invalid("There is no scene or playlist to play.", "Make one, and list it in any staff.tiles.")
             if not (name := names.get(folded(read_value(PlayName, written)))):
                 raise Invalid(*unknown(written, names.values()))
             return {"play": name}

@@ -65,6 +65,13 @@ def test_a_bad_command_is_told_why(key, payload, told):
     assert told in str(refusal.value)
 
 
+def test_only_what_staff_may_play_can_be_played():
+    settings = compile_text(f'[staff]\ntiles = ["evening"]{SHOWS}').settings
+    assert read_wish("play", b"Evening", settings) == Wish(play="Evening")
+    with pytest.raises(UserError, match="Choose from Evening"):
+        read_wish("play", b"red", settings)
+
+
 VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(st.characters(), max_size=8),
     lambda inner: st.lists(inner, max_size=3) | st.fixed_dictionaries(dict.fromkeys("rgb", inner)),
