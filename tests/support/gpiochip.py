@@ -4,11 +4,12 @@ import contextlib
 import fcntl
 import os
 import struct
+import termios
 
 from tests.support import spidev
 
 OPEN, GROUND, SUPPLY = range(3)
-_LABEL_BYTES, _LINES = 32, 54
+_LABEL_BYTES, _LINES, _KEPT_EDGES = 32, 54, 16
 _EDGE = struct.Struct("=Q4I24x")
 
 
@@ -61,4 +62,6 @@ class GpioChip:
             contextlib.suppress(OSError),
             os.fdopen(os.open(self._fifo(line), os.O_WRONLY | os.O_NONBLOCK), "wb") as fifo,
         ):
-            fifo.write(_EDGE.pack(0, 1, line, 0, 0))
+            (waiting,) = struct.unpack("i", fcntl.ioctl(fifo, termios.FIONREAD, bytes(4)))
+            if waiting < _KEPT_EDGES * _EDGE.size:
+                fifo.write(_EDGE.pack(0, 1, line, 0, 0))

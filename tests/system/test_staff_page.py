@@ -24,7 +24,7 @@ def handed_over(booth):
 
 def test_the_technician_chooses_tiles_and_hands_the_code_over(booth):
     booth.run(BAR)
-    card = (page := booth.open("shows")).get_by_role("region", name="Staff page")
+    card = (page := booth.open("scenes")).get_by_role("region", name="Staff page")
     press(page, "Choose tiles…")
     page.get_by_label("All scenes and playlists").uncheck()
     page.get_by_role("checkbox", name="Green").uncheck()

@@ -1,6 +1,7 @@
 """One button: what a press does, and what is wrong with it."""
 
 import asyncio
+import logging
 from contextlib import closing, suppress
 
 from node.app.app import App
@@ -15,6 +16,7 @@ from node.settings.show_model import folded
 from outputs.findings import Fault, Finding
 
 _RETRY_S = 2.0
+_log = logging.getLogger("pixelnode")
 _CHATTERS = Finding(
     "button_chatters",
     f"Its contact keeps changing, so it is ignored until it has rested for {REST_S:.0f} s.",
@@ -58,6 +60,7 @@ class Button:
     async def _hold(self, is_wanted: bool) -> None:
         if is_wanted != self._is_holding:
             self._is_holding = is_wanted
+            _log.info("Scene %s %s by %s.", self._settings.play, "held" if is_wanted else "released", self._by)
             if is_wanted:
                 with suppress(Refused):  # the scene has just left the settings, and this button with it
                     await self._commands.scenes.hold(self._title, self._settings.play or "", self._by)

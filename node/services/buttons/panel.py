@@ -9,6 +9,7 @@ from node.app.app import App
 from node.app.changes import Change
 from node.base.upkeep import Upkeep
 from node.settings.button_model import ButtonSettings
+from node.settings.plan.choices import header_pins_in_use
 from outputs.findings import Finding
 
 
@@ -17,6 +18,7 @@ class Panel:
         self._app = app
         self._tasks: dict[ButtonSettings, asyncio.Task[None]] = {}
         self._findings: dict[ButtonSettings, Finding] = {}
+        self._in_use: dict[int, str] = {}
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -27,19 +29,22 @@ class Panel:
             async with upkeep.kept():
                 yield
         finally:
-            await self._stop(keep=())
+            await self._stop(keep=[])
 
     async def _follow_settings(self) -> bool:
-        """A button that has not changed keeps its pin, and what it holds."""
-        wanted = self._app.snapshot().plan.settings.buttons
-        await self._stop(keep=wanted)
+        """A button that has not changed keeps its pin and what it holds, unless an output may now need that pin."""
+        plan = self._app.snapshot().plan
+        wanted = plan.settings.buttons
+        in_use = header_pins_in_use(plan) if wanted else {}
+        changed, self._in_use = in_use.keys() ^ self._in_use.keys(), in_use
+        await self._stop(keep=[each for each in wanted if each.gpio not in changed])
         for settings in wanted:
             if settings not in self._tasks:
                 module = await asyncio.to_thread(import_module, "node.services.buttons.button")
                 self._tasks[settings] = asyncio.create_task(module.Button(self._app, settings, self._findings).run())
         return True
 
-    async def _stop(self, keep: tuple[ButtonSettings, ...]) -> None:
+    async def _stop(self, keep: list[ButtonSettings]) -> None:
         if gone := [self._tasks.pop(each) for each in self._tasks.keys() - keep]:
             for task in gone:
                 task.cancel()

@@ -55,7 +55,8 @@ def check_choices(plan: Plan, problems: Problems) -> None:
 
 
 def _names(settings: Settings) -> dict[str, str]:
-    return {folded(each.name): each.name for each in (*settings.scenes, *settings.playlists) if each}
+    scenes = [each.name for each in settings.scenes if each]
+    return {folded(name): name for name in scenes + [each.name for each in settings.playlists if each]}
 
 
 def _named(settings: Settings) -> Iterator[tuple[KeyPath, str]]:

@@ -94,6 +94,15 @@ def test_a_chip_that_is_missing_denied_or_busy_is_told_and_tried_again(tmp_path)
         assert "button_missing" in messages(node)
 
 
+def test_a_button_lets_go_of_a_pin_that_an_output_comes_to_need(tmp_path):
+    chip = GpioChip(tmp_path)
+    with node_with(['{ gpio = 10, chip = 0, play = "red" }'], tmp_path) as node:
+        wait_for(lambda: chip.is_requested(10), "the pin to be taken")
+        assert node.change((["outputs", 0, "driver"], "spi"), (["outputs", 0, "device"], "/dev/spidev0.99")) == 200
+        assert wait_for(lambda: messages(node), "a finding")["button_busy"].endswith("Output bar needs this pin.")
+        assert not chip.is_requested(10)
+
+
 def test_without_buttons_the_library_is_not_loaded(tmp_path):
     with node_with([], tmp_path) as node, open(f"/proc/{node.popen.pid}/maps") as maps:  # noqa: PTH123
         assert "/gpiod/" not in maps.read()
