@@ -16,13 +16,18 @@ _UNUSED_PLUGINS = (
 
 
 @contextlib.contextmanager
-def olad(folder, host, outputs, universes_each):
-    """Yield the running process and its devices, patched to consecutive universes from 1."""
+def olad(folder, host, outputs, universes_each, personalities=()):
+    """Yield the running process and its devices, patched to consecutive universes from 1.
+
+    `personalities` are OLA's numbers for other chips than the WS2801, one for each device.
+    """
     (folder / "dev").mkdir(parents=True)
     devices = [spidev.Spidev(folder / "dev", bus) for bus in range(outputs)]
     # It joins every group on one socket.
     host.run("sysctl", f"net.ipv4.igmp_max_memberships={outputs * universes_each + 20}")
     settings = _settings(host, devices, universes_each)
+    for device, personality in zip(devices, personalities, strict=False):
+        settings["spi"] |= {f"{device.path.name}-{port}-personality": personality for port in range(universes_each)}
     with running(folder, host, settings, {"LD_PRELOAD": str(spidev.library())}) as process:
         _patch(host, devices, universes_each)
         yield process, devices

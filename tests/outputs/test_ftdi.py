@@ -20,7 +20,9 @@ from outputs.drivers.ftdi import FtdiDriver
 from outputs.findings import Refusal
 from outputs.thread import DeviceThread, Lane
 from tests.support import usb_bus
+from tests.support.clocked import CLOCKED_CHIPS, as_shown, levels
 from tests.support.encoders import build_encoder
+from tests.support.strip import random_picture
 from tests.support.waiting import wait_for
 
 FIRST_CHIPS = ["gds3828", "3838", "gs8208", "yx1903d", "gds5908"]
@@ -273,3 +275,17 @@ from outputs.drivers import load
 load("ftdi")(Wiring(CHIPS["gs8208"], 1, device="FT1"))
 assert not {"usb", "pyftdi"} & set(sys.modules)"""
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(("chip", "pixels"), [*((chip, 40) for chip in CLOCKED_CHIPS), ("hd108", 8200)])
+def test_a_clocked_chips_frame_is_one_usb_write_on_its_clock(chip, pixels, bus, play):
+    [channel] = bus.add("ft232h").channels
+    strip, picture = play("ftdi:///1", CHIPS[chip], pixels), random_picture(pixels)
+    wait_for(lambda: channel.bursts, "black")
+    strip.output.show(bytearray(picture))
+    burst = wait_for(
+        lambda: next((each for each in channel.bursts if each.commands != channel.bursts[0].commands), None),
+        "the picture",
+    )
+    assert levels(chip, b"".join(burst.commands), pixels) == as_shown(chip, picture)
+    assert burst.clock_hz == {"ws2801": 1e6, "lpd8806": 2e6, "p9813": 1e6}.get(chip, 3.75e6)

@@ -224,6 +224,20 @@ def test_the_helper_finds_the_colour_order_that_the_pixels_really_have(booth):
     expect(helper.get_by_role("button", name="Red")).to_be_hidden()
 
 
+def test_the_helper_finds_swapped_whites(booth):
+    booth.run('[[outputs]]\nname = "cove"\ndriver = "virtual"\nchip = "ws2805"\npixels = 5\n')
+    page = booth.open("settings", PHONE)
+    helper = page.get_by_role("region", name="Colour order")
+    press(helper, "Start")
+    for step, (lit, seen) in enumerate(
+        {"red": "Green", "green": "Red", "blue": "Blue", "warm": "Cold white"}.items(), 1
+    ):
+        expect(helper).to_contain_text(f"Step {step} of 4")
+        assert booth.node.status()["test"]["pattern"] == lit
+        press(helper, seen)
+    expect(page.locator("#toast")).to_contain_text("The order of cove is now GRBCW.")
+
+
 def test_a_node_with_no_file_says_where_it_keeps_one_restores_it_and_points_to_its_new_port(booth, tmp_path):
     booth.run(None)
     page = booth.open("settings")

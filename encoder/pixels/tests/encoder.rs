@@ -4,7 +4,9 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use common::plain;
+use pixelnode_pixels::clocked::Packing;
 use pixelnode_pixels::encoder::Encoder;
+use pixelnode_pixels::encoder::Kind;
 use pixelnode_pixels::symbols::Symbols;
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
@@ -74,4 +76,19 @@ fn symbols_that_cannot_be_told_apart_are_refused() {
 fn an_idle_high_line_is_the_same_upside_down() {
     let line = |idle_high| encode(&plain(Symbols::new(5, 1, 3, idle_high).unwrap(), 2, &[9], 1, [0, 1, 2]), b"rgb");
     assert_eq!(line(true), line(false).iter().map(|byte| !byte).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_preview_has_eight_bits_and_tints_each_of_two_whites() {
+    let clocked = |packing| Kind::Clocked { start: vec![], packing, end: vec![] };
+    let plain = || Kind::SingleWire { symbols: Symbols::new(1, 0, 1, false).unwrap(), idle_bytes: 0, wide: false };
+    for (kind, picture, rgb) in [
+        (clocked(Packing::HighBit), &[255, 129, 0][..], [255, 129, 0]),
+        (clocked(Packing::FineBrightness), &[255, 129, 0], [255, 129, 0]),
+        (plain(), &[0, 0, 0, 200, 0], [200, 150, 100]),
+        (plain(), &[0, 0, 0, 0, 200], [100, 150, 200]),
+    ] {
+        let encoder = common::straight(kind, &[], 1, &Vec::from_iter(0..picture.len()));
+        assert_eq!(encoder.preview(&encoder.shot(picture.to_vec())), rgb);
+    }
 }

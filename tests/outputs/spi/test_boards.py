@@ -192,3 +192,15 @@ def test_the_devices_are_listed_with_their_controllers(board):
 @pytest.mark.parametrize(("bus", "line"), [(0, "dtparam=spi=on"), (3, "dtoverlay=spi3-1cs")])
 def test_a_missing_device_gets_the_line_that_turns_its_bus_on(bus, line, board):
     assert line in driver(bus).explain(FileNotFoundError(2, "")).remedy
+
+
+def test_a_clocked_chip_minds_neither_pauses_nor_a_scaling_clock_and_only_a_ws2801_minds_a_split(board):
+    board("pi4", bufsiz=4096)
+    assert warnings(0, "apa102", 2000) == warnings(1, "apa102") == warnings(0, "ws2801") == {}
+    assert list(warnings(0, "ws2801", 2000)) == ["spi_bufsiz"]
+    assert list(warnings(1, "ws2801")) == ["spi_no_dma"]
+
+
+def test_a_pi_5s_boot_memory_takes_no_clocked_chip_either(board):
+    board("pi5")
+    assert list(warnings(10, "apa102")) == ["spi_unusable"]

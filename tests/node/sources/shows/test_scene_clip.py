@@ -226,3 +226,23 @@ def test_a_picture_that_does_not_fit_says_so():
     plan = planned(output(pixels=2000))
     with pytest.raises(Refused, match=r"takes 8 KiB, and the settings have room for 4 KiB"):
         captured(plan, random.Random(1).randbytes(plan.space.size), "it", settings_bytes=1004 * 1024)
+
+
+@pytest.mark.parametrize(
+    ("colour", "pixel"),
+    [("2700K", "000000ff00"), ("6500K", "00000000ff"), ("3815K", "000000baba"), ("#10203040", "1020304040")],
+)
+def test_a_temperature_mixes_two_whites_and_their_light_adds_up_to_one(colour, pixel):
+    assert shown(output(chip="ws2805", input="rgbww", pixels=1), colours=colour).hex() == pixel
+
+
+def test_beyond_the_warm_white_the_colours_tint_it():
+    red, _, blue, warm, cold = shown(output(chip="ws2805", input="rgbww", pixels=1), colours="2000K")
+    assert red > 0 and warm > 0 and blue == cold == 0
+
+
+@pytest.mark.parametrize(("input_name", "pixel"), [("rgbww", "0102030408"), ("rgbw", "01020308"), ("rgb", "090a0b")])
+def test_five_captured_colours_come_back_on_any_input(input_name, pixel):
+    plan = planned(output(chip="ws2805", input="rgbww", pixels=1))
+    scene = captured(plan, b"\1\2\3\4\x08".ljust(plan.space.size, b"\0"), "it")
+    assert shown(output(chip="ws2805", input=input_name, pixels=1), **scene).hex() == pixel

@@ -105,3 +105,12 @@ def test_what_cannot_work_is_refused(export, capsys, settings, flags, cause):
 def test_a_workspace_that_may_hold_a_show_is_not_replaced(export, tmp_path):
     (tmp_path / "node.qxw").write_text("my show")
     assert export(OUTPUT) is None and (tmp_path / "node.qxw").read_text() == "my show"
+
+
+def test_a_five_colour_pixel_is_an_rgb_panel_and_two_dimmers(export):
+    exported = export(output("cove", "", chip="ws2805", pixels=103))
+    assert len(exported.groups["cove"].findall("Head")) == 103
+    assert sorted(patch(exported), key=lambda each: each[1:])[-4:] == [
+        *(("RGBPanel", 0, 505, 3), ("Generic", 0, 508, 2)),
+        *(("RGBPanel", 1, 0, 3), ("Generic", 1, 3, 2)),
+    ]

@@ -334,3 +334,13 @@ def test_each_string_gets_its_own_channels_of_a_sequence(show, kind, universes, 
         [positions] = plan.space.positions(output.strings[0].place)
         assert (positions, start - 1) in plan.show.runs
     assert sum(bool(each.strings[0].settings.show_channel) for each in plan.outputs) == given
+
+
+def test_clocked_and_five_colour_ports_get_their_chips(show):
+    five = model("Cove", "91", port=4, connection={"colorOrder": "GRB"}, parm1=1, parm2=5, StringType="RGBWW Nodes")
+    protocols = enumerate(("APA102", "ws2803", "p9813"), 1)
+    clocked = [model(name, str(30 * port - 29), port=port, connection={"Protocol": name}) for port, name in protocols]
+    assert show(*clocked, five) == (0, "")
+    outputs = load(Path("porch.toml")).outputs
+    assert [each.chip.name for each in outputs] == ["apa102", "ws2801", "p9813", "ws2805"]
+    assert (outputs[3].channel_count, outputs[3].order(outputs[3].strings[0])) == (25, "GRBWC")

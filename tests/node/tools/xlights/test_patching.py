@@ -135,3 +135,11 @@ def test_the_place_in_the_show_is_kept_unless_the_upload_knows_it(text, first, c
 def test_a_far_universe_gets_its_place_in_the_show_from_the_nodes():
     plan, _ = upload(SHOWS + output("a") + output("b"), [[(1, 10)], [(511, 10)]], [(1, 510), (9000, 510)])
     assert plan.show.channels == [range(7000, 7030), range(7510, 7540)]
+
+
+def test_an_upload_keeps_clocked_and_five_colour_chips_and_checks_their_channels():
+    text = output("a", chip="ws2805") + output("b", "clock_hz = 8_000_000", chip="apa102")
+    plan, _ = upload(text, [[(1, 10)], [(51, 10)]])
+    assert [(each.channel_count, each.settings.clock_hz) for each in plan.outputs] == [(50, None), (30, 8_000_000)]
+    with pytest.raises(Refused, match="4 channels a pixel in xLights, but output a takes 5"):
+        upload(text, [[(1, 10)], [(41, 10)]])
