@@ -47,7 +47,7 @@ class Access(Enum):
     OPEN = "open"
     CODE = "needs the access code"
     CHANGE = "needs the access code, and is refused while the node is locked"
-    STAFF = "needs the staff code"
+    STAFF = "needs the staff code, and does not take the access code"
     RELAYED = "needs the other node's access code, which is passed on"
     UPLOAD = "needs xlights.allow_upload or an open window, and is refused while the node is locked"
 
