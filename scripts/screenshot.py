@@ -1,5 +1,6 @@
 """Retakes the screenshots in docs/ from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
 
+import base64
 import colorsys
 import contextlib
 import math
@@ -11,7 +12,7 @@ from urllib.error import HTTPError
 
 from playwright.sync_api import Browser
 
-from tests.support.browser import URL, Booth, chromium, press, repeating
+from tests.support.browser import PHONE, URL, Booth, chromium, press, repeating
 from tests.support.console import split
 from tests.support.packets import sacn_data
 from tests.support.process import Node
@@ -121,6 +122,22 @@ def shows(browser: Browser, host: Host, target: Path) -> None:
         page.screenshot(path=target, full_page=True)
 
 
+def scenes(browser: Browser, host: Host, target: Path) -> None:
+    with contextlib.ExitStack() as stack:
+        booth = Booth(browser, host, Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)
+        booth.run(BAR)
+        page = booth.open("scenes", PHONE)
+        press(page, "Play Sunset")
+        phones = []
+        for step in (lambda: None, lambda: press(page, "Edit Sunset"), page.get_by_label("Level", exact=True).focus):
+            step()
+            page.wait_for_timeout(1500)
+            phones.append(f'<img src="data:image/png;base64,{base64.b64encode(page.screenshot()).decode()}">')
+        sheet = browser.new_page()
+        sheet.set_content(f'<div style="display: inline-flex; gap: 16px">{"".join(phones)}</div>')
+        sheet.locator("div").screenshot(path=target, omit_background=True)
+
+
 def staff(browser: Browser, host: Host, target: Path) -> None:
     with contextlib.ExitStack() as stack:
         booth = Booth(browser, host, Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)
@@ -138,5 +155,6 @@ if __name__ == "__main__":
     docs = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs"
     with chromium() as started:
         shows(*started, docs / "shows.png")
+        scenes(*started, docs / "scenes.png")
         staff(*started, docs / "staff.png")
         watch(*started, docs / "web-ui.png")

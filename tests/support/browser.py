@@ -4,6 +4,7 @@ import contextlib
 import json
 import threading
 import time
+import tomllib
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -106,3 +107,16 @@ class Booth:
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
+
+
+def region(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
+def saved(booth):
+    return tomllib.loads(booth.file.read_text())
+
+
+def save(page):
+    press(page, "Save")
+    expect(page.get_by_role("dialog")).to_have_count(0)

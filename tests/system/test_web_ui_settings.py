@@ -1,10 +1,8 @@
 """Editing the settings through the web UI, in real Chromium."""
 
-import tomllib
-
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE, press
+from tests.support.browser import PHONE, press, saved
 
 SETTINGS = """# Rigged on Tuesday.
 [[outputs]]
@@ -43,10 +41,6 @@ def unfold(page, *keys):
 def save(page):
     press(page, "Save")
     expect(page.locator(".savebar")).to_be_hidden()
-
-
-def saved(booth):
-    return tomllib.loads(booth.file.read_text())
 
 
 def test_only_what_is_touched_changes_and_an_error_is_beside_its_field(booth):

@@ -1,10 +1,8 @@
 """Making and running a show through the web UI, in real Chromium."""
 
-import tomllib
-
 from playwright.sync_api import expect
 
-from tests.support.browser import DESKTOP, MARKUP, MISFITS, PHONE, press
+from tests.support.browser import DESKTOP, MARKUP, MISFITS, PHONE, press, region, save, saved
 from tests.support.packets import sacn_data
 from tests.support.sequences import fseq, numbered
 from tests.support.waiting import wait_for
@@ -31,19 +29,6 @@ def run(booth, folder, settings=""):
     for name in ("a.fseq", "b.fseq"):
         (folder / "shows" / name).write_bytes(TWO_MINUTES)
     booth.run(OUTPUT + settings)
-
-
-def region(page, name):
-    return page.get_by_role("region", name=name, exact=True)
-
-
-def saved(booth):
-    return tomllib.loads(booth.file.read_text())
-
-
-def save(page):
-    press(page, "Save")
-    expect(page.get_by_role("dialog")).to_have_count(0)
 
 
 def middle(locator):

@@ -7,6 +7,8 @@ import { lock } from "./control/lock.js";
 import { master } from "./control/master.js";
 import { patterns } from "./control/patterns.js";
 import { fleet } from "./fleet/fleet.js";
+import { buttons, sceneChannel } from "./scenes/buttons.js";
+import { mqtt } from "./scenes/mqtt.js";
 import { now, sceneOptions } from "./scenes/now.js";
 import { tiles } from "./scenes/tiles.js";
 import { editor } from "./settings/editor.js";
@@ -39,7 +41,13 @@ export const VIEWS = [
     side: [sources, supplies, setup, xlights, events],
   },
   { id: "control", title: "Control", main: [master, patterns], side: [previews, lock] },
-  { id: "scenes", title: "Scenes", top: [now], main: [findings, tiles], side: [sceneOptions, staffCard] },
+  {
+    id: "scenes",
+    title: "Scenes",
+    top: [now],
+    main: [findings, tiles],
+    side: [sceneOptions, staffCard, mqtt, buttons, sceneChannel],
+  },
   {
     id: "shows",
     title: "Shows",

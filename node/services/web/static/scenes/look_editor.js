@@ -28,7 +28,7 @@ export function lookEditor(look, { onEdit, onReplace, isNew }) {
 
   function part(key, ...content) {
     const problem = h("p", { class: "problem", id: `look:${key}`, role: "alert" });
-    parts[key] = { element: h("div", { class: "part" }, content, problem), problem };
+    parts[key] = { element: h("div", { class: `part of-${key}` }, content, problem), problem };
     return parts[key].element;
   }
 
@@ -68,8 +68,9 @@ export function lookEditor(look, { onEdit, onReplace, isNew }) {
     colours.text.setAttribute("aria-describedby", "look:colours");
     const shape = [Object.keys(SLIDERS).map(sliderPart), directionPart()];
     return [
-      h("div", { class: "column" }, part("effect", h("h3", {}, "Effect"), effects.element, about), h("div", {}, shape)),
+      part("effect", h("h3", {}, "Effect"), effects.element, about),
       part("colours", h("h3", {}, "Colours"), colours.element),
+      h("div", {}, shape),
     ];
   }
 

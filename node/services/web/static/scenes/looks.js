@@ -3,7 +3,7 @@
 import { tryGet } from "../core/http.js";
 import { announce, node } from "../core/node.js";
 import { listOf } from "../core/settings.js";
-import { capital, count, names } from "../core/words.js";
+import { capital, names } from "../core/words.js";
 
 let [known, askedDuring] = [null, null];
 
@@ -54,7 +54,7 @@ export const whereOf = (look) => names(listOf(look.strings).map(String)) || "all
 export function describe(scene) {
   const looks = looksOf(scene);
   const kinds = names([...new Set(looks.map(kindOf))], 2);
-  if (looks.length > 1) return `${kinds} · ${count(looks.length, "look")}`;
+  if (looks.length > 1) return `${kinds} · ${looks.length}\u00a0looks`;
   const [{ level = 100, strings }] = looks;
   return [kinds, level < 100 && `${level}%`, listOf(strings).length && whereOf(looks[0])].filter(Boolean).join(" · ");
 }

@@ -51,7 +51,7 @@ export function mqtt() {
   let [state, askedDuring] = [null, null];
   const [badge, about, problem] = [h("span", { role: "status" }), hint(), h("p", { class: "problem" })];
   const edit = button("", () => connect(Boolean(state?.password_set)));
-  const heading = h("div", { class: "heading" }, h("h2", {}, "Home Assistant and MQTT"), badge);
+  const heading = h("div", { class: "heading" }, h("h2", {}, "Home Assistant"), badge);
 
   function draw() {
     const host = settings()?.mqtt?.host;
@@ -59,8 +59,8 @@ export function mqtt() {
     badge.className = `badge ${isUp ? "good" : host ? "warn" : "idle"}`;
     setText(badge, isUp ? "Connected" : host ? "Not connected" : "Off");
     const topics = isUp ? ` Its topics begin with ${state.topic_prefix}.` : "";
-    setText(about, host ? `The broker is ${host}.${topics}` : "Give the node your broker, and Home Assistant finds it as a light.");
-    setText(problem, (host && state?.findings.map(({ cause, remedy }) => `${cause} ${remedy}`).join(" ")) || "");
+    setText(about, host ? `The broker is ${host}.${topics}` : "Give the node your MQTT broker, and Home Assistant finds it as a light.");
+    setText(problem, (host && state?.findings.map(({ message, remedy }) => `${message} ${remedy}`).join(" ")) || "");
     setText(edit, host ? "Change the broker…" : "Connect…");
   }
 

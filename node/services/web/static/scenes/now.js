@@ -12,7 +12,7 @@ function describe(status) {
   if (playback?.in_control && !held.length && !test && control === playback.name)
     return [titleOf(playback.item), why(status, today()?.now).filter(Boolean).join(" · ")];
   if (playback) return [control, `It is in control. ${titleOf(playback.name)} comes back when it stops.`];
-  return test || held.length || sources.length ? [control, "It is in control."] : ["Nothing is playing", ""];
+  return test || held.length || sources.length ? [control, "It is in control."] : ["Nothing plays", ""];
 }
 
 export function now() {
