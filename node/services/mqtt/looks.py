@@ -28,4 +28,4 @@ def colour_of(scene: SceneSettings | None) -> list[int]:
     """The red, green and blue of its first colour. White, if it has none."""
     if not scene or scene.all_looks[0].levels:
         return [255] * 3
-    return [round(255 * each) for each in levels_of(scene.all_looks[0].shown_colours[0], None)[:3]]
+    return [round(255 * each) for each in levels_of(scene.all_looks[0].shown_colours[0])[:3]]

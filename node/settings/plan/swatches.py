@@ -18,7 +18,7 @@ def swatches(key: str, plan: Plan) -> list[str]:
     keys = [key] if key in plan.scenes else [folded(item.title) for item in islice(items, _MOST_ITEMS)]
     looks = (look for each in keys if each in plan.scenes for look in plan.scenes[each].all_looks)
     colours = dict.fromkeys(colour for look in islice(looks, _MOST_LOOKS) for colour in _colours(look))
-    shown = ("#" + bytes(round(255 * level) for level in levels_of(each, None)[:3]).hex() for each in colours)
+    shown = ("#" + bytes(round(255 * level) for level in levels_of(each)[:3]).hex() for each in colours)
     return list(islice(shown, _MOST_COLOURS))
 
 
