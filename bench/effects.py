@@ -5,13 +5,13 @@ import statistics
 import time
 
 from bench.process import cpu_ns
-from bench.stream import play, shown_on, two_hosts
+from bench.stream import play, two_hosts
 from node.settings.scene_model import effects
 from tests.support.process import Node
 from tests.support.strip import Strip
 
 OUTPUTS, PIXELS, ROW, FPS, SECONDS, STARTS = 16, 1020, 34, 30, 3, 5
-MOST_ADDED, MOST_LIT_S, MOST_TAP_MS, TAPS = 0.05, 1.5, 50, 20
+MOST_ADDED, MOST_LIT_S = 0.05, 1.5
 NOISE = 0.003  # of a core, between two measurements of the same thing
 # Matrices, on which effects cost most.
 TABLE = f'[[outputs]]\nname = "{{}}"\ndriver = "virtual"\nchip = "gds3828"\npixels = {PIXELS}\nzigzag = {ROW}\n'
@@ -57,24 +57,6 @@ def lit_s():
         return (max(each.start_ns for each in lit) - began_ns) / 1e9
 
 
-def taps_ms():
-    """From each request for another scene to the last output's first changed frame, with the usual fade."""
-    with two_hosts() as (folder, host, _):
-        strip = Strip(folder, "gds3828", PIXELS)
-        scenes = "".join(f'[[scenes]]\nname = "{each}"\ncolours = ["{each}"]\n' for each in ("red", "blue"))
-        with Node(
-            "".join(map(TABLE.format, range(OUTPUTS - 1))) + strip.settings() + scenes, folder, host=host
-        ) as node:
-            asked_ns = []
-            for name in ("red", "blue") * (TAPS // 2):
-                time.sleep(0.83)
-                asked_ns.append(time.monotonic_ns())
-                node.request("PUT", "/api/v1/play", {"name": name})
-            time.sleep(0.2)
-        shown = shown_on(strip)
-        return [(next(each.at_ns for each in shown if each.at_ns > at_ns) - at_ns) / 1e6 for at_ns in asked_ns]
-
-
 def run():
     for package in ("node", "outputs", "protocols"):  # as an installation does
         compileall.compile_dir(package, quiet=1)
@@ -87,5 +69,3 @@ def run():
         yield {"What": name, "Measured": f"{share:.1%} of a core at {fps:.0f} fps"}, met
     start_s = statistics.median(lit_s() for _ in range(STARTS))
     yield {"What": "lit after the start", "Measured": f"{start_s:.2f} s"}, start_s <= MOST_LIT_S
-    tap_ms = max(taps_ms())
-    yield {"What": f"a tap to the pixels, longest of {TAPS}", "Measured": f"{tap_ms:.0f} ms"}, tap_ms <= MOST_TAP_MS

@@ -4,6 +4,7 @@ import re
 
 from node.settings.kinds import Check, Invalid, Text
 from node.settings.problems import quoted
+from node.settings.schema import Schema
 
 _ALSA_KIND = "default|sysdefault|hw|plughw|dmix|front|hdmi|iec958|surround[0-9]{2}"
 _ALSA = rf"({_ALSA_KIND})(:(CARD=)?[\w-]+(,(DEV=)?[0-9]+)?)?"
@@ -24,3 +25,7 @@ class AudioDeviceName(Text):
                 return spelling
         remedy = 'Choose one on the Shows page, or write one such as "alsa/plughw:CARD=Headphones,DEV=0".'
         raise Invalid(f"{quoted(name)} is not the name of a sound card.", remedy)
+
+    def describe(self, schema: Schema) -> Schema:
+        pattern = f"^({_SOUND_CARD.pattern}|{_ALSA})$"
+        return super().describe(schema) | {"pattern": pattern, "examples": ["alsa/plughw:CARD=Headphones,DEV=0"]}
