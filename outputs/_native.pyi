@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import ClassVar, final
+from typing import ClassVar, Self, final
 
 from outputs.pipeline import Framing, Layout, Trim
 
@@ -58,6 +58,24 @@ class Expander(Transport):
     def __new__(cls, link: SerialLink) -> Expander: ...
     def set_lanes(self, lanes: Sequence[tuple[int, int, int]]) -> None:
         """Each is its channel from 0, its colours, and the board's time to draw it in µs."""
+
+class Pio(Transport):
+    """The state machines of a Raspberry Pi 5, once they are set up."""
+
+    SMALL_BUFFER_BYTES: ClassVar[int]  # the most that an old driver takes
+
+    def __new__(cls) -> Self: ...
+    def set_turns(
+        self, turns: Sequence[Sequence[tuple[int, int, int, int, int, Sequence[tuple[int, int, int]]]]]
+    ) -> None:
+        """A machine is (fd, number, buffer_bytes, bit_ns, reset_us, lanes); a lane is (frame, pin, delay_bytes).
+
+        A turn's machines play at once. Waits for the frame on the wire, and lets go of the machines before.
+        """
+
+    @staticmethod
+    def time_ns(frames: Sequence[bytes], repeats: int) -> float:
+        """The mean time to interleave them."""
 
 @final
 class Counts:
@@ -188,7 +206,7 @@ class Bridge(Transport):
     def set_lanes(
         self, lanes: Sequence[tuple[int, bool, int, int]], timing: tuple[int, int, int, int], lead_us: int
     ) -> None:
-        """Each is (index from 0, idle_high, delay_bytes, refresh_ms). `timing` is a `bridge_timing.Timing`."""
+        """Each is (index from 0, idle_high, delay_bytes, refresh_ms). `timing` begins a `lane_timing.Timing`."""
 
     def query(self, filler: bytes) -> None:
         """Sends `filler`, which the board checks and drops, and waits for its status."""

@@ -31,6 +31,12 @@ class Wiring:
     options: Mapping[str, object] | None = None  # a plug-in's own settings
     neighbours: tuple[Wiring, ...] = field(default=(), repr=False)  # the other lanes on the same device
     delay_bytes: int = 0  # how long after its neighbours each frame should begin
+    gpio: int | None = None
+
+    @property
+    def outlet(self) -> int:
+        """Which of its device's lanes or pins it is."""
+        return (self.lane or 1) if self.gpio is None else self.gpio
 
 
 class Pulses(NamedTuple):
@@ -48,6 +54,7 @@ class Driver(ABC):
     keys: ClassVar[frozenset[str]] = frozenset()  # which of Wiring's optional settings it takes
     kinds: ClassVar[frozenset[Kind]] = frozenset({Kind.SINGLE_WIRE})  # it is given no chip of another
     name = ""  # of its entry point, set by the node
+    default_device: ClassVar[str] = ""  # for settings that name none
     shares_device = False  # whether it may have neighbours: see `set_lanes`
     can_delay = False  # whether it obeys `delay_bytes`
     # With a waveform, the transport gets line bits. Without, it gets a single-wire chip's header and levels as plain

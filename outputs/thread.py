@@ -28,7 +28,7 @@ class Lane:
     def covers(self, other: "Lane") -> bool:
         """Whether it lights every pixel that `other` does on the same device."""
         ours, theirs = self.driver.wiring, other.driver.wiring
-        return (ours.lane or 1, ours.chip) == (theirs.lane or 1, theirs.chip) and ours.pixels >= theirs.pixels
+        return (ours.outlet, ours.chip) == (theirs.outlet, theirs.chip) and ours.pixels >= theirs.pixels
 
 
 class DeviceThread:

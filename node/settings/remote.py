@@ -11,6 +11,7 @@ from outputs import drivers
 _DEVICES = {
     "spi": r"/dev/spidev\d+\.\d+",
     "serial": r"/dev/(tty(USB|ACM|AMA|S|AS|AML|mxc)\d+|serial\d+|serial/by-(id|path)/[\w#+:=@-][\w#+.:=@-]*)",
+    "pio": r"/dev/pio\d+",
     "ftdi": None,
     "virtual": None,
 }

@@ -11,20 +11,21 @@ from outputs.findings import Finding
 UDEV_RULE = "Install config/60-pixelnode.rules in /etc/udev/rules.d/, as its first lines say."
 
 
-def denied(path: str) -> Finding:
+def denied(path: str, variable: str = "SPI_GID") -> Finding:
+    """`variable` is the one in docker/.env for the device's group."""
     gid = 0
     with suppress(OSError):
         gid = Path(path).stat().st_gid
-    remedy = _joining(gid) if gid else UDEV_RULE
+    remedy = _joining(gid, variable) if gid else UDEV_RULE
     return Finding("device_denied", f"This user may not open {path}.", remedy)
 
 
-def _joining(gid: int) -> str:
+def _joining(gid: int, variable: str) -> str:
     group, user = str(gid), "$USER"
     with suppress(KeyError):
         group = grp.getgrgid(gid).gr_name
         user = pwd.getpwuid(os.getuid()).pw_name
     return (
         f"Run sudo usermod -aG {group} {user}, then log in again or restart the service. "
-        f"In Docker, give the container group {gid} instead: SPI_GID={gid} in docker/.env does that."
+        f"In Docker, give the container group {gid} instead: {variable}={gid} in docker/.env does that."
     )

@@ -13,7 +13,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
-#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <time.h>
 #include <unistd.h>
@@ -106,6 +105,8 @@ static int open_state(int fd) {
     return opened < 0 ? -ENOTTY : opened;
 }
 
+int pio_ioctl(int fd, unsigned long request, void *argument); /* in pio.c, which passes on what is not its own */
+
 int ioctl(int fd, unsigned long request, ...) {
     va_list arguments;
     va_start(arguments, request);
@@ -114,7 +115,7 @@ int ioctl(int fd, unsigned long request, ...) {
 
     int state = _IOC_TYPE(request) == SPI_IOC_MAGIC ? open_state(fd) : -ENOTTY;
     if (state == -ENOTTY)
-        return syscall(SYS_ioctl, fd, request, argument);
+        return pio_ioctl(fd, request, argument);
     long result = state;
     if (state >= 0) {
         result = serve(state, request, argument);

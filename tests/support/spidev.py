@@ -21,11 +21,20 @@ def library(name="spidev"):
     folder = Path(tempfile.mkdtemp(prefix="pixelnode-spidev-"))
     atexit.register(shutil.rmtree, folder)
     built = folder / f"{name}.so"
-    source = Path(__file__).with_name(f"{name}.c")
-    subprocess.run(["cc", "-O2", "-Wall", "-Wextra", "-shared", "-fPIC", "-o", built, source], check=True)
+    names = (name, "pio") if name == "spidev" else (name,)  # the two share one `ioctl`
+    sources = [Path(__file__).with_name(f"{each}.c") for each in names]
+    subprocess.run(["cc", "-O2", "-Wall", "-Wextra", "-shared", "-fPIC", "-o", built, *sources], check=True)
     for path in (folder, built):
         path.chmod(0o755)
     return built
+
+
+@contextlib.contextmanager
+def stalling(state):
+    """Meanwhile a transfer on the device with this state file does not return."""
+    with state.open() as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
 
 
 @dataclass(frozen=True)
@@ -68,12 +77,8 @@ class Spidev:
         """The node goes away, and descriptors that were open give ESHUTDOWN for good."""
         self.path.unlink()
 
-    @contextlib.contextmanager
     def stalled(self):
-        """Meanwhile a transfer does not return."""
-        with self._state.open() as state:
-            fcntl.flock(state, fcntl.LOCK_EX)
-            yield
+        return stalling(self._state)
 
     def transfers(self, *, idle_too=False):
         """Every transfer that has begun and that moves the line, oldest first."""

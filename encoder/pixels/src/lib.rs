@@ -11,6 +11,8 @@ mod lane;
 pub mod levels;
 pub mod merge;
 pub mod output;
+pub mod pio;
+pub mod pio_words;
 pub mod power;
 pub mod serial;
 pub mod serial_expander;

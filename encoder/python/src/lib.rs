@@ -7,6 +7,7 @@ mod effects;
 mod encoder;
 mod merge;
 mod output;
+mod pio;
 mod recorder;
 mod serial;
 mod transport;
@@ -31,6 +32,7 @@ mod _native {
         encoder::Encoder,
         merge::merge,
         output::{Counts, Output, Supply},
+        pio::Pio,
         recorder::{Recorder, Recording},
         serial::{Expander, SerialLink},
         transport::{Callback, Spidev, Transport, Virtual},

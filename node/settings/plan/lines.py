@@ -9,6 +9,7 @@ from node.settings.model import Settings
 from node.settings.output_model import DRIVER_KEYS, OutputSettings
 from node.settings.problems import KeyPath, Problems, unknown
 from outputs import drivers
+from outputs.board.models import pins_of
 from outputs.chip import Chip, Kind, Window
 from outputs.chips import CHIPS
 from outputs.driver import Driver, Wiring
@@ -78,7 +79,7 @@ def lines_of(
         return []
     chip = replace(chip, idle_high=chip.idle_high != output.inverted)
     keys = {key: getattr(output, key) for key in DRIVER_KEYS}
-    lines = [Line(path, output.driver, Wiring(chip, pixels, output.timing == "fastest", **keys))]
+    lines = [_line(path, output.driver, Wiring(chip, pixels, output.timing == "fastest", **keys))]
     if (backup := output.backup) and not chip.backup_pin:
         problems.add((*path, "backup"), f"The {chip.name} has no backup pin.", "Remove the table.")
     elif backup:
@@ -86,10 +87,22 @@ def lines_of(
         is_alike = driver == output.driver and backup.protocol in (None, output.protocol)
         keys = keys if is_alike else dict.fromkeys(keys)
         keys |= {key: getattr(backup, key) for key in DRIVER_KEYS if getattr(backup, key) is not None}
-        lines.append(Line((*path, "backup"), driver, replace(lines[0].wiring, pixels=pixels + 1, **keys)))
+        lines.append(_line((*path, "backup"), driver, replace(lines[0].wiring, pixels=pixels + 1, **keys)))
         if chip.backup_leads and lines[0].place and lines[0].place == lines[1].place:
             lines[0] = replace(lines[0], wiring=replace(lines[0].wiring, delay_bytes=chip.pixel_bytes))
     return lines
+
+
+def _line(path: KeyPath, driver: str, wiring: Wiring) -> Line:
+    with suppress(Refusal):  # which making its driver reports
+        wiring = replace(wiring, device=wiring.device or drivers.load(driver).default_device or None)
+    return Line(path, driver, wiring)
+
+
+def _check_pin(line: Line, every_line: list[Line]) -> None:
+    for other in every_line if (gpio := line.wiring.gpio) is not None else ():
+        if gpio in pins_of(other.wiring.device or ""):
+            raise Refusal("gpio", f"The output on {other.wiring.device} needs GPIO {gpio}.", "Use another pin.")
 
 
 def _check_kind(line: Line, driver_class: type[Driver]) -> None:
@@ -111,6 +124,7 @@ def make_driver(line: Line, every_line: list[Line], spare: list[Driver], problem
     try:
         driver_class = drivers.load(line.driver)
         _check_kind(line, driver_class)
+        _check_pin(line, every_line)
         for key in DRIVER_KEYS:
             if getattr(line.wiring, key) is not None and key not in driver_class.keys:
                 problems.add((*line.path, key), f"The {line.driver} driver does not take it.", "Remove it.")

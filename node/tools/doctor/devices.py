@@ -13,6 +13,7 @@ from outputs.drivers.access import denied
 from outputs.findings import Finding, Refusal
 
 _TRIAL_CHIP, _TRIAL_PIXELS = "ws2812b", 1024
+_TRIAL_GPIO = 22  # which no bus has
 
 
 def settings(visit: Visit) -> Iterator[Verdict]:
@@ -43,9 +44,9 @@ def outputs(visit: Visit) -> Iterator[Verdict]:
 def unassigned(visit: Visit) -> Iterator[Verdict]:
     """Without settings, any device may be the one meant, so each gets notes and none is a problem."""
     for driver, device, _ in () if visit.has_outputs else visit.devices:
-        if driver in ("spi", "ftdi"):
+        if driver in ("spi", "ftdi", "pio"):
             with suppress(Refusal):
-                trial = load(driver)(Wiring(CHIPS[_TRIAL_CHIP], _TRIAL_PIXELS, device=device))
+                trial = load(driver)(Wiring(CHIPS[_TRIAL_CHIP], _TRIAL_PIXELS, device=device, gpio=_TRIAL_GPIO))
                 for finding in trial.examine() + trial.warnings:
                     yield note(finding.about(f"For {_TRIAL_PIXELS} pixels on {device}"))
         elif device.startswith("/") and not os.access(device, os.R_OK | os.W_OK):

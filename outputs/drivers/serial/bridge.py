@@ -8,11 +8,12 @@ from typing import Self
 from outputs._native import Bridge, Transport
 from outputs.driver import Driver, Pulses, Wiring
 from outputs.drivers.serial import bridge_link, port
-from outputs.drivers.serial.bridge_timing import Timing, shared_timing
 from outputs.findings import Finding, Refusal
+from outputs.lane_timing import Ticks, Timing, shared_timing
 
 PLANNED_BYTES_PER_S = 500_000
 _FIRST_PIN = 2
+_TICKS = Ticks(Bridge.TICK_NS, Bridge.MAX_PERIOD_TICKS, Bridge.MIN_LOW_TICKS)
 _LANE_OVERHEAD_BYTES, _COBS_GROWTH = 22, 255 / 254
 _TRANSPOSING_S_PER_BYTE = 1.1e-6  # of the longest lane
 _ANSWER_S = 0.001
@@ -55,22 +56,22 @@ class BridgeDriver(Driver):
 
     def _solve(self) -> Timing:
         chips = [each.chip for each in self._lanes]
-        if timing := shared_timing(chips, fastest=any(each.fastest for each in self._lanes)):
+        if timing := shared_timing(chips, _TICKS, fastest=any(each.fastest for each in self._lanes)):
             return timing
         for chip in chips:
-            if not shared_timing([chip]):
+            if not shared_timing([chip], _TICKS):
                 longest_ns = Bridge.MAX_PERIOD_TICKS * Bridge.TICK_NS
                 remedy = f"Check its windows: the bridge has steps of {Bridge.TICK_NS} ns, and bits to {longest_ns} ns."
                 raise Refusal("chip", f"The bridge cannot make the {chip.name}'s pulses.", remedy)
         lanes = sorted(self._lanes, key=_lane)
-        pairs = (pair for pair in combinations(lanes, 2) if not shared_timing([each.chip for each in pair]))
+        pairs = (pair for pair in combinations(lanes, 2) if not shared_timing([each.chip for each in pair], _TICKS))
         named = " and ".join(f"the {each.chip.name} on lane {_lane(each)}" for each in next(pairs, lanes))
         cause = f"A bridge's lanes share one timing, and none suits {named}."
         raise Refusal("chip", cause, "Move one of them to another device.")
 
     @property
     def pulses(self) -> Pulses:
-        return Pulses(*(Bridge.TICK_NS * ticks for ticks in self.timing[:3]))
+        return Pulses(*self.timing.pulses_ns)
 
     @property
     def frame_s(self) -> float:
@@ -115,7 +116,7 @@ class BridgeDriver(Driver):
                 (_lane(each) - 1, each.chip.idle_high, each.delay_bytes, each.chip.refresh_ms + _REFRESH_GRACE_MS)
                 for each in wirings
             ],
-            self.timing,
+            self.timing[:4],
             # Twice the plan, so that a slower link or a late thread does not leave the wire idle.
             lead_us=round(2e6 * link_s(self._lane_bytes)),
         )

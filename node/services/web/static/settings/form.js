@@ -237,6 +237,7 @@ export class Form {
       item.effect ?? item.action,
       item.chip,
       item.device,
+      item.gpio !== undefined && `GPIO ${item.gpio}`,
       item.start && `${item.start} to ${item.end}`,
       item.seconds && `${item.seconds} s`,
     ].filter(Boolean);
