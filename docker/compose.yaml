@@ -31,6 +31,8 @@ services:
       - c 4:* rw # ttyS
       - c 116:* rw # sound cards
       - c ${GPIO_MAJOR:-254}:* rw # gpiochip, for buttons; the number is in /proc/devices
+    devices:
+      - ${PIO_DEVICE:-/dev/null} # /dev/pio0 on a Pi 5: by name, as its major number may change at each boot
     group_add:
       - "20" # dialout
       - "29" # audio

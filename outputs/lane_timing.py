@@ -1,4 +1,4 @@
-"""The one timing that lanes share on a bridge or a state machine: whole ticks of its clock, inside every chip's windows."""
+"""The one timing that lanes share on a bridge or a state machine: whole ticks, inside every chip's windows."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -62,7 +62,10 @@ def _in_spec(chips: Sequence[Chip], ticks: Ticks) -> Iterator[tuple[Timing, tupl
         if zero and one and zero < one:
             highs = min(zero_high.margin(zero * tick_ns), one_high.margin(one * tick_ns))
             lows = min(zero_low.margin((period - zero) * tick_ns), one_low.margin((period - one) * tick_ns))
-            yield Timing(zero, one, period, reset_us, tick_ns), (highs, min(highs, lows, periods.margin(period * tick_ns)))
+            yield (
+                Timing(zero, one, period, reset_us, tick_ns),
+                (highs, min(highs, lows, periods.margin(period * tick_ns))),
+            )
 
 
 def _pulse(high: Window, low: Window, period: int, ticks: Ticks) -> int | None:

@@ -63,6 +63,7 @@ _BY_REVISION_TYPE = {0x09: PI_ZERO, 0x0C: PI_ZERO, 0x12: PI_ZERO_2}
 _BY_REVISION_PROCESSOR = {2: PI_3, 3: PI_4, 4: PI_5}
 # For each further SPI bus, the first of its four GPIOs.
 _MORE_SPI: dict[Board | None, dict[int, int]] = {PI_4: {3: 0, 4: 4, 5: 12, 6: 18}, PI_5: {2: 0, 3: 4, 4: 8, 5: 12}}
+_PI_5_UARTS = {f"/dev/ttyAMA{uart}": range(first, first + 2) for uart, first in enumerate((14, 0, 4, 8, 12))}
 
 
 def this_board() -> Board | None:
@@ -80,6 +81,8 @@ def pins_of(device: str) -> range:
     """The GPIOs that a device takes on a Raspberry Pi's header: for SPI its data, clock and first chip select."""
     if device == "/dev/serial0":
         return range(14, 16)
+    if device in _PI_5_UARTS and this_board() is PI_5:
+        return _PI_5_UARTS[device]
     bus = re.fullmatch(r"/dev/spidev([0-9])\.[0-9]+", device)
     first = bus and ({0: 8, 1: 18} | _MORE_SPI.get(this_board(), {})).get(int(bus[1]))
     return range(0) if first is None else range(first, first + 4)

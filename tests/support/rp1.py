@@ -1,4 +1,4 @@
-"""A Raspberry Pi 5's header: the calls that pio.c recorded, replayed in rp2040py's PIO, with an analyser on each pin."""
+"""A Pi 5's header: the calls that pio.c recorded, replayed in rp2040py's PIO, with an analyser on each pin."""
 
 import struct
 from collections import deque
@@ -66,7 +66,9 @@ class Header:
             self._enabled &= ~(1 << first)
             self._write(_CTRL, self._enabled | 16 << first)
             self._pio.machines[first].reset()
-            for register, value in zip((_CLKDIV, _EXECCTRL, _SHIFTCTRL, _PINCTRL), struct.unpack("4x4I", data), strict=True):
+            for register, value in zip(
+                (_CLKDIV, _EXECCTRL, _SHIFTCTRL, _PINCTRL), struct.unpack("4x4I", data), strict=True
+            ):
                 self._write(machine + register, value)
             self._write(_CTRL, self._enabled | 16 << first)
             self._write(machine + _INSTR, second)

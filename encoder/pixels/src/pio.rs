@@ -3,6 +3,7 @@
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -43,12 +44,39 @@ struct Xfer<Length> {
     data: *const u32,
 }
 
+/// Today's driver returns once a frame is queued, and older ones when its DMA has ended. Only their timing tells.
+#[derive(Default)]
+struct Habit {
+    returns_early: AtomicBool,
+    long_calls: AtomicU64,
+}
+
+impl Habit {
+    /// One long call may only have been a thread that was held up.
+    const PROOF: u64 = 3;
+
+    /// Notes a call, and says whether its frame has left.
+    fn has_waited(&self, call: Duration, wire: Duration) -> bool {
+        if !self.may_wait(wire) {
+            return false;
+        }
+        if call < wire * 3 / 4 {
+            self.returns_early.store(true, Relaxed);
+            return false;
+        }
+        self.long_calls.fetch_add(1, Relaxed) >= Self::PROOF
+    }
+
+    /// A short frame tells nothing, as the call alone may take as long.
+    fn may_wait(&self, wire: Duration) -> bool {
+        wire >= LEAD && !self.returns_early.load(Relaxed)
+    }
+}
+
 struct Player {
     machine: Machine,
     words: Vec<u32>,
-    bits: u32,
-    /// Whether the driver has been seen to return while a frame still plays. Older ones wait for the DMA's end.
-    returns_early: bool,
+    wire: Duration,
 }
 
 impl Player {
@@ -57,7 +85,7 @@ impl Player {
             |lane: &Lane| Strand { pin: lane.pin, delay_bytes: lane.delay_bytes, bytes: frames[lane.frame].bytes };
         let strands: Vec<_> = self.machine.lanes.iter().map(strand).collect();
         interleave(&strands, &mut self.words);
-        self.bits = 8 * strands.iter().map(Strand::end).max().unwrap_or(0) as u32;
+        self.wire = self.machine.bit * 8 * strands.iter().map(Strand::end).max().unwrap_or(0) as u32;
         // The driver would send more in parts, with a gap that latches half a frame.
         if 4 * self.words.len() > self.machine.buffer_bytes {
             return Err(io::Error::from_raw_os_error(libc::EMSGSIZE));
@@ -66,13 +94,12 @@ impl Player {
     }
 
     /// Returns the time by which the pixels will have latched.
-    fn play(&mut self) -> io::Result<Instant> {
-        let (began, wire, bytes) = (Instant::now(), self.machine.bit * self.bits, 4 * self.words.len());
+    fn play(&self, habit: &Habit) -> io::Result<Instant> {
+        let (began, bytes) = (Instant::now(), 4 * self.words.len());
         if bytes <= SMALL_BUFFER_BYTES { self.transfer(1, bytes as u16) } else { self.transfer(2, bytes as u32) }?;
         let returned = Instant::now();
-        // A short frame tells nothing, as the call alone may take as long.
-        self.returns_early |= wire < LEAD || returned - began < wire * 3 / 4;
-        Ok(returned + if self.returns_early { wire } else { Duration::ZERO } + SLACK + self.machine.reset)
+        let left = if habit.has_waited(returned - began, self.wire) { Duration::ZERO } else { self.wire };
+        Ok(returned + left + SLACK + self.machine.reset)
     }
 
     fn transfer<Length>(&self, call: u32, bytes: Length) -> io::Result<()> {
@@ -93,6 +120,7 @@ impl Player {
 struct Block {
     turns: Vec<Vec<Player>>,
     free_at: Option<Instant>,
+    habit: Habit,
 }
 
 #[derive(Default)]
@@ -101,7 +129,7 @@ pub struct Pio(Mutex<Block>);
 impl Pio {
     /// The machines of a turn play at once, and the turns one after the other. Those before finish their frame first.
     pub fn set_turns(&self, turns: Vec<Vec<Machine>>) {
-        let player = |machine| Player { machine, words: Vec::new(), bits: 0, returns_early: false };
+        let player = |machine| Player { machine, words: Vec::new(), wire: Duration::ZERO };
         let mut block = self.0.lock().unwrap();
         sleep_until(block.free_at);
         block.turns = turns.into_iter().map(|turn| turn.into_iter().map(player).collect()).collect();
@@ -110,11 +138,11 @@ impl Pio {
 
 impl Transport for Pio {
     fn send(&self, frames: &[Frame]) -> io::Result<()> {
-        let Block { turns, free_at } = &mut *self.0.lock().unwrap();
+        let Block { turns, free_at, habit } = &mut *self.0.lock().unwrap();
         turns.iter_mut().flatten().try_for_each(|player| player.load(frames))?;
         for turn in turns {
             sleep_until(*free_at);
-            let results = play_together(turn);
+            let results = play_together(turn, habit);
             // Also after an error, so that the other machines are not stopped in the middle of a frame.
             *free_at = results.iter().flatten().copied().max();
             results.into_iter().try_for_each(|result| result.map(drop))?;
@@ -129,14 +157,14 @@ impl Transport for Pio {
 }
 
 /// A call that may last as long as its frame gets a thread, unless it is the last.
-fn play_together(players: &mut [Player]) -> Vec<io::Result<Instant>> {
+fn play_together(players: &[Player], habit: &Habit) -> Vec<io::Result<Instant>> {
     thread::scope(|scope| {
         let (mut results, mut threads, count) = (Vec::new(), Vec::new(), players.len());
-        for (index, player) in players.iter_mut().enumerate() {
-            if player.returns_early || index + 1 == count {
-                results.push(player.play());
+        for (index, player) in players.iter().enumerate() {
+            if !habit.may_wait(player.wire) || index + 1 == count {
+                results.push(player.play(habit));
             } else {
-                threads.push(scope.spawn(|| player.play()));
+                threads.push(scope.spawn(|| player.play(habit)));
             }
         }
         results.extend(threads.into_iter().map(|thread| thread.join().unwrap()));

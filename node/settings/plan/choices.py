@@ -26,8 +26,8 @@ def scenes_or_all(listed: Sequence[str], settings: Settings) -> Sequence[str]:
 
 def header_pins_in_use(plan: Plan) -> dict[int, str]:
     """The GPIOs of a Raspberry Pi's header that outputs need, each with the output's name."""
-    lines = ((output.name, driver.wiring.device) for output in plan.outputs for driver in output.drivers)
-    return {gpio: name for name, device in lines for gpio in pins_of(device or "")}
+    lines = ((output.name, driver.wiring) for output in plan.outputs for driver in output.drivers)
+    return {gpio: name for name, each in lines for gpio in (*pins_of(each.device or ""), each.gpio) if gpio is not None}
 
 
 def check_choices(plan: Plan, problems: Problems) -> None:

@@ -197,7 +197,10 @@ class OutputPlan:
                 f"The {chip.name} needs its backup line to begin {8 * chip.pixel_bytes} bits before its main line. "
                 "These two lines cannot be timed like that, so pixels may flicker."
             )
-            remedy = "Put both on one Pico bridge or on pio, or remove [outputs.backup] and join the first pixel's two data pins."
+            remedy = (
+                "Put both on one Pico bridge or on pio, "
+                "or remove [outputs.backup] and join the first pixel's two data pins."
+            )
             yield Finding("backup_timing", message, remedy)
         dark = [each.settings for each in self.strings if settings.brightness * each.settings.brightness <= 100]
         if dark:

@@ -26,7 +26,9 @@ def explain(path: str, error: OSError, buffer_bytes: int) -> Finding | None:
             )
             return Finding("device_denied", f"The node's container or service may not open {path}.", remedy)
         case errno.EBUSY | errno.ENOSPC:
-            remedy = f"Stop it (sudo fuser -v {path} names it), or take overlays that end in -pio out of {config_txt()}."
+            remedy = (
+                f"Stop it (sudo fuser -v {path} names it), or take overlays that end in -pio out of {config_txt()}."
+            )
             return Finding("device_busy", f"Another program has state machines of {path} that the node needs.", remedy)
         case errno.ENOTTY | errno.EISDIR | errno.ENOTDIR:
             return Finding("wrong_device", f"{path} is no PIO device.", "Remove device: the default is right.")
@@ -55,7 +57,9 @@ def takes_turns(turns: int, fps: float) -> Finding:
         f"Chips with different timings are on pins between each other's, so they are sent in {turns} turns, "
         f"at {fps:.1f} fps."
     )
-    return Finding("pio_turns", message, "Give each kind of chip a block of GPIO numbers, such as 4 to 11 and 12 to 19.")
+    return Finding(
+        "pio_turns", message, "Give each kind of chip a block of GPIO numbers, such as 4 to 11 and 12 to 19."
+    )
 
 
 def _missing(path: str) -> Finding:

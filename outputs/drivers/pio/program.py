@@ -18,7 +18,7 @@ _timed_part = attrgetter("order", "zero_high_ns", "one_high_ns", "zero_low_ns", 
 
 
 def instructions(timing: Timing) -> list[int]:
-    """Seven, so that four programs fit. It waits for words only while the pins rest, and each bit takes equally long."""
+    """Seven, so that four programs fit. It waits for words only while the pins rest, and all bits are as long."""
     lows = [(timing.period - timing.one_high - 1 + part) // 3 for part in range(3)]
     steps = (
         (_OUT_Y_32, 1),  # the pins that send in this run
