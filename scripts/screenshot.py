@@ -1,4 +1,4 @@
-"""Retakes the screenshots in docs/ from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
+"""Retakes the web UI's pictures in docs/ from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
 
 import base64
 import colorsys

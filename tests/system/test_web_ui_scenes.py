@@ -15,6 +15,7 @@ OUTPUT = """
 name = "bar"
 driver = "virtual"
 chip = "ws2812b"
+gamma = 1
 strings = [{ name = "shelf", pixels = 2 }, { name = "counter", pixels = 2 }]
 """
 TWO = """

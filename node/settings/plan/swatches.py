@@ -26,10 +26,10 @@ def _colours(look: Look) -> Iterator[str]:
     if not look.levels:
         yield from look.shown_colours if look.level else ("#000000",)
         return
-    size, colours = 2 if look.input.endswith("16") else 1, 4 if "w" in look.input else 3
+    size, colours = 2 if look.input.endswith("16") else 1, 3 + look.input.count("w")
     levels = unpacked(look.levels, _SAMPLED_PIXELS * size * colours)[::size]
     pixels = len(levels) // colours
     for sample in range(_SAMPLES):
         at = pixels * (2 * sample + 1) // (2 * _SAMPLES) * colours
-        if any(pixel := levels[at : at + colours]):
+        if any(pixel := levels[at : at + min(colours, 4)]):
             yield f"#{pixel.hex()}"

@@ -17,7 +17,7 @@ function drawn(look, shape) {
 
 function captured({ levels, input = "rgb" }) {
   const canvas = h("canvas", { width: 1, height: 1 });
-  const [bytes, colours] = [/16/.test(input) ? 2 : 1, /w/i.test(input) ? 4 : 3];
+  const [bytes, colours] = [/16/.test(input) ? 2 : 1, input.match(/[rgbw]/gi).length];
   const packed = new Blob([Uint8Array.from(atob(levels), (each) => each.charCodeAt(0))]);
   new Response(packed.stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer().then((buffer) => {
     const all = new Uint8Array(buffer);
@@ -27,7 +27,7 @@ function captured({ levels, input = "rgb" }) {
     for (let x = 0; x < canvas.width; x++) {
       const first = Math.floor((x * pixels) / canvas.width) * colours;
       const level = (colour) => (colour < colours ? all[(first + colour) * bytes] : 0);
-      pen.fillStyle = hexOf([0, 1, 2].map((colour) => Math.min(level(colour) + level(3), 255)));
+      pen.fillStyle = hexOf([0, 1, 2].map((colour) => Math.min(level(colour) + level(3) + level(4), 255)));
       pen.fillRect(x, 0, 1, 1);
     }
   });

@@ -11,7 +11,7 @@ import { attempt } from "../core/toast.js";
 export function staffCard() {
   let [view, handover] = [null, null];
   const [tiles, code] = [hint(), h("div", { class: "column" })];
-  const choose = button("Choose tiles…", () => chooseTiles(view.tiles.map((each) => each.name)));
+  const choose = button("Choose tiles…", () => chooseTiles());
   const open = h("a", { class: "button", href: "/staff", target: "_blank" }, "Open the page");
   const about = hint("Big tiles, a dimmer and Off, for a phone or a wall tablet. Its own code allows nothing else.");
 
@@ -58,8 +58,9 @@ export function staffCard() {
   };
 }
 
-function chooseTiles(chosen) {
+function chooseTiles() {
   const all = [...listOf(settings().scenes), ...listOf(settings().playlists)].map((each) => String(each.name));
+  const chosen = listOf(settings().staff?.tiles ?? all).map(String);
   const others = all.filter((name) => !chosen.some((each) => folded(each) === folded(name)));
   const every = tick("All scenes and playlists, also new ones", settings().staff?.tiles === undefined);
   const list = h("fieldset", { "aria-label": "Tiles", disabled: every.control.checked }, [...chosen, ...others].map(row));
