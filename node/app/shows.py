@@ -15,6 +15,7 @@ from node.sources.shows.clip import Clip, Pause
 from node.sources.shows.director import Director
 from node.sources.shows.holds import Holds
 from node.sources.shows.library import Library
+from node.sources.shows.mishaps import Mishaps
 from node.sources.shows.multisync import MultiSync
 from node.sources.shows.own_source import OwnSource
 from node.sources.shows.player import Player
@@ -34,6 +35,7 @@ class Shows:
         self.audio = Audio(self.player, self.library, plan)
         self.multisync = MultiSync(self.director, self.player, self.library, plan)
         self.recording = Recording(engine, self.player.source, self.library, plan)
+        self._mishaps = Mishaps()
         self.library.on_change, self.library.told = self._files_changed, self.player.findings
 
     def replan(self, plan: Plan, now: float) -> None:
@@ -48,19 +50,25 @@ class Shows:
 
     @asynccontextmanager
     async def running(self, presence: Presence) -> AsyncIterator[None]:
-        parts = self.library, self.director, self.audio, self.recording
-        async with asyncio.TaskGroup() as group:
-            tasks = list(map(group.create_task, (self.multisync.run(presence), *(part.run() for part in parts))))
-            try:
-                yield
-            finally:
-                self.holds.release_all()
-                self.player.stop()
-                for task in tasks:
-                    task.cancel()
+        presence.subscribe("fpp", self.multisync.take)
+        runs = {
+            "MultiSync": lambda: self.multisync.run(presence),
+            "Reading the shows folder": self.library.run,
+            "The schedule": self.director.run,
+            "The audio": self.audio.run,
+        }
+        tasks = [asyncio.create_task(self._mishaps.keep_running(*each)) for each in runs.items()]
+        try:
+            yield
+        finally:
+            self.holds.release_all()
+            self.player.stop()
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(self.recording.stop(), *tasks, return_exceptions=True)
 
     def findings(self, now: float) -> list[Finding]:
-        parts = self.player, self.library, self.audio, self.multisync, self.recording
+        parts = self.player, self.library, self.audio, self.multisync, self.recording, self._mishaps
         found = [finding for part in parts for finding in part.findings(now)]
         if self._plan.settings.schedule:
             found += (*self.clock.findings(), *self.director.schedule.findings(self.clock.now()))

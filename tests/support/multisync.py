@@ -39,7 +39,7 @@ class Switch:
 
     def _deliver(self, datagram, source, address):
         if node := self.nodes.get(address):
-            node.on_packet(datagram, (source, 32320, 2), node.now)
+            node.multisync.take(datagram, (source, 32320, 2), node.now)
 
     async def fpp_plays(self, name, frames, *, first=0, rate=1.0, jitter_s=0.0, source=MASTER, stops=True):
         """As FPP does, at 25 ms a frame. From a later frame than 0, only the syncs come."""
@@ -69,7 +69,7 @@ class Member(Auditorium):
         self.interfaces = [Interface(2, "eth0", (IPv4Interface(f"{self.address}/24"),), False)]
         self.multisync = MultiSync(self.director, self.player, self, self.plan)
         self._syncing = asyncio.create_task(self.multisync.run(self))
-        self.on_packet, switch.nodes[self.address] = lambda *_: None, self
+        switch.nodes[self.address] = self
 
     def become(self, role, keys=""):
         self.change(f'{self._head}multisync = "{role}"\n{keys}')
@@ -77,9 +77,6 @@ class Member(Auditorium):
 
     def kill(self):
         del self._switch.nodes[self.address]
-
-    def subscribe(self, _port, on_packet):
-        self.on_packet = on_packet
 
     def send(self, _port, datagram, peer):
         if self._switch.nodes.get(self.address) is self:

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import functools
+import math
 import selectors
 from datetime import datetime
 from types import SimpleNamespace
@@ -20,7 +21,7 @@ from tests.support.reception import Desk, settings
 
 BLACK = "black"
 _CLOCKED = ("sources.shows.cue", "sources.shows.player", "sources.shows.director", "engine.timer")
-_CLOCKED += ("sources.shows.leader", "sources.shows.follower", "sources.shows.holds")
+_CLOCKED += ("sources.shows.leader", "sources.shows.follower", "sources.shows.holds", "sources.shows.mishaps")
 
 
 class _Loop(asyncio.SelectorEventLoop):
@@ -45,6 +46,21 @@ class _Loop(asyncio.SelectorEventLoop):
         return self.create_task(in_its_turn())
 
 
+class _Alarm:
+    """By the loop's clock, as the kernel's knows nothing of that."""
+
+    def __init__(self, ring):
+        self._ring, self._timer = ring, None
+
+    def set(self, wait_s):
+        if self._timer:
+            self._timer.cancel()
+        self._timer = asyncio.get_running_loop().call_later(wait_s, self._ring) if wait_s < math.inf else None
+
+    def close(self):
+        self.set(math.inf)
+
+
 def simulated(test):
     """Runs an async test on such a loop."""
 
@@ -55,6 +71,7 @@ def simulated(test):
             loop.set_exception_handler(lambda _, context: failures.append(context))
             for module in _CLOCKED:
                 stack.enter_context(mock.patch(f"node.{module}.monotonic", loop.time))
+            stack.enter_context(mock.patch("node.sources.shows.cue.Alarm", _Alarm))
             runner.run(test(*arguments, **keywords))
             assert not failures
 

@@ -1,18 +1,20 @@
 """A clip at play. The frame to show is a function of the clock, so a stall corrects itself."""
 
-import asyncio
 import math
 from collections.abc import Callable
 from time import monotonic
 
 from node.settings.plan import Plan
+from node.sources.shows.alarm import Alarm
 from node.sources.shows.clip import Clip
 from node.sources.shows.fade import STEP_S, Fade
+from node.sources.shows.mishaps import as_refusal
 from node.sources.shows.own_source import OwnSource
 from node.sources.shows.playhead import Playhead
 
-_EARLY_S = 0.001  # the loop's timers round to milliseconds, either way
+_EARLY_S = 0.0002  # a frame this near is not worth another wake-up, as when the playhead's rate has changed
 _SHORTEST_STEP_S = 0.005
+_AFTER_MISHAP_S = 0.1  # or an item on repeat would fail as fast as it opens
 _BENEATH_S = 0.1  # a picture is offered at least this often beside a sender, as only fresh levels take over
 
 
@@ -20,22 +22,19 @@ class Cue:
     def __init__(self, clip: Clip, length_s: float, source: OwnSource, on_end: Callable[[], object]) -> None:
         self.clip, self.length_s, self._source, self._on_end = clip, length_s, source, on_end
         self.playhead = Playhead(0, monotonic(), self.refresh)
-        self._loop = asyncio.get_running_loop()
-        self._timer: asyncio.Handle | None = None
+        self._alarm: Alarm | None = Alarm(self._tick)
         self._shown: int | None = None
-        self._is_on = False
         self.fade: Fade | None = None  # in from the scene before
 
     def start(self, position_s: float, now: float) -> None:
-        self._is_on, self.clip.on_ready, self._source.on_rival = True, self.refresh, self.refresh
+        self.clip.on_ready = self._source.on_rival = self.refresh
         self.playhead.move(position_s, now)
         self._tick()
 
     def refresh(self) -> None:
         """Shows its picture anew, in the event loop's next turn."""
         self._shown = None
-        if self._is_on:
-            self._wake(self._loop.call_soon(self._tick))
+        self._wake_in(0)
 
     def replan(self, plan: Plan) -> None:
         self.clip.replan(plan)
@@ -50,22 +49,30 @@ class Cue:
         return lambda now: clip.picture(int(max(0.0, playhead.at(now)) / clip.step_s)) or last
 
     def close(self) -> None:
-        self._is_on = False
-        self._wake(None)
+        if self._alarm:
+            self._alarm.close()
+        self._alarm = None
         self.clip.close()
 
-    def _wake(self, timer: asyncio.Handle | None) -> None:
-        if self._timer:
-            self._timer.cancel()
-        self._timer = timer
+    def _wake_in(self, wait_s: float) -> None:
+        if self._alarm:
+            self._alarm.set(wait_s)
 
     def _tick(self) -> None:
+        try:
+            wait_s = self._show()
+        except Exception as error:
+            self.clip.failure, wait_s = as_refusal(error, f"Playing {self.clip.name}"), _AFTER_MISHAP_S
+        self._wake_in(math.inf if wait_s is None else wait_s)
+        if wait_s is None:
+            self._on_end()
+
+    def _show(self) -> float | None:
+        """Returns the time until the next frame; None at the end."""
         now, clip, playhead = monotonic(), self.clip, self.playhead
         position_s = max(0.0, playhead.at(now + _EARLY_S))
         if position_s >= self.length_s or clip.failure:
-            self._wake(None)
-            self._on_end()
-            return
+            return None
         frame = int(position_s / clip.step_s)
         if self.fade:
             self.fade, self._shown = None if self.fade.is_over(now) else self.fade, None
@@ -78,4 +85,4 @@ class Cue:
             wait_s = min(wait_s, STEP_S)
         if any(each.rivals for each in self._source.streams):
             wait_s, self._shown = min(wait_s, _BENEATH_S), None
-        self._wake(self._loop.call_later(max(wait_s, _EARLY_S), self._tick) if wait_s < math.inf else None)
+        return wait_s

@@ -128,14 +128,21 @@ class Director:
     def _is_finishing(self) -> bool:
         return bool(self._player.programme and self._player.programme.is_finishing)
 
+    @property
+    def _is_slot_wanted(self) -> bool:
+        return bool(self.slot and self.slot.key != self._kept.stopped_slot)
+
     def _wanted(self) -> Iterator[tuple[Origin, str]]:
-        if self.slot and self.slot.key != self._kept.stopped_slot:
+        if self.slot and self._is_slot_wanted:
             yield "schedule", self.slot.play
         if self._settings.shows.idle:
             yield "idle", self._settings.shows.idle
 
     async def _settle(self) -> None:
         self._follow_clock()
+        is_paused = self._player.cue and self._player.cue.playhead.is_paused
+        if self._is_finishing and is_paused and self._is_slot_wanted and not self._player.is_moving_on:
+            self._let_go(False)  # or it would keep every later slot waiting
         if self.origin in ("hand", "leader") or (self.origin and self._is_finishing):
             return
         if self.is_led and not self._player.programme:

@@ -1,7 +1,6 @@
 """What a follower plays for its leader's items: which of its own files, and in what order."""
 
 import asyncio
-from collections import deque
 from contextlib import suppress
 
 from node.base.errors import Refused
@@ -27,7 +26,7 @@ class Followed(Programme):
 
     def announce(self, take: Take | None, item: Item | None) -> None:
         self.announced = take if item else None
-        self._ahead = deque([Entry(item, "items", 0)] if item else [])
+        self._commit([Entry(item, "items", 0)] if item else [], True)
 
     def advance(self) -> None:
         super().advance()

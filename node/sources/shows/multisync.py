@@ -73,7 +73,6 @@ class MultiSync:
 
     async def run(self, presence: Presence) -> None:
         """For as long as the node runs."""
-        presence.subscribe("fpp", self._take)
         while True:
             self._has_new_role.clear()
             self._choose_role(presence)
@@ -97,7 +96,7 @@ class MultiSync:
                 follower = Follower(self._director, player, self._library, plan)
                 self._following = Following(presence, plan, player, follower)
 
-    def _take(self, datagram: object, peer: Peer, now: float) -> None:
+    def take(self, datagram: object, peer: Peer, now: float) -> None:
         """Linux gives no sender to what is multicast on loopback by a machine with no other address."""
         if (role := self._leading or self._following) and isinstance(datagram, bytes) and peer[0] != "0.0.0.0":
             role.take(datagram, peer, now)

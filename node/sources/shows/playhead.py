@@ -25,8 +25,12 @@ class Playhead:
         return self._position_s + passed_s * self._rate + self._slewed_s * min(1.0, max(0.0, passed_s / _SLEW_S))
 
     def wait_s(self, position_s: float, now: float) -> float:
-        """About how long it takes to get there. It may be too little, but never too much."""
-        return (position_s - self.at(now)) / (self._rate + max(0.0, self._slewed_s) / _SLEW_S)
+        """How long it takes to get there while it runs."""
+        way_s, slewing_s = position_s - self.at(now), max(0.0, self._since_s + _SLEW_S - now)
+        speed = self._rate + self._slewed_s / _SLEW_S
+        if way_s < speed * slewing_s:
+            return way_s / speed if way_s > 0 else 0.0
+        return slewing_s + (way_s - speed * slewing_s) / self._rate
 
     def move(self, position_s: float, now: float) -> None:
         self._position_s, self._since_s, self._slewed_s, self._readings = position_s, now, 0.0, 0

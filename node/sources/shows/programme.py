@@ -2,6 +2,7 @@
 
 import random
 from collections import deque
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from node.settings.scene_model import SceneSettings
@@ -30,8 +31,7 @@ class Programme:
         self.is_finishing = False
         self.fade_s: float | None = None  # into its first item, in place of that scene's own
         self._behind = deque[Entry](maxlen=MAX_ITEMS)
-        self._ahead = deque([*self._part("lead_in"), *self._pass()])
-        self._has_lead_out = False  # among those
+        self._commit([*self._part("lead_in"), *self._pass()], False)
 
     @classmethod
     def of_one(cls, what: str | Item, origin: Origin, repeat: bool) -> "Programme":
@@ -51,7 +51,7 @@ class Programme:
             if self.repeat:
                 self._ahead += self._pass()
             else:
-                self._add_lead_out()
+                self._ahead, self._has_lead_out = deque(self._part("lead_out")), True
         return self._ahead[0] if self._ahead else None
 
     def advance(self) -> None:
@@ -59,29 +59,33 @@ class Programme:
         if self.current:
             self._behind.append(self.current)
         self.current = self._ahead.popleft()
+        self._commit(self._ahead, self._has_lead_out)
 
     def skip(self) -> None:
         """The upcoming entry cannot be played."""
         self._ahead.popleft()
 
+    def reconsider(self) -> None:
+        """Takes back what was skipped or added since the current entry began, as files or playlist have changed."""
+        self._ahead, self._has_lead_out = deque(self._committed[0]), self._committed[1]
+
     def step_back(self) -> None:
         """Makes the entry before the current one the upcoming one; with none before it, the current one."""
-        if self.current:
-            self._ahead.appendleft(self.current)
-        if self._behind:
-            self._ahead.appendleft(self._behind.pop())
+        ahead, has_lead_out = self._committed
+        again = self._behind.pop() if self._behind else None, self.current
+        self._commit([*filter(None, again), *ahead], has_lead_out)
         self.current = None
 
     def finish(self) -> None:
         """After the current entry comes only the lead-out."""
         self.is_finishing = True
-        self._ahead = deque(each for each in self._ahead if each.part == "lead_out")
-        if not self._has_lead_out:
-            self._add_lead_out()
+        ahead, has_lead_out = self._committed
+        left = (each for each in ahead if each.part == "lead_out")
+        self._commit(left if has_lead_out else self._part("lead_out"), True)
 
-    def _add_lead_out(self) -> None:
-        self._ahead += self._part("lead_out")
-        self._has_lead_out = True
+    def _commit(self, ahead: Iterable[Entry], has_lead_out: bool) -> None:
+        self._committed: tuple[tuple[Entry, ...], bool] = tuple(ahead), has_lead_out
+        self.reconsider()
 
     def _part(self, part: str) -> list[Entry]:
         return [Entry(item, part, index) for index, item in enumerate(getattr(self.playlist, part))]

@@ -21,6 +21,7 @@ from node.settings.plan.output import OutputPlan
 from node.settings.plan.show import ShowPatch
 from node.sources.shows.catalogue import some_of
 from node.sources.shows.library import Library
+from node.sources.shows.mishaps import as_refusal
 from node.sources.shows.own_source import OwnSource
 from node.sources.shows.sampler import STEP_MS, Sampler
 from outputs.findings import Finding
@@ -103,13 +104,6 @@ class Recording:
             return _faults(self._take)
         return self._faults if now - self._faults_s < _FINDING_S else []
 
-    async def run(self) -> None:
-        """For as long as the node runs."""
-        try:
-            await asyncio.Future()
-        finally:
-            await self.stop()
-
     async def _write(self, take: _Take) -> None:
         """In a thread of its own, so that it waits for no other work."""
         thread, sampler, file = ThreadPoolExecutor(1, "recording"), take.sampler, take.file
@@ -126,8 +120,8 @@ class Recording:
                     await in_thread(file.write, pictures, is_last)
                 if file.is_listed != was_listed and not is_last:
                     self._library.changed()
-        except Refused as refused:
-            take.why = refused
+        except Exception as error:
+            take.why = as_refusal(error, "Writing it")
         finally:
             await in_thread(file.close)
             thread.shutdown(wait=False)

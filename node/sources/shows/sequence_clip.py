@@ -13,9 +13,11 @@ from pathlib import Path
 from node.base.errors import Refused
 from node.settings.plan import Plan
 from node.sources.shows.clip import Clip
+from node.sources.shows.mishaps import as_refusal
 from node.sources.shows.sequence_file import Selection, SequenceFile
 
 _AHEAD_S, _AHEAD_BYTES, _FEWEST_AHEAD = 1.0, 3_000_000, 4  # enough for an SD card's hiccup
+_SHORTEST_S = 0.1  # or one frame on repeat would take a small board's whole core
 
 
 async def open_sequence(path: Path, plan: Plan, position_s: float) -> Clip:
@@ -93,13 +95,13 @@ class _SequenceClip(Clip):
             with SequenceFile(self.path, self.name) as file:
                 header, file.between = file.header, self._give_way
                 self.media, self.step_s, self._frames = header.media, header.step_ms / 1000, header.frames
-                self.length_s = header.frames * header.step_ms / 1000
+                self.length_s = max(header.frames * header.step_ms / 1000, _SHORTEST_S)
                 frame = int(position_s / self.step_s) if 0 < position_s < self.length_s else 0
                 with self._turn:
                     self._first = self._asked = min(frame, self._frames - 1)
                 self._decode(file)
-        except Refused as refused:
-            self.failure = refused
+        except Exception as error:
+            self.failure = as_refusal(error, f"Decoding {self.name}")
             self._tell()
 
     def _decode(self, file: SequenceFile) -> None:

@@ -115,3 +115,24 @@ async def test_idle_fills_a_slot_whose_files_are_missing_until_they_come():
     room.files = FILES
     await room.watch(5)
     assert room.order == "ia"
+
+
+@simulated
+async def test_a_last_item_that_is_left_paused_does_not_keep_the_next_slot_waiting():
+    room = room_at(10, evening('stop = "after_item"'))
+    await room.watch(11)
+    room.player.pause(True)
+    await room.watch(5)
+    assert room.order == "aba"
+    room.set_clock("2027-12-05T12:00:10Z")
+    await room.watch(6)
+    assert room.order == "abaab"
+
+
+@simulated
+async def test_an_item_that_is_paused_at_its_slots_end_gives_way_to_the_lead_out():
+    room = room_at(18, evening('stop = "after_item"\n[[schedule]]\nplay = "wish"\nstart = "12:00"\nend = "13:00"'))
+    await room.watch(1)
+    room.player.pause(True)
+    await room.watch(5)
+    assert room.order == "aow"

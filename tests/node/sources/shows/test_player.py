@@ -1,5 +1,7 @@
 """Sequences and playlists, played by hand."""
 
+from unittest import mock
+
 import pytest
 
 from node.base.errors import Refused
@@ -170,3 +172,53 @@ async def test_a_save_does_not_break_the_show_and_a_changed_playlist_applies_fro
 def test_a_bad_playlist_is_refused(keys, cause):
     with pytest.raises(BadSettings, match=cause):
         compile_text(settings(keys=keys))
+
+
+@simulated
+async def test_the_next_item_plays_if_its_file_comes_in_time():
+    room = await playing(playlist('"a", "late", "c"'))
+    await room.watch(0.4)
+    room.files["late"] = 1.0
+    room.player.reopen()
+    await room.watch(3)
+    assert room.order == "alc-" and not room.player.findings(room.now)
+
+
+@simulated
+async def test_a_playlist_that_is_changed_during_its_last_item_applies_from_the_next():
+    room = await playing(playlist('"a", "b"'), repeat=True)
+    await room.watch(1.4)
+    room.change(playlist('"c"'))
+    await room.watch(2)
+    assert room.order == "abcc"
+
+
+@simulated
+async def test_damage_in_mid_play_stays_a_finding_while_it_repeats():
+    room = await playing("", "long", repeat=True)
+    await room.watch(1)
+    room.player.cue.clip.failure = Refused("bad_sequence", "long is damaged.", "Upload it again.")
+    await room.watch(1)
+    assert [each.message for each in room.player.findings(room.now)] == [
+        "long is damaged. It was not played to its end."
+    ]
+
+
+@simulated
+async def test_a_repeating_playlist_whose_files_all_go_ends_in_black():
+    room = await playing(playlist(), repeat=True)
+    await room.watch(0.4)
+    room.files.clear()
+    room.player.reopen()
+    await room.watch(2)
+    assert room.order == "a-" and len(room.player.findings(room.now)) == 3
+
+
+@simulated
+async def test_frames_cost_one_wake_up_each_while_the_playhead_slews():
+    room = await playing("", "long")
+    cue = room.player.cue
+    with mock.patch.object(cue, "_show", wraps=cue._show) as wake_up:
+        cue.playhead.match(0.2, 1.01, room.now)
+        await room.watch(2)
+    assert wake_up.call_count == room.frames[-1][1] == len(room.frames) - 1 == 88

@@ -175,14 +175,11 @@ async def running(desk):
     return desk
 
 
-async def test_it_can_be_played_at_any_time_and_a_stop_of_the_node_ends_it(studio):
+async def test_it_can_be_played_at_any_time_and_a_stop_saves_the_rest(studio):
     desk = await running(studio())
-    run = asyncio.create_task(desk.recording.run())
     with SequenceFile(desk.path) as sequence:
         assert list(sequence.frames([range(1200)])) == [A] * 120
-    await asyncio.sleep(0)
-    run.cancel()
-    await asyncio.wait([run])
+    await desk.recording.stop()
     assert read(desk.path.read_bytes()).frames == [A] * 131
 
 

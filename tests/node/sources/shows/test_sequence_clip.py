@@ -55,6 +55,12 @@ async def test_it_opens_with_its_picture_ready(path, position_s, frame):
         assert (clip.name, clip.media, clip.length_s, clip.step_s) == ("song.fseq", "song.mp3", 5, 0.025)
 
 
+async def test_a_very_short_one_holds_its_last_frame_for_a_tenth_of_a_second(path):
+    path.write_bytes(fseq(FRAMES[:2], 1))
+    with closing(await open_sequence(path, plan(), 0)) as clip:
+        assert clip.length_s == 0.1 and await shown(clip, 99) == ours(1)
+
+
 async def test_any_frame_follows_any_other(path):
     with closing(await open_sequence(path, plan(), 0)) as clip:
         for frame in [*range(200), *range(199, 140, -1), *random.Random(1).choices(range(200), k=100)]:
