@@ -26,7 +26,7 @@ export RUSTUP_HOME := $(CURDIR)/.rust/rustup
 export PATH := $(CARGO_HOME)/bin:$(PATH)
 endif
 
-.PHONY: run build firmware wheels test test-system test-venue test-home-assistant test-aarch64 fuzz lint bench reference clean
+.PHONY: run build firmware wheels test test-system test-venue test-rdm test-home-assistant test-aarch64 fuzz lint bench reference clean
 
 run: build  ## the default node, or `make run FILE=node.toml`
 	@$(BIN)/pixelnode run $(FILE)
@@ -55,6 +55,10 @@ test-system: .venv/.dev build  ## needs root and the programs that .ci/run insta
 
 test-venue: .venv/.dev  ## the Docker images; needs root, Docker, debootstrap and qemu-user-static
 	$(BIN)/pytest -q tests/venue
+
+test-rdm: .venv/.dev build  ## OLA's RDM responder tests, fetched for each run; needs root, Debian and its ola
+	export RDM_SUITE=$$(mktemp -d) && trap 'rm -rf "$$RDM_SUITE"' EXIT && tests/rdm_suite/fetch $$RDM_SUITE && \
+		$(BIN)/pip install --quiet --target $$RDM_SUITE/python numpy && $(BIN)/pytest -q -s tests/rdm_suite
 
 test-home-assistant: .venv/.dev build $(HOME_ASSISTANT)/.installed  ## needs root, mosquitto, micromamba and 1 GB
 	HOME_ASSISTANT=$(HOME_ASSISTANT) unshare --net sh -ec 'ip link set lo up; $(BIN)/pytest -q -s tests/home_assistant'

@@ -3,7 +3,7 @@
 import struct
 from dataclasses import dataclass
 
-from protocols import artnet_discovery
+from protocols import artnet_discovery, rdm
 from protocols.lengths import level_count
 from protocols.rejects import TOO_SHORT, Reject, foreign, malformed
 
@@ -34,14 +34,16 @@ class Sync:
 _SYNC = Sync()
 
 
-def parse(datagram: bytes) -> Dmx | Sync | artnet_discovery.Packet | Reject:
+def parse(datagram: bytes) -> Dmx | Sync | artnet_discovery.Packet | rdm.Packet | Reject:
     """The version of levels and syncs is passed over: every one has laid them out alike."""
     if len(datagram) < 10 or not datagram.startswith(_ID):
         return TOO_SHORT if _ID.startswith(datagram[:8]) else foreign("Art-Net", "ID")
     opcode = datagram[8] | datagram[9] << 8
     if opcode == _OP_SYNC:
         return _SYNC
-    return _parse_dmx(datagram) if opcode == _OP_DMX else artnet_discovery.parse(opcode, datagram)
+    if opcode == _OP_DMX:
+        return _parse_dmx(datagram)
+    return rdm.parse(opcode, datagram) if opcode in rdm.OPCODES else artnet_discovery.parse(opcode, datagram)
 
 
 def _parse_dmx(datagram: bytes) -> Dmx | Reject:

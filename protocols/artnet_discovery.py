@@ -70,6 +70,7 @@ class Port:
     outputting: bool = False
     merging: bool = False
     ltp: bool = False
+    rdm: bool = False
 
 
 @dataclass(slots=True)
@@ -86,6 +87,7 @@ class PollReply:
     readdressed: bool = False  # over the network
     dark_on_loss: bool = False
     refresh_hz: int = 0
+    rdm: bool = False
 
 
 Packet = Poll | PollReply | Address
@@ -122,6 +124,8 @@ def _parse_reply(datagram: bytes) -> PollReply | Reject:
         return TOO_SHORT
     reply = datagram.ljust(239, b"\0")
     base = (reply[18] & 0x7F) << 8 | (reply[19] & 15) << 4
+    ports = zip(reply[174:178][: reply[173]], reply[182:186], reply[190:194], reply[213:217], strict=False)
+    rdm = bool(reply[23] & 0x02)
     return PollReply(
         address=IPv4Address(reply[10:14]),
         mac=reply[201:207],
@@ -130,8 +134,8 @@ def _parse_reply(datagram: bytes) -> PollReply | Reject:
         report=_text(reply[108:172]),
         bind_index=reply[211] or 1,
         ports=[
-            Port(base | universe & 15, bool(good & 0x80), bool(good & 0x08), bool(good & 0x02))
-            for kind, good, universe in zip(reply[174:178][: reply[173]], reply[182:186], reply[190:194], strict=False)
+            Port(base | universe & 15, bool(good & 0x80), bool(good & 0x08), bool(good & 0x02), rdm and more < 0x80)
+            for kind, good, universe, more in ports
             if kind & _OUTPUT
         ],
         firmware=int.from_bytes(reply[16:18]),
@@ -139,6 +143,7 @@ def _parse_reply(datagram: bytes) -> PollReply | Reject:
         readdressed=reply[23] & 0x30 == 0x20,
         dark_on_loss=reply[217] & 0xC0 == 0x40,
         refresh_hz=int.from_bytes(reply[226:228]),
+        rdm=rdm,
     )
 
 
@@ -153,7 +158,7 @@ def build_reply(reply: PollReply) -> bytes:
         10: reply.address.packed + PORT.to_bytes(2, "little") + reply.firmware.to_bytes(2),
         18: [ports[0].universe >> 8, ports[0].universe >> 4 & 15] if ports else [],
         20: _UNREGISTERED_OEM.to_bytes(2),
-        23: [(0x40 if reply.locating else 0xC0) | (0x20 if reply.readdressed else 0x10)],
+        23: [(0x40 if reply.locating else 0xC0) | (0x20 if reply.readdressed else 0x10) | 0x02 * reply.rdm],
         26: cut(reply.short_name, 17),
         44: cut(reply.long_name, 63),
         108: cut(reply.report, 63),
@@ -165,7 +170,7 @@ def build_reply(reply: PollReply) -> bytes:
         190: [port.universe & 255 for port in ports],
         201: reply.mac + reply.address.packed,
         211: [reply.bind_index, 0x09 | 0x20 * reply.locating],  # web UI; 15-bit addresses; squawking
-        213: [0xB0] * len(ports),  # no RDM, and none of its discovery
+        213: [0x30 if port.rdm else 0xB0 for port in ports],  # RDM's discovery never runs
         217: [0x40 * reply.dark_on_loss],
         226: min(reply.refresh_hz, 0xFFFF).to_bytes(2),
     }

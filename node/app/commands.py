@@ -6,9 +6,9 @@ A command that is refused raises UserError, and has changed nothing. Who may ask
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
-from functools import partial
+from functools import cached_property, partial
 from time import monotonic
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from node.app.art_address import ArtAddress, Readdressing
 from node.app.changes import Change
@@ -30,6 +30,9 @@ from node.settings.output_model import Name, Percent
 from node.settings.plan import Plan
 from node.settings.problems import BadSettings, KeyPath, Problem, unknown
 from node.settings.table import Table, setting
+
+if TYPE_CHECKING:
+    from node.app.rdm.commands import RdmCommands
 
 _log = logging.getLogger("pixelnode")
 
@@ -76,7 +79,7 @@ class Commands:
         self.refuse_if_locked()
         is_on = self._node.test_pattern.pattern == "identify"
         if on and not is_on:
-            self._start_test(Test(pattern="identify", seconds=60, level=25))
+            self._blink(())
         elif is_on and not on:
             self.stop_test()
 
@@ -177,6 +180,15 @@ class Commands:
         if asked.locate is not None:
             self.locate(asked.locate)
         self._readdressing.obey(asked, address, now, then)
+
+    @cached_property
+    def rdm(self) -> "RdmCommands":
+        from node.app.rdm.commands import RdmCommands
+
+        return RdmCommands(self._node, self._editor, self._blink)
+
+    def _blink(self, outputs: tuple[str, ...]) -> None:
+        self._start_test(Test(pattern="identify", outputs=outputs, seconds=60, level=25))
 
     def _start_test(self, test: Test) -> None:
         numbered = enumerate(self._node.live_outputs, 1)

@@ -116,10 +116,33 @@ class Editor:
                     await asyncio.to_thread(store.save, self._path, text, self._stored, self._node.saved.encoding)
                     self._stored = text
                 except UserError as error:
-                    cause = str(error).replace(" Nothing has changed.", "")
-                    self._refusals = [Finding("not_saved", f"A change by {by} lasts only until a restart.", cause)]
+                    self._note_unsaved(by, error)
 
         self._later(asyncio.create_task(save()))
+
+    async def apply_unsaved(self, changes: Iterable[tuple[KeyPath, object]], to: Plan) -> None:
+        """For changes that come too fast for the disk and the log: `save_applied` tells both of them later."""
+        async with self._turn:
+            if self._node.plan is not to:
+                raise Refused("stale", "Someone else changed the settings at the same moment.", "Try again.")
+            text, plan = await self.check(lambda text: with_changes(text, changes))
+            self._node.refuse_if_locked()
+            self._node.saved = Decoded(text, self._node.saved.encoding)
+            self._run(plan)
+
+    async def save_applied(self, by: str) -> None:
+        async with self._turn:
+            _log.info("Settings changed by %s.", by)
+            if (saved := self._node.saved).text != self._stored:
+                try:
+                    await asyncio.to_thread(store.save, self._path, saved.text, self._stored, saved.encoding)
+                    self._stored, self._refusals = saved.text, []
+                except UserError as error:
+                    self._note_unsaved(by, error)
+
+    def _note_unsaved(self, by: str, error: UserError) -> None:
+        cause = str(error).replace(" Nothing has changed.", "")
+        self._refusals = [Finding("not_saved", f"A change by {by} lasts only until a restart.", cause)]
 
     def _later(self, task: asyncio.Task[None]) -> None:
         self._tasks.add(task)

@@ -103,6 +103,16 @@ class State:
         self._stored["clock"] = clock
 
     @property
+    def rdm_devices(self) -> list[list[int]]:
+        """For each output, its number and two marks to know it by."""
+        rows = stored if isinstance(stored := self._stored.get("rdm_devices"), list) else []
+        return [row for row in rows if isinstance(row, list) and list(map(type, row)) == [int] * 3]
+
+    @rdm_devices.setter
+    def rdm_devices(self, rows: list[list[int]]) -> None:
+        self._stored["rdm_devices"] = rows
+
+    @property
     def master(self) -> float:
         """The share of the light that blackout and the master level leave."""
         return 0 if self.blackout else self.master_percent / 100
@@ -137,7 +147,7 @@ class State:
         except OSError as error:
             message = (
                 f"Cannot write {self.path}: {error.strerror}. "
-                "The access code, the lock, blackout and the master level last only until a restart."
+                "The access code, the lock, blackout, the master level and RDM's UIDs last only until a restart."
             )
             self.findings = [Finding("state_not_saved", message, "Name a folder that the node may write with --state.")]
 

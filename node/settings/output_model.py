@@ -2,16 +2,30 @@
 
 import unicodedata
 from itertools import permutations
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
+from pydantic_core import ErrorDetails
 
-from node.settings.kinds import AnyTable, Between, DeviceName, Hex, Many, PerColour, Span, Switch, Text, Word
+from node.settings.kinds import (
+    AnyTable,
+    Between,
+    Check,
+    DeviceName,
+    Hex,
+    Invalid,
+    Many,
+    PerColour,
+    Span,
+    Switch,
+    Text,
+    Word,
+)
 from node.settings.table import Table, setting
 from outputs.chip import COLOURS
 from outputs.chips import CHIPS
 from outputs.drivers import installed
-from protocols import artnet, sacn
+from protocols import artnet, rdm, sacn
 
 MAX_CHANNELS = 1 << 20
 MAX_SHOW_CHANNELS = 1 << 24  # a sparse sequence's ranges have three bytes
@@ -41,6 +55,19 @@ _Volts = Annotated[float, Between(1, 60)]
 _IdleMa = Annotated[float, Between(0, 100)]
 # With three figures, white is the highest, so that the estimate errs on the safe side.
 _LitMa = Annotated[tuple[Annotated[float, Between(0.1, 5000)], ...], PerColour(white=max)]
+
+
+class _Label(Text):
+    """Kept as a console sent it: it may be empty, or end in spaces."""
+
+    def bounds(self) -> dict[str, Any]:
+        return {"max_length": self.longest, "pattern": "^[ -~]*$"}
+
+    def read(self, written: object, check: Check) -> object:
+        return check(written) if isinstance(written, str) else super().read(written, check)
+
+    def explain(self, written: object, error: ErrorDetails) -> Exception:
+        return Invalid("RDM cannot carry this.", f"Write up to {self.longest} characters of ASCII, with no accents.")
 
 
 class ChipSettings(Table, frozen=True):
@@ -192,6 +219,9 @@ class OutputSettings(Colour, Shape, InShow, Start, DriverSettings, frozen=True):
         "The bit timing: with the widest margins, or with the datasheet's shortest period.", "safest"
     )
     inverted: Switch = setting("Whether an inverter sits between the device and the first pixel.", False)
+    rdm_label: Annotated[str, _Label(rdm.MAX_TEXT)] | None = setting(
+        "What consoles call it over RDM. Default: its name.", None
+    )
     strings: Annotated[tuple[StringSettings, ...], Many(MAX_STRINGS), _TAKES_OVER] = setting(
         "The props on the output, in wiring order.", ()
     )

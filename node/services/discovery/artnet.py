@@ -89,6 +89,7 @@ class ArtNetResponder:
             readdressed=snapshot.artnet_moved_by != 0,
             dark_on_loss=bool(outputs) and all(output.settings.on_loss != "hold" for output in outputs),
             refresh_hz=int(min((output.max_fps for output in outputs), default=0)),
+            rdm=snapshot.plan.settings.inputs.artnet.rdm,
         )
         return build_reply(reply)
 
@@ -118,4 +119,6 @@ class ArtNetResponder:
             outputting=working and bool(streams),
             merging=any(stream.merging and stream.source.protocol == "artnet" for stream in streams),
             ltp=snapshot.artnet_merge == "ltp",
+            rdm=snapshot.plan.settings.inputs.artnet.rdm
+            and any(snapshot.plan.outputs[index].is_rdm_device for index in self.binds.outputs[universe]),
         )

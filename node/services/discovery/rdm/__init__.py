@@ -1,0 +1,1 @@
+"""Answers RDM over Art-Net. Imported when it is first asked for."""
