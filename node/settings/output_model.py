@@ -1,5 +1,6 @@
 """The keys of an output, its strings and its chip."""
 
+import re
 import unicodedata
 from itertools import permutations
 from typing import Annotated, Any, Literal
@@ -35,12 +36,19 @@ MAX_STRINGS = 256
 ORDERS = tuple("".join(order) for order in (*permutations("RGB"), *permutations("RGBW"), *permutations(COLOURS)))
 _MODES = tuple(dict.fromkeys(mode for chip in CHIPS.values() for mode in chip.modes or ()))
 
+
+class _Order(Word):
+    def read(self, written: object, check: Check) -> object:
+        """Strips with two whites are sold as RGBWW or RGBCCT."""
+        return super().read(re.sub("(?i)WW|CCT", "WC", written) if isinstance(written, str) else written, check)
+
+
 Name = Annotated[str, Text(63)]
 # An accent may be typed as a character of its own, and must still match.
 SupplyName = Annotated[Name, AfterValidator(lambda name: unicodedata.normalize("NFC", name))]
 Amps = Annotated[float, Between(0.001, 10_000)]
 Percent = Annotated[int, Between(0, 100)]
-Order = Annotated[str, Word(ORDERS)]
+Order = Annotated[str, _Order(ORDERS)]
 Input = Annotated[Literal["rgb", "rgbw", "rgbww", "rgb16", "rgbw16", "rgbww16"], Word()]
 Slot = Annotated[int, Between(1, 512)]
 SacnUniverse = Annotated[int, Between(1, sacn.MAX_UNIVERSE)]

@@ -11,6 +11,8 @@ from tests.node.settings.plan.test_more_chips import latched, planned
     [
         ("", "0102030405", "0102030405"),
         ('colour_order = "grbcw"', "0102030405", "0201030504"),
+        ('colour_order = "GRBww"', "0102030405", "0201030405"),
+        ('colour_order = "RGBCCT"', "0102030405", "0102030405"),
         ('input = "rgbww16"', "01010202030304040505", "0102030405"),
         ('input = "rgbw"', "01020304", "0102030404"),
         ('input = "rgbw"\nwhite_balance = [100, 100, 100, 100, 0]', "01020304", "0102030400"),
