@@ -9,11 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from node.app.state import State
-from node.settings.output_model import DRIVER_KEYS
 from node.settings.plan import OutputPlan
 from protocols.rdm import ALL_DEVICES, PROTOTYPE
-
-_PLUG_KEYS = [key for key in DRIVER_KEYS if key in ("device", "lane", "pin")]
 
 
 class _Marks(NamedTuple):
@@ -24,7 +21,8 @@ class _Marks(NamedTuple):
 
     @classmethod
     def of(cls, output: OutputPlan) -> "_Marks":
-        plug = [output.settings.driver, *(getattr(output.settings, key) for key in _PLUG_KEYS)]
+        settings = output.settings
+        plug = settings.driver, settings.device, settings.lane, settings.gpio
         return cls(zlib.crc32(ascii(plug).encode()), zlib.crc32(ascii(output.name).encode()))
 
 
