@@ -1,4 +1,4 @@
-"""Retakes the web UI's pictures in docs/ from a real node and Chromium. As root: .venv/bin/python -m scripts.screenshot"""
+"""Retakes the web UI's pictures in docs/. As root: .venv/bin/python -m scripts.screenshot"""
 
 import base64
 import colorsys
@@ -128,8 +128,8 @@ def scenes(browser: Browser, host: Host, target: Path) -> None:
         booth.run(BAR)
         page = booth.open("scenes", PHONE)
         press(page, "Play Sunset")
-        phones = []
-        for step in (lambda: None, lambda: press(page, "Edit Sunset"), page.get_by_label("Level", exact=True).focus):
+        phones, level = [], page.get_by_label("Level", exact=True)
+        for step in (lambda: page.evaluate("scrollTo(0, 0)"), lambda: press(page, "Edit Sunset"), level.focus):
             step()
             page.wait_for_timeout(1500)
             phones.append(f'<img src="data:image/png;base64,{base64.b64encode(page.screenshot()).decode()}">')
