@@ -17,15 +17,17 @@ impl Strand<'_> {
     }
 }
 
-/// Each byte's bits, highest first, in the place of the first pin.
-static SPREAD: [[u32; 8]; 256] = {
-    let (mut table, mut at) = ([[0; 8]; 256], 0);
+/// Each byte's bits, highest first, as the lowest bits of eight bytes.
+static SPREAD: [u64; 256] = {
+    let (mut table, mut at) = ([0; 256], 0);
     while at < 256 * 8 {
-        table[at / 8][at % 8] = ((at / 8) as u32 >> (7 - at % 8) & 1) << 1;
+        table[at / 8] |= ((at / 8) as u64 >> (7 - at % 8) & 1) << (8 * (at % 8));
         at += 1;
     }
     table
 };
+/// How many bytes of each strand are worked on at once, so that the work stays in the nearest cache.
+const PIECE: usize = 128;
 
 pub fn interleave(strands: &[Strand], words: &mut Vec<u32>) {
     let mut cuts: Vec<usize> = strands.iter().flat_map(|strand| [strand.delay_bytes, strand.end()]).collect();
@@ -34,16 +36,27 @@ pub fn interleave(strands: &[Strand], words: &mut Vec<u32>) {
     cuts.dedup();
     words.clear();
     for run in cuts.windows(2) {
-        let (from, to, head) = (run[0], run[1], words.len());
-        words.resize(head + 1 + 8 * (to - from), 0);
-        for strand in strands.iter().filter(|strand| (strand.delay_bytes..strand.end()).contains(&from)) {
-            words[head] |= 1 << strand.pin;
-            for (eight, &byte) in words[head + 1..].chunks_exact_mut(8).zip(&strand.bytes[from - strand.delay_bytes..])
-            {
-                let bits = SPREAD[usize::from(byte)].map(|bit| bit << strand.pin);
-                eight.iter_mut().zip(bits).for_each(|(word, bit)| *word |= bit);
-            }
+        let sending: Vec<_> = strands.iter().filter(|each| (each.delay_bytes..each.end()).contains(&run[0])).collect();
+        words.push(sending.iter().fold(0, |pins, strand| pins | 1 << strand.pin));
+        for from in (run[0]..run[1]).step_by(PIECE) {
+            push_piece(&sending, from, PIECE.min(run[1] - from), words);
         }
-        words[head + 8 * (to - from)] |= 1;
+        *words.last_mut().unwrap() |= 1;
     }
+}
+
+fn push_piece(strands: &[&Strand], from: usize, length: usize, words: &mut Vec<u32>) {
+    // A plane has the same byte of every word, so one operation places all eight bits of a strand's byte.
+    let mut planes = [[[0; 8]; PIECE]; 4];
+    for strand in strands {
+        let (plane, bit) = (usize::from(strand.pin + 1) / 8, (strand.pin + 1) % 8);
+        for (eight, &byte) in planes[plane].iter_mut().zip(&strand.bytes[from - strand.delay_bytes..][..length]) {
+            *eight = (u64::from_le_bytes(*eight) | SPREAD[usize::from(byte)] << bit).to_le_bytes();
+        }
+    }
+    let [a, b, c, d] = planes.each_ref().map(|plane| &plane.as_flattened()[..8 * length]);
+    words.extend(
+        (0..8 * length)
+            .map(|at| u32::from(a[at]) | u32::from(b[at]) << 8 | u32::from(c[at]) << 16 | u32::from(d[at]) << 24),
+    );
 }

@@ -102,4 +102,4 @@ def _call(fd: int, call: tuple[int, str], *fields: int) -> int:
     number, layout = call
     argument = struct.pack(layout, *fields)
     # The driver writes back as many bytes as the number that it returns, which may be more than it read.
-    return fcntl.ioctl(fd, 0x40006600 | len(argument) << 16 | number, bytearray(argument.ljust(128, b"\0")))
+    return int(fcntl.ioctl(fd, 0x40006600 | len(argument) << 16 | number, bytearray(argument.ljust(128, b"\0"))))

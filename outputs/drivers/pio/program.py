@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from operator import attrgetter
 
 from outputs.chip import Chip
 from outputs.lane_timing import Ticks, Timing, shared_timing
@@ -14,7 +13,7 @@ _MOST_TICKS = 32  # of one instruction
 _LEAST_LOW_TICKS, _MOST_LOW_TICKS = 4, 3 * _MOST_TICKS + 1
 _OUT_Y_32, _OUT_X_1, _OUT_PINS_31 = 0x6040, 0x6021, 0x601F
 _MOV_PINS_Y, _MOV_PINS_NULL, _JMP_IF_X_TO_0, _NOP = 0xA002, 0xA003, 0x0040, 0xA042
-_timed_part = attrgetter("order", "zero_high_ns", "one_high_ns", "zero_low_ns", "one_low_ns", "period_ns", "reset_ns")
+_TIMED = ("order", "bits", "zero_high_ns", "one_high_ns", "zero_low_ns", "one_low_ns", "period_ns", "reset_ns")
 
 
 def instructions(timing: Timing) -> list[int]:
@@ -34,7 +33,7 @@ def instructions(timing: Timing) -> list[int]:
 
 def timing_of(chips: Iterable[Chip], *, fastest: bool = False) -> Timing | None:
     """On the finest ticks that the program can count. None if the chips do not agree."""
-    return _solve(frozenset(Chip("", *_timed_part(chip), bits=chip.bits) for chip in chips), fastest)
+    return _solve(frozenset(Chip("", **{key: getattr(chip, key) for key in _TIMED}) for chip in chips), fastest)
 
 
 @lru_cache(maxsize=256)  # each of 28 lanes asks about all the others
