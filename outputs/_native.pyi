@@ -251,3 +251,23 @@ class Renderer:
     @property
     def moves(self) -> bool: ...
     def render(self, time_s: float) -> bytes: ...
+
+@final
+class DmxWidget(Transport):
+    """An Enttec USB Pro, or one like it. `ports` has the label that sends to each of its ports."""
+
+    FRAME_S: ClassVar[float]
+
+    def __new__(cls, link: SerialLink, ports: bytes) -> DmxWidget: ...
+    @property
+    def ports(self) -> bytes: ...
+    def set_lanes(self, lanes: Sequence[int]) -> None:
+        """Each one's port, from 0. Frames for a port that the widget lacks are dropped."""
+
+@final
+class DmxUart(Transport):
+    """A break, a mark and the slots, on a port that is set to 250,000 baud with two stop bits."""
+
+    FRAME_S: ClassVar[float]
+
+    def __new__(cls, link: SerialLink) -> DmxUart: ...

@@ -30,7 +30,7 @@ class Layout:
 class Trim:
     """What a dimmer or a console may change between frames. Each sequence is in the wire's order.
 
-    Raw channels are never dimmed: they are zeros while the first gain is 0, and otherwise untouched.
+    Raw channels are zeros while the first gain is 0. Otherwise it dims only the framing's `fading`.
     """
 
     header: bytes = b""
@@ -59,6 +59,7 @@ class Framing:
     series_leds: bool = False
     own_gamma: bool = False
     dither_bits: int = 0
+    fading: Sequence[int] = ()  # of raw channels, those that a fade dims, from 0
 
     @classmethod
     def of(

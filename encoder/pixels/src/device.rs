@@ -52,10 +52,11 @@ impl Device {
         // Every transfer refreshes all lanes, so a quiet one takes no turn from a stream on another.
         let refresh_at = last.began + lanes.iter().map(Lane::refresh).fold(Duration::MAX, Duration::min);
         let (dithers, limited) = (lanes.iter().any(Lane::dithers), lanes.iter().any(Lane::is_limited));
+        let never_rests = lanes.iter().any(Lane::never_rests);
         let mut look_at = last.began + if dithers { Duration::ZERO } else { STEP };
         while !self.is_interrupted.swap(false, Ordering::SeqCst) {
             let now = Instant::now();
-            let (mut changed, mut free_at) = (dithers, look_at.max(now));
+            let (mut changed, mut free_at) = (never_rests, look_at.max(now));
             for lane in lanes {
                 let mailbox = lane.mailbox();
                 if mailbox.fresh.is_some() {

@@ -18,7 +18,10 @@ pub enum Kind {
     /// Three colours a pixel, between a start frame and an end frame.
     Clocked { start: Vec<u8>, packing: Packing, end: Vec<u8> },
     /// The picture's channels as they are, or zeros while the trim's first gain is 0. It has no runs and no current.
-    Raw,
+    Raw {
+        /// The only channels that a gain between 0 and 1 dims, as the others may be pan and tilt.
+        fading: Vec<usize>,
+    },
 }
 
 impl Kind {
@@ -134,8 +137,8 @@ impl Encoder {
                 [&start[..], &vec![0; levels / 3 * packing.pixel_bytes()], end].concat()
             }
             Kind::Clocked { .. } => return Err("a clocked chip has three colours"),
-            Kind::Raw if layouts[0].channels == layouts[1].channels => vec![0; layouts[0].channels],
-            Kind::Raw => return Err("a pattern of raw channels is as long as their picture"),
+            Kind::Raw { .. } if layouts[0].channels == layouts[1].channels => vec![0; layouts[0].channels],
+            Kind::Raw { .. } => return Err("a pattern of raw channels is as long as their picture"),
         };
         Ok(Self { framing, trim, layouts, blank })
     }
@@ -170,8 +173,8 @@ impl Encoder {
                 let line = &mut line.0[start.len()..];
                 self.pass(shot, &mut Packer { packing: *packing, rounds_down: shot.scale < 1.0, line })
             }
-            Kind::Raw => {
-                copy_raw(shot, &mut line.0[..self.blank.len()]);
+            Kind::Raw { fading } => {
+                copy_raw(shot, fading, &mut line.0[..self.blank.len()]);
                 Draw::default()
             }
         }
@@ -187,9 +190,9 @@ impl Encoder {
 
     /// The levels that `encode` sends, as 8-bit red, green and blue, with any white mixed in. Raw channels as they are.
     pub fn preview(&self, shot: &Shot) -> Vec<u8> {
-        if let Kind::Raw = self.framing.kind {
+        if let Kind::Raw { fading } = &self.framing.kind {
             let mut channels = self.blank.clone();
-            copy_raw(shot, &mut channels);
+            copy_raw(shot, fading, &mut channels);
             return channels;
         }
         let mut preview = Preview { rgb: Vec::new(), top: self.framing.kind.top() };
@@ -214,8 +217,13 @@ impl Encoder {
     }
 }
 
-fn copy_raw(shot: &Shot, channels: &mut [u8]) {
-    if shot.trim.gains[0] > 0.0 { channels.copy_from_slice(&shot.picture) } else { channels.fill(0) }
+fn copy_raw(shot: &Shot, fading: &[usize], channels: &mut [u8]) {
+    // A gain is a share of the light, and a fixture's own curve is about a square.
+    let share = shot.trim.gains[0].sqrt();
+    if share > 0.0 { channels.copy_from_slice(&shot.picture) } else { channels.fill(0) }
+    for (at, &level) in fading.iter().filter_map(|&at| Some((at, shot.picture.get(at)?))) {
+        channels[at] = (f64::from(level) * share) as u8;
+    }
 }
 
 /// Each pixel goes through 2^bits evenly spaced thresholds, high and low by turns and out of step with its neighbours.

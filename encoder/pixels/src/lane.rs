@@ -4,7 +4,7 @@ use std::io;
 use std::sync::MutexGuard;
 use std::time::{Duration, Instant};
 
-use crate::encoder::{Draw, Line, Picture, Trim};
+use crate::encoder::{Draw, Kind, Line, Picture, Trim};
 use crate::output::{Mailbox, Output};
 use crate::power::Request;
 use crate::transport::{Change, Frame, sent_nothing};
@@ -69,6 +69,11 @@ impl<'a> Lane<'a> {
         self.output.encoder.framing.dither_bits > 0 && self.sent().is_some_and(|sent| sent.lit)
     }
 
+    /// DMX512 is repeated whenever no new frame is due, as fixtures take silence for a fault.
+    pub fn never_rests(&self) -> bool {
+        self.dithers() || matches!(self.output.encoder.framing.kind, Kind::Raw { .. })
+    }
+
     pub fn is_limited(&self) -> bool {
         !self.output.limiter.0.is_empty() && self.sent().is_some_and(|sent| sent.lit)
     }
@@ -84,7 +89,7 @@ impl<'a> Lane<'a> {
         let (trim, came) = (mailbox.live_trim(), mailbox.fresh.take());
         mailbox.news_at = None;
         let change = match self.sent() {
-            Some(sent) if came.is_none() && sent.trim == trim && !self.dithers() && !self.is_rescaled() => {
+            Some(sent) if came.is_none() && sent.trim == trim && !self.never_rests() && !self.is_rescaled() => {
                 if sent.began.elapsed() < self.refresh() {
                     return;
                 }

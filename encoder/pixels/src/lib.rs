@@ -6,6 +6,7 @@ pub mod clocked;
 pub mod colour;
 mod demand;
 pub mod device;
+pub mod dmx;
 pub mod encoder;
 mod lane;
 pub mod levels;

@@ -47,6 +47,21 @@ impl Port {
         result
     }
 
+    /// Holds the line low, or lets it go. The kernel begins a break only when all that was written has left.
+    pub fn set_break(&self, is_on: bool) -> io::Result<()> {
+        let state = self.file.lock().unwrap();
+        let file = state.as_ref().map_err(|&errno| io::Error::from_raw_os_error(errno))?;
+        let request = if is_on { libc::TIOCSBRK } else { libc::TIOCCBRK };
+        // SAFETY: the descriptor is open, and the call touches no memory.
+        while unsafe { libc::ioctl(file.as_raw_fd(), request as _) } < 0 {
+            let error = io::Error::last_os_error();
+            if error.kind() != ErrorKind::Interrupted {
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
     /// Gives up the descriptor, and with it the port's lock, however many transports still refer to it.
     pub fn close(&self) {
         let mut state = self.file.lock().unwrap();

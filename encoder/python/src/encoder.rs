@@ -93,6 +93,7 @@ struct Framing {
     series_leds: bool,
     own_gamma: bool,
     dither_bits: u32,
+    fading: Vec<usize>,
 }
 
 /// `outputs.pipeline.Trim`.
@@ -136,11 +137,11 @@ impl Encoder {
 
     #[new]
     fn new(framing: Framing, trim: Trim, live: Layout, pattern: Layout) -> PyResult<Self> {
-        let Framing { coding, series_leds, own_gamma, dither_bits } = framing;
+        let Framing { coding, series_leds, own_gamma, dither_bits, fading } = framing;
         let chip_gamma = if own_gamma { ChipGamma::Own } else { ChipGamma::Linear };
         let (trim, curves) = (trim.compile()?, &mut HashMap::new());
         coding
-            .map_or(Ok(encoder::Kind::Raw), Kind::compile)
+            .map_or(Ok(encoder::Kind::Raw { fading }), Kind::compile)
             .map(|kind| encoder::Framing { kind, series_leds, chip_gamma, dither_bits })
             .and_then(|framing| encoder::Encoder::new(framing, trim, live.compile(curves), pattern.compile(curves)))
             .map(|encoder| Self(Some(encoder)))

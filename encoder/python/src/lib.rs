@@ -3,6 +3,7 @@
 mod bridge;
 mod datagrams;
 mod device;
+mod dmx;
 mod effects;
 mod encoder;
 mod merge;
@@ -28,6 +29,7 @@ mod _native {
         bridge::Bridge,
         datagrams::{Cut, Inbox},
         device::Device,
+        dmx::{DmxUart, DmxWidget},
         effects::{Canvas, Renderer, effects},
         encoder::Encoder,
         merge::merge,

@@ -12,7 +12,7 @@ use crate::os_error;
 use crate::transport::{Transport, duplicate};
 
 #[pyclass(frozen)]
-pub struct SerialLink(Arc<Port>);
+pub struct SerialLink(pub Arc<Port>);
 
 #[pymethods]
 impl SerialLink {
