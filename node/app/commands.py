@@ -68,6 +68,10 @@ class Commands:
         names = [output.name for output in self._node.plan.outputs]
         if problems := [Problem(("outputs",), *unknown(name, names)) for name in test.outputs if name not in names]:
             raise BadSettings("request", problems)
+        pixels = {output.name for output in self._node.plan.outputs if not output.is_raw}
+        if not pixels or not pixels.issuperset(test.outputs):
+            cause = "A DMX output gets no test pattern, as its slots may be pan, tilt or fog."
+            raise BadSettings("request", [Problem(("outputs",), cause, "Test its fixtures from a console.")])
         self._start_test(test)
         _log.info("Test pattern %s started by %s.", test.pattern, by)
 
@@ -106,6 +110,7 @@ class Commands:
         if (state.master_percent, state.blackout) != before:
             node.controls.master = state.master
             node.outputs.retrim()
+            node.outputs.set_blackout(state.blackout)
             node.publish(Change.MASTER)
         if is_switched:
             await state.save()
@@ -191,7 +196,7 @@ class Commands:
         self._start_test(Test(pattern="identify", outputs=outputs, seconds=60, level=25))
 
     def _start_test(self, test: Test) -> None:
-        numbered = enumerate(self._node.live_outputs, 1)
+        numbered = ((number, each) for number, each in enumerate(self._node.live_outputs, 1) if not each.plan.is_raw)
         chosen = {number: each for number, each in numbered if not test.outputs or each.plan.name in test.outputs}
         self._node.test_pattern.start(test.pattern, chosen, test.seconds, test.level)
         self._node.publish(Change.TEST)

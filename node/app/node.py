@@ -31,6 +31,7 @@ class Node:
         self.controls = Controls(plan, lambda at: self.engine.sources.carries(at), lambda: self.outputs.retrim())
         self.controls.master = state.master
         self.outputs: Outputs = Outputs(plan, self.controls.trim_of)
+        self.outputs.set_blackout(state.blackout)
         self.test_pattern = TestPattern(on_time_out=lambda: self.publish(Change.TEST))
         self.engine: Engine = Engine(plan.space, ())
         self.shows = Shows(self.engine, plan, path, state)

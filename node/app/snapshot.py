@@ -12,7 +12,7 @@ from node.app.playback import Playback, playback
 from node.app.readers import Readers
 from node.app.uploads import Outcome
 from node.base.interfaces import Interface
-from node.base.ranges import gaps
+from node.base.ranges import gaps, joined, overlap
 from node.base.wording import TITLES
 from node.engine.live_output import LiveOutput
 from node.settings import store
@@ -226,10 +226,19 @@ class Snapshot:
     def missing(self) -> Mapping[str, list[range]]:
         """For each output, the positions that it reads and no sender brings."""
         carried = self._receiver.engine.sources.carried(self.now, PacketStream)
-        return {name: list(gaps(reads, carried)) for name, reads in self.plan.reads.items()}
+        missing = {name: list(gaps(reads, carried)) for name, reads in self.plan.reads.items()}
+        for name in self.plan.raw_names:  # a console may end a universe after its last fixture
+            space, reads = self.plan.space, self.plan.reads[name]
+            parts = (overlap(each, space.span(index)) for each in reads for index in space.indexes(each))
+            missing[name] = joined(part for part in parts if list(gaps([part], carried)) == [part])
+        return missing
 
     def signal(self, output: str) -> Signal:
-        missing = [] if self.playback or self.held else self.missing[output]
+        is_own = bool(self.playback or self.held)
+        if is_own and output in self.plan.raw_names:  # which a scene may leave alone
+            carried = self._receiver.engine.sources.carried(self.now)
+            is_own = not any(gaps(self.plan.reads[output], carried))
+        missing = [] if is_own else self.missing[output]
         return "none" if missing == self.plan.reads[output] else "part" if missing else "whole"
 
     # What arrives

@@ -31,6 +31,7 @@ class OutputStatus(Answer, frozen=True):
     frames_skipped: int
     max_fps: float
     pixels: int
+    slots: int  # of a DMX output, which has no pixels
     current_a: float
     max_current_a: float | None
     power_scale: float
@@ -209,6 +210,7 @@ def _output(output: OutputSnapshot, signal: Signal) -> OutputStatus:
         frames_skipped=counts.skipped,
         max_fps=round(plan.max_fps, 1),
         pixels=plan.pixels,
+        slots=plan.channel_count if plan.is_raw else 0,
         current_a=round(output.current_a, 3),
         max_current_a=plan.settings.max_current_a,
         power_scale=round(counts.scale, 3),

@@ -145,7 +145,20 @@ def _string(string: dict[str, Any], usual_packing: int) -> str:
     return ", ".join((basics, f"gamma {gamma}", *(note for note, applies in notes.items() if applies)))
 
 
+def _dmx_output(output: dict[str, Any]) -> str:
+    dmx = output["dmx"]
+    lines = (
+        *_line("Link", output["lines"][0]),
+        f"Rate    {output['max_fps']:g} fps at most",
+        f"Levels  as they come, with no gamma and no dimmer; in a blackout: {dmx['on_blackout']}",
+    )
+    way = " ".join(filter(None, (output["driver"], output["device"])))
+    return f"Output {output['name']}: {dmx['slots']} slots by {way}\n" + textwrap.indent("\n".join(lines), "  ")
+
+
 def _output(output: dict[str, Any], usual_packing: int) -> str:
+    if output["dmx"]:
+        return _dmx_output(output)
     currents = ", ".join(f"{each:g}" for each in output["current_ma"])
     limit = f"; limited to {output['max_current_a']:g} A" if output["max_current_a"] else ""
     titled = zip(("Link", "Backup"), output["lines"], strict=False)

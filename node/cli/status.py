@@ -77,7 +77,8 @@ def _error(follower: Any) -> str:
 
 def _output(output: Any) -> tuple[object, ...]:
     amps = f"{output['current_a']:.1f}" + (f" of {output['max_current_a']:g}" if output["max_current_a"] else "")
-    return output["name"], output["state"], output["pixels"], f"{output['fps']} of {output['max_fps']:g}", amps
+    pixels, amps = ("DMX", "") if output.get("slots") else (output["pixels"], amps)
+    return output["name"], output["state"], pixels, f"{output['fps']} of {output['max_fps']:g}", amps
 
 
 def _source(source: Any) -> tuple[object, ...]:

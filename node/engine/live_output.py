@@ -32,6 +32,7 @@ class LiveOutput:
         self.lanes: list[Lane] = []
         self._own_supply = Supply(0)
         self._shared: list[Supply] = []
+        self._in_blackout: bytes | None = None  # the levels that it had when the blackout began
 
     def follow(self, plan: OutputPlan, picture: Picture, shared: Sequence[tuple[Supply, float]]) -> None:
         """`shared` is any supply that it shares, with its share of it. A change makes new lanes, with no trim yet."""
@@ -80,6 +81,17 @@ class LiveOutput:
     def set_trim(self, trim: Trim) -> None:
         for lane in self.lanes:
             lane.output.set_trim(trim)
+
+    def set_blackout(self, is_on: bool) -> None:
+        """For raw channels, which no trim reaches. What they hold, no source can change."""
+        if not is_on:
+            self._in_blackout = None
+            self.take_over(None)
+            return
+        if self._in_blackout is None:
+            self._in_blackout = self.main.output.preview()
+        held, count = self._in_blackout if self.plan.settings.on_blackout == "hold" else b"", self.plan.channel_count
+        self.take_over(held[:count].ljust(count, b"\0"))
 
     def take_over(self, picture: bytes | None) -> None:
         for lane in self.lanes:

@@ -20,7 +20,7 @@ class Outputs:
         self.outputs: list[LiveOutput] = []
         self._supplies: list[tuple[SupplyPlan, Supply]] = []
         self._devices = Devices()
-        self._playing = False
+        self._playing = self._is_blackout = False
         self._plan = plan
         self.replan(plan, bytearray(plan.space.size))
 
@@ -52,12 +52,20 @@ class Outputs:
             output.follow(planned, picture, shared.get(planned.name, []))
         self._plan = plan
         self.retrim()
+        self.set_blackout(self._is_blackout)
         if self._playing:
             self._devices.serve(self.lanes)
 
     def retrim(self) -> None:
         for output in self.outputs:
             output.set_trim(self._trim_of(output.plan))
+
+    def set_blackout(self, is_on: bool) -> None:
+        """Of the DMX outputs. Pixels go dark by their trim."""
+        self._is_blackout = is_on
+        for output in self.outputs:
+            if output.plan.is_raw:
+                output.set_blackout(is_on)
 
     @contextmanager
     def playing(self) -> Iterator[None]:

@@ -49,7 +49,8 @@ SupplyName = Annotated[Name, AfterValidator(lambda name: unicodedata.normalize("
 Amps = Annotated[float, Between(0.001, 10_000)]
 Percent = Annotated[int, Between(0, 100)]
 Order = Annotated[str, _Order(ORDERS)]
-Input = Annotated[Literal["rgb", "rgbw", "rgbww", "rgb16", "rgbw16", "rgbww16"], Word()]
+InputName = Literal["rgb", "rgbw", "rgbww", "rgb16", "rgbw16", "rgbww16"]
+Input = Annotated[InputName, Word()]
 Slot = Annotated[int, Between(1, 512)]
 SacnUniverse = Annotated[int, Between(1, sacn.MAX_UNIVERSE)]
 ArtNetUniverse = Annotated[int, Between(0, artnet.MAX_UNIVERSE)]
@@ -57,6 +58,7 @@ ShowChannel = Annotated[int, Between(1, MAX_SHOW_CHANNELS)]
 Pixels = Annotated[int, Between(1, MAX_PIXELS)]
 PixelsOrZero = Annotated[int, Between(0, MAX_PIXELS)]
 _Driver = Annotated[str, Word(installed)]
+_Protocol = Annotated[Literal["pixelnode", "adalight", "awa", "tpm2", "pixelblaze", "usbpro", "uart"], Word()]
 _Nanoseconds = Annotated[float, Between(1, 1_000_000)]
 _Window = Annotated[tuple[_Nanoseconds, _Nanoseconds], Span()]
 _Volts = Annotated[float, Between(1, 60)]
@@ -109,14 +111,12 @@ class DriverSettings(Table, frozen=True):
     source_clock_hz: Annotated[int, Between(1_000_000, 2_000_000_000)] | None = setting(
         "spi: the controller's source clock. Default: detect it.", None
     )
-    protocol: Annotated[Literal["pixelnode", "adalight", "awa", "tpm2", "pixelblaze"], Word()] | None = setting(
-        "serial: the board's protocol.", None
-    )
+    protocol: _Protocol | None = setting("serial: the board's protocol. dmx: usbpro or uart.", None)
     baud: Annotated[int, Between(300, 12_000_000)] | None = setting(
         "serial: the port's speed. Default: the protocol's.", None
     )
     lane: Annotated[int, Between(1, 64)] | None = setting(
-        "serial: which of the board's outputs, from 1. Default: 1.", None
+        "serial and dmx: which of the board's outputs, from 1. Default: 1.", None
     )
     clock_hz: Annotated[int, Between(100_000, 100_000_000)] | None = setting(
         "For a clocked chip: the clock, which is rounded down to one that the device makes. Default: the chip's.", None
@@ -188,12 +188,17 @@ PATCH_KEYS = ("pixels", *Shape.model_fields, *Start.model_fields)
 _TAKES_OVER = Field(json_schema_extra={"x-takes-over": list(PATCH_KEYS)})  # for the web UI, as it adds a first string
 
 
+RAW_KEYS = ("slots", "on_blackout", "fade_slots")
+
+
 class OutputSettings(Colour, Shape, InShow, Start, DriverSettings, frozen=True):
     may_be_blank = ("name", "driver", "chip")
 
     name: Name = setting("A name that no other output has.")
     driver: _Driver = setting("What the pixels are plugged into.")
-    chip: Annotated[str, Text(32, tuple(CHIPS))] = setting("The pixels' chip: `pixelnode chips` lists them.")
+    chip: Annotated[str, Text(32, tuple(CHIPS))] | None = setting(
+        "The pixels' chip: `pixelnode chips` lists them. Required, except with dmx.", None
+    )
     pixels: Pixels | None = setting("How many pixels light. Required, unless it has strings.", None)
     channels_per_universe: Slot | None = setting(
         "How many channels it reads of each of its universes. Default: that of [inputs].", None
@@ -223,6 +228,9 @@ class OutputSettings(Colour, Shape, InShow, Start, DriverSettings, frozen=True):
     )
     loss_delay_s: Annotated[float, Between(0, 3600)] = setting("How long it holds before a blackout or a fade.", 0)
     fade_s: Annotated[float, Between(0, 600)] = setting("How long a fade takes.", 2)
+    slots: Slot | None = setting("dmx: how many slots it reads. The rest are sent as 0. Default: 512.", None)
+    on_blackout: Annotated[Literal["zeros", "hold"], Word()] = setting("dmx: what it sends in a blackout.", "zeros")
+    fade_slots: Annotated[tuple[Slot, ...], Many(512)] = setting("dmx: the dimmer slots, which alone may fade.", ())
     timing: Annotated[Literal["safest", "fastest"], Word()] = setting(
         "The bit timing: with the widest margins, or with the datasheet's shortest period.", "safest"
     )

@@ -7,11 +7,13 @@ from node.settings.plan import Plan
 from node.settings.problems import KeyPath, Problem, quoted
 from outputs import drivers
 
+_SERIAL_PORTS = r"/dev/(tty(USB|ACM|AMA|S|AS|AML|mxc)\d+|serial\d+|serial/by-(id|path)/[\w#+:=@-][\w#+.:=@-]*)"
 # For each of our drivers, what it may be pointed at. Those with None open no path.
 _DEVICES = {
+    "dmx": _SERIAL_PORTS,
     "spi": r"/dev/spidev\d+\.\d+",
-    "serial": r"/dev/(tty(USB|ACM|AMA|S|AS|AML|mxc)\d+|serial\d+|serial/by-(id|path)/[\w#+:=@-][\w#+.:=@-]*)",
     "pio": r"/dev/pio\d+",
+    "serial": _SERIAL_PORTS,
     "ftdi": None,
     "virtual": None,
 }

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, NamedTuple, get_args
 
 from node.settings.colours import PALETTES, Colour
 from node.settings.kinds import Between, Check, Invalid, Kind, Many, Text, Word
-from node.settings.output_model import MAX_PIXELS, Input, Percent
+from node.settings.output_model import MAX_PIXELS, InputName, Percent
 from node.settings.problems import unknown
 from node.settings.schema import Schema
 from node.settings.show_model import FadeSeconds, ShowName
@@ -19,6 +19,7 @@ MAX_NAMED_STRINGS = 256  # of a look
 MAX_COLOURS = 16
 MAX_LEVELS = 10 * MAX_PIXELS  # the longest string, as rgbww16
 
+CapturedInput = Annotated[Literal[InputName, "dmx"], Word()]
 Direction = Literal["forward", "backward", "right", "left", "up", "down", "outward", "inward"]
 DIRECTIONS: tuple[str, ...] = get_args(Direction)
 
@@ -98,7 +99,11 @@ class Look(Table, frozen=True):
     levels: Annotated[str, _Levels()] | None = setting(
         "In place of an effect: a string's captured input levels, by zlib and base64.", None
     )
-    input: Input = setting("The input that those levels were captured from.", "rgb")
+    input: CapturedInput = setting("The input that those levels were captured from.", "rgb")
+
+    @property
+    def is_dmx(self) -> bool:
+        return bool(self.levels) and self.input == "dmx"
 
     @property
     def shown_colours(self) -> tuple[str, ...]:

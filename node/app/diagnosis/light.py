@@ -10,17 +10,20 @@ _FULL = 0.995  # a scale that rounds to 100%
 
 
 def hidden(snapshot: Snapshot) -> Iterator[Symptom]:
+    dmx = [each for each in snapshot.plan.outputs if each.is_raw]
     if snapshot.blackout:
-        yield Symptom("blackout", "Blackout is on, so every output is dark.", "Turn it off in the web UI.")
+        but = ", or holds its DMX levels" * any(each.settings.on_blackout == "hold" for each in dmx)
+        yield Symptom("blackout", f"Blackout is on, so every output is dark{but}.", "Turn it off in the web UI.")
+    dark = "every pixel is dark, but DMX goes on" if dmx else "every output is dark"
     if not snapshot.master_percent:
-        yield Symptom("master_zero", "The master is at 0, so every output is dark.", "Raise it in the web UI.")
+        yield Symptom("master_zero", f"The master is at 0, so {dark}.", "Raise it in the web UI.")
     if not snapshot.dimmer and snapshot.dimmer_is_sent and (place := snapshot.plan.dimmer_place):
         where = f"channel {place.channels.start + 1}" if place.channels else next(place.parts())
-        message = f"The sender has the dimmer, {where}, at 0, so every output is dark."
+        message = f"The sender has the dimmer, {where}, at 0, so {dark}."
         yield Symptom("dimmer_zero", message, "Raise that channel, or take it out of the [dimmer] settings.")
     elif not snapshot.dimmer:
         fix = Fix("Set the dimmer to 100%", (Change(("dimmer", "level"), 100),))
-        yield Symptom("dimmer_zero", "dimmer.level is 0, so every output is dark.", "Raise it.", fix=fix)
+        yield Symptom("dimmer_zero", f"dimmer.level is 0, so {dark}.", "Raise it.", fix=fix)
     if snapshot.test and snapshot.live:
         message = f"The {snapshot.test.pattern} test pattern is hiding the show."
         yield Symptom("test_pattern", message, "Stop it in the web UI, or wait for it to end.")
@@ -32,11 +35,12 @@ def too_fast(snapshot: Snapshot) -> Iterator[Symptom]:
         if len(seconds) > 1 and all(skipped > _LEAST_SKIPPED * sent for sent, skipped, _ in seconds):
             fps = sum(sent + skipped for sent, skipped, _ in seconds) / len(seconds)
             if fps > output.max_fps:
+                split = "" if output.is_raw else ", or split its pixels over more outputs"
                 yield Symptom(
                     "sender_too_fast",
                     f"Output {output.name} gets {fps:.0f} frames a second, and its wire carries {output.max_fps:.1f}. "
                     "The rest are skipped, so motion may be uneven.",
-                    f"Send at {max(1, int(output.max_fps))} fps or less, or split its pixels over more outputs.",
+                    f"Send at {max(1, int(output.max_fps))} fps or less{split}.",
                     output.name,
                 )
 

@@ -114,7 +114,8 @@ def _unfed_outputs(snapshot: Snapshot) -> Iterator[Symptom]:
             yield Symptom("no_signal", message, "Add that to the sender, or correct the output's start.", output.name)
         else:
             message = f"Every frame for output {output.name} lacks {what}, so part of it does not change."
-            remedy = "Have the sender send that too, even when it is unchanged, or give the output fewer pixels."
+            fewer = "slots" if output.is_raw else "pixels"
+            remedy = f"Have the sender send that too, even when it is unchanged, or give the output fewer {fewer}."
             yield Symptom("universe_missing", message, remedy, output.name)
 
 

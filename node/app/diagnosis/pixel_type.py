@@ -24,7 +24,7 @@ def pixel_type(snapshot: Snapshot) -> Iterator[Symptom]:
             (output, string)
             for output in plan.outputs
             for string in output.strings
-            if string.place.channels and overlap(string.place.channels, sent)
+            if not string.is_raw and string.place.channels and overlap(string.place.channels, sent)
         ]
         if not reached or any(string.input == kind for _, string in reached):
             continue

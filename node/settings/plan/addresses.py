@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from node.base.ranges import overlap
 from node.base.wording import TITLES, span
 from node.settings.model import InputSettings
 from node.settings.output_model import MAX_CHANNELS, Start
 from node.settings.problems import KeyPath, Problems
 from protocols import UNIVERSES
+
+SLOTS = 512  # of a universe
 
 
 class Universe(NamedTuple):
@@ -29,8 +32,9 @@ class Part(NamedTuple):
 
     @property
     def channels(self) -> range | None:
-        first = self.universe.first_channel
-        return None if first is None else range(first + self.slots.start, first + self.slots.stop)
+        """Slots past the packing have none."""
+        first, slots = self.universe.first_channel, overlap(self.slots, range(self.universe.size))
+        return range(first + slots.start, first + slots.stop) if slots and first is not None else None
 
     def __str__(self) -> str:
         protocol = "sacn" if self.universe.sacn else "artnet"
@@ -73,16 +77,21 @@ class Place:
     count: int = 0
 
     @property
+    def packed(self) -> int:
+        """How many of its slots lie within the packing."""
+        return self.count
+
+    @property
     def numbers(self) -> range:
         """Of its universes, as its protocol counts."""
-        return range(self.start // self.size, (self.start + self.count - 1) // self.size + 1)
+        return range(self.start // self.size, (self.start + self.packed - 1) // self.size + 1)
 
     @property
     def channels(self) -> range | None:
-        """From 0. None unless all of it has channel numbers."""
+        """From 0. None unless all of its packed slots have channel numbers."""
         start = self.start - self.numbering.first(self.protocol) * self.size
-        is_numbered = self.size == self.numbering.size and 0 <= start <= MAX_CHANNELS - self.count
-        return range(start, start + self.count) if is_numbered else None
+        is_numbered = self.size == self.numbering.size and 0 <= start <= MAX_CHANNELS - self.packed
+        return range(start, start + self.packed) if is_numbered else None
 
     @property
     def beginning(self) -> str:
@@ -107,8 +116,19 @@ class Place:
 
     def after(self, size: int) -> "Place":
         """Where the next string starts, in universes of `size`. With another packing, that is the next universe."""
-        end = self.start + self.count
-        return replace(self, size=size, start=end if size == self.size else -(-end // self.size) * size, count=0)
+        end = self.start + self.packed
+        return Place(self.numbering, self.protocol, size, end if size == self.size else -(-end // self.size) * size)
+
+
+class WholeUniverse(Place):
+    """One universe from its first slot, on past the end of its packing. Those further slots have no channel number."""
+
+    @property
+    def packed(self) -> int:
+        return min(self.count, self.size)
+
+    def parts(self) -> Iterator[Part]:
+        yield Part(self.numbering.universe(self.protocol, self.numbers[0], self.size), range(self.count))
 
 
 def first_place(numbering: Numbering) -> Place:

@@ -51,7 +51,7 @@ def readings(plan: Plan) -> list[Reading]:
     found = []
     for protocol in _enabled(plan):
         if universes := [each for each in plan.space.universes if _reaches(protocol, each)]:
-            text = _ddp_channels(plan) if protocol == "ddp" else _universes(protocol, universes)
+            text = _ddp_channels(plan) if protocol == "ddp" else _universes(plan, protocol, universes)
             settings = getattr(plan.settings.inputs, protocol)
             if settings.port != type(settings).model_fields["port"].default:
                 text += f"; on UDP port {settings.port}, which is not the usual one"
@@ -75,15 +75,15 @@ def _ddp_channels(plan: Plan) -> str:
     return f"channels {runs}{' and more' * (len(plan.channels) > _MOST_SHOWN)}"
 
 
-def _universes(protocol: str, universes: list[Universe]) -> str:
-    by_size = _by_size(protocol, universes).items()
+def _universes(plan: Plan, protocol: str, universes: list[Universe]) -> str:
+    by_size = _by_size(plan, protocol, universes).items()
     return "; ".join(f"{numbered('universe', numbers)}, {size} channels each" for size, numbers in by_size)
 
 
-def _by_size(protocol: str, universes: list[Universe]) -> dict[int, list[int]]:
+def _by_size(plan: Plan, protocol: str, universes: list[Universe]) -> dict[int, list[int]]:
     numbers = defaultdict(list)
     for each in universes:
-        numbers[each.size].append(_position(protocol, each))
+        numbers[plan.space.length(each)].append(_position(protocol, each))
     return numbers
 
 
@@ -174,7 +174,7 @@ def _qlcplus(plan: Plan) -> Setup:
     entries = [
         _patch(protocol, size, numbers)
         for protocol, universes in shares.items()
-        for size, numbers in _by_size(protocol, universes).items()
+        for size, numbers in _by_size(plan, protocol, universes).items()
     ]
     rows = (
         "An RGB Panel keeps its rows whole: for one, set the node's channels per universe to the rows that fit, "

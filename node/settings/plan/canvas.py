@@ -41,6 +41,7 @@ def canvas_of(outputs: Sequence[OutputPlan], space: Space) -> Canvas:
         )
         for output in outputs
         for string in output.strings
+        if not string.is_raw
     ]
     return Canvas(space.size, strings)
 

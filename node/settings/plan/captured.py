@@ -21,7 +21,7 @@ def captured(plan: Plan, levels: bytes, name: str, settings_bytes: int = 0) -> D
     for number, string in enumerate(names.strings):
         if any(own := b"".join(levels[each.start : each.stop] for each in plan.space.positions(string.place))):
             pixel = own[: string.pixel_channels]
-            is_plain = own == pixel * (len(own) // len(pixel))
+            is_plain = not string.is_raw and own == pixel * (len(own) // len(pixel))
             alike.setdefault((pixel if is_plain else own, string.input), []).append(names.only(number))
     looks = [
         _look(*shown) | {"strings": strings[at : at + MAX_NAMED_STRINGS]}
@@ -31,7 +31,8 @@ def captured(plan: Plan, levels: bytes, name: str, settings_bytes: int = 0) -> D
     if len(looks) > MAX_LOOKS:
         cause = f"{len(looks)} strings show different pictures, and a scene holds {MAX_LOOKS}."
         raise Refused("scene_too_large", cause, "Record it as a sequence instead.")
-    if [len(each) for each in alike.values()] == [len(names.strings)]:  # it then covers later strings too
+    all_alike = [len(each) for each in alike.values()] == [len(names.strings) - len(plan.raw_names)]
+    if all_alike and looks[0].get("input") != "dmx":  # it then covers later strings too
         scene = {"name": name} | _look(*next(iter(alike)))
     else:
         scene = {"name": name} | ({"looks": looks} if looks else {"colours": ["#000000"]})
@@ -43,6 +44,6 @@ def captured(plan: Plan, levels: bytes, name: str, settings_bytes: int = 0) -> D
 
 
 def _look(levels: bytes, input_name: str) -> Document:
-    if len(levels) == len(input_name) and input_name in ("rgb", "rgbw"):
+    if input_name != "dmx" and len(levels) == len(input_name) and input_name in ("rgb", "rgbw"):
         return {"colours": [f"#{levels.hex()}"]}
     return {"levels": packed(levels)} | ({"input": input_name} if input_name != "rgb" else {})

@@ -1,24 +1,26 @@
 """Checks the settings and compiles them into a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from node.settings import file
 from node.settings.model import Settings
-from node.settings.output_model import OutputSettings, Start, StringSettings
+from node.settings.output_model import OutputSettings, Start
 from node.settings.plan.addresses import Numbering, Place, first_place, place_of
 from node.settings.plan.checks import check_commands, check_dither
 from node.settings.plan.choices import check_choices
 from node.settings.plan.extent import check_extent
-from node.settings.plan.lines import Line, known_chips, lines_of, make_driver
+from node.settings.plan.lines import Line, known_chips, lines_of, make_driver, raw_line
 from node.settings.plan.output import OutputPlan
 from node.settings.plan.power import plan_supplies
+from node.settings.plan.raw import RawOutputPlan, check_keys, is_raw, plan_slots
 from node.settings.plan.schedule import check_schedule
 from node.settings.plan.show import check_playlists
 from node.settings.plan.strings import StringPlan, chain_length, plan_strings, strings_of
 from node.settings.plan.whole import Plan
 from node.settings.problems import BadSettings, KeyPath, Problems
 from node.settings.reading import salvage
+from outputs.chip import Chip
 
 
 def load(path: Path | None) -> Plan:
@@ -63,10 +65,9 @@ def _plan_outputs(
     for index, output in enumerate(settings.outputs):
         if output:
             path = ("outputs", index)
-            strings = strings_of(output, path, problems)
-            length = chain_length(string for string, _ in strings) or 1
-            if lines := lines_of(output, length, chips, path, problems):
-                planned = _place_strings(output, strings, lines[0], follows, problems)
+            planned, lines = _wire(output, chips, follows, path, problems)
+            if lines:
+                _check_packing(planned, path, problems)
                 follows = planned[-1].place if planned else follows
                 controls.note(planned)
                 wired.append((output, planned, lines))
@@ -81,21 +82,31 @@ def _plan_outputs(
         ):
             problems.add(where, "It names no channel.", "Give it a start_channel.")
         if planned and len(drivers) == len(lines):
-            check_dither(plan := OutputPlan(lines[0].path, output, drivers, planned, currents), problems)
+            kind = RawOutputPlan if planned[0].is_raw else OutputPlan
+            check_dither(plan := kind(lines[0].path, output, drivers, planned, currents), problems)
             yield plan
 
 
-def _place_strings(
-    output: OutputSettings, strings: list[tuple[StringSettings, KeyPath]], line: Line, before: Place, problems: Problems
-) -> list[StringPlan]:
-    numbering = before.numbering
-    size = output.channels_per_universe or numbering.size
-    start = place_of(output, numbering, size, line.path, problems) or before.after(size)
-    planned = list(plan_strings(strings, line.wiring.chip, start, problems))
-    if size != numbering.size and not all(each.place.protocol for each in planned):
-        cause = f"The node's channel numbers have {numbering.size} to a universe, so it needs universes of its own."
-        problems.add((*line.path, "channels_per_universe"), cause, "Start it by sacn_universe or artnet_universe.")
-    return planned
+def _wire(
+    output: OutputSettings, chips: Mapping[str, Chip], before: Place, path: KeyPath, problems: Problems
+) -> tuple[list[StringPlan], list[Line]]:
+    check_keys(output, path, problems)
+    if is_raw(output):
+        slots = plan_slots(output, before, path, problems)
+        return [slots], [raw_line(output, slots.place.count, path)]
+    strings = strings_of(output, path, problems)
+    if not (lines := lines_of(output, chain_length(string for string, _ in strings) or 1, chips, path, problems)):
+        return [], []
+    size = output.channels_per_universe or before.numbering.size
+    start = place_of(output, before.numbering, size, path, problems) or before.after(size)
+    return list(plan_strings(strings, lines[0].wiring.chip, start, problems)), lines
+
+
+def _check_packing(planned: list[StringPlan], path: KeyPath, problems: Problems) -> None:
+    for place in (each.place for each in planned):
+        if place.size != (size := place.numbering.size) and not place.protocol:
+            cause = f"The node's channel numbers have {size} to a universe, so it needs universes of its own."
+            problems.add((*path, "channels_per_universe"), cause, "Start it by sacn_universe or artnet_universe.")
 
 
 class _Controls:

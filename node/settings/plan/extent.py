@@ -12,7 +12,7 @@ from protocols import UNIVERSES
 
 
 def check_extent(plan: Plan, problems: Problems) -> None:
-    end = max((place.start + place.count for place in plan.places if not place.protocol), default=0)
+    end = max((place.start + place.packed for place in plan.places if not place.protocol), default=0)
     if end > MAX_CHANNELS:
         remedy = "Give those past it a sacn_universe or an artnet_universe."
         problems.add(("outputs",), f"They end at channel {end}, and a node has {MAX_CHANNELS}.", remedy)

@@ -11,7 +11,7 @@ from node.settings.problems import KeyPath, Problems, unknown
 from outputs import drivers
 from outputs.board.models import pins_of
 from outputs.chip import Chip, Kind, Window
-from outputs.chips import CHIPS
+from outputs.chips import CHIPS, RAW_CHANNELS
 from outputs.driver import Driver, Wiring
 from outputs.findings import Refusal
 
@@ -73,6 +73,9 @@ def lines_of(
     output: OutputSettings, pixels: int, chips: Mapping[str, Chip], path: KeyPath, problems: Problems
 ) -> list[Line]:
     """The main line, then any backup line; none if the chip is not known. `pixels` counts null pixels too."""
+    if output.chip is None:
+        problems.add((*path, "chip"), "It is missing.", "Add it. `pixelnode chips` lists the chips.")
+        return []
     if not (chip := chips.get(output.chip.lower())):
         if not any(problem.path[:1] == ("chips",) for problem in problems):  # else it may be the one at fault
             problems.add((*path, "chip"), *unknown(output.chip, chips))
@@ -103,6 +106,10 @@ def _check_pin(line: Line, every_line: list[Line]) -> None:
     for other in every_line if (gpio := line.wiring.gpio) is not None else ():
         if gpio in pins_of(other.wiring.device or ""):
             raise Refusal("gpio", f"The output on {other.wiring.device} needs GPIO {gpio}.", "Use another pin.")
+
+
+def raw_line(output: OutputSettings, slots: int, path: KeyPath) -> Line:
+    return _line(path, output.driver, Wiring(RAW_CHANNELS, slots, **{key: getattr(output, key) for key in DRIVER_KEYS}))
 
 
 def _check_kind(line: Line, driver_class: type[Driver]) -> None:

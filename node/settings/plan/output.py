@@ -47,6 +47,11 @@ class OutputPlan:
         return self.driver.wiring.chip
 
     @property
+    def is_raw(self) -> bool:
+        """Whether it has the slots of DMX512 in place of pixels."""
+        return self.strings[0].is_raw
+
+    @property
     def pixels(self) -> int:
         """Those that light: null pixels do not count."""
         return sum(string.settings.pixels for string in self.strings)

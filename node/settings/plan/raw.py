@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 from node.settings.output_model import DRIVER_KEYS, RAW_KEYS, OutputSettings, Start, StringSettings
 from node.settings.plan.addresses import SLOTS, Place, WholeUniverse, place_of
@@ -27,6 +28,8 @@ _SHARED_KEYS = (
 @dataclass(frozen=True)
 class Slots(StringPlan):
     """Stands in the place of the output's strings, with one channel for each "pixel"."""
+
+    is_raw: ClassVar[bool] = True
 
     @property
     def pixel_channels(self) -> int:
@@ -86,6 +89,8 @@ def is_raw(output: OutputSettings) -> bool:
 def check_keys(output: OutputSettings, path: KeyPath, problems: Problems) -> None:
     """Of any output: none has the other kind's keys."""
     has_slots = is_raw(output)
+    if not output.driver:  # it is missing or unknown, and the settings have said so
+        return
     for key, field in OutputSettings.model_fields.items():
         if key not in _SHARED_KEYS and (key in RAW_KEYS) != has_slots and getattr(output, key) != field.default:
             cause = (

@@ -48,6 +48,7 @@ def _output(output: OutputPlan) -> dict[str, Any]:
         "kind": chip.kind,
         "fine_dimming": settings.fine_dimming,
         "pixels": output.pixels,
+        "dmx": _dmx(output) if output.is_raw else None,
         "brightness": settings.brightness,
         "current_ma": [round(lit_ma[colour] * draw, 2) for colour, draw in draws],
         "supply_v": output.supply_v,
@@ -55,7 +56,17 @@ def _output(output: OutputPlan) -> dict[str, Any]:
         "max_current_a": settings.max_current_a,
         "max_fps": round(output.max_fps, 1),
         "lines": [_line(driver) for driver in output.drivers],
-        "strings": [_string(output, string) for string in output.strings],
+        "strings": [_string(output, string) for string in output.strings if not string.is_raw],
+    }
+
+
+def _dmx(output: OutputPlan) -> dict[str, Any]:
+    settings, channels = output.settings, output.strings[0].place.channels
+    return {
+        "slots": output.channel_count,
+        "channels": channels and [channels.start + 1, channels.stop],
+        "on_blackout": settings.on_blackout,
+        "fade_slots": list(settings.fade_slots),
     }
 
 

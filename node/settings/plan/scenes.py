@@ -1,6 +1,6 @@
 """The checks of scenes, and a scene compiled for a plan's strings."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from node.base.ranges import gaps, merged
 from node.settings.colours import Levels, levels_of
@@ -64,8 +64,14 @@ def _check_look(look: Look, plan: Plan, path: KeyPath, problems: Problems) -> No
         problems.add((*path, key), "The look has captured levels too.", "Remove one of them.")
     if len(plan.outputs) < len(plan.settings.outputs):  # the strings of an output with a mistake are not known
         return
+    if look.is_dmx and not look.strings:
+        problems.add((*path, "strings"), "DMX levels must name their output.", "Add its name.")
     names = plan.string_names
     for index, name in enumerate(look.strings):
+        if (found := names.find(name)) and all(names.strings[each].is_raw != look.is_dmx for each in found):
+            kind = "pixels, which take no DMX levels" if look.is_dmx else "DMX slots, which take only captured levels"
+            remedy = "Take it out of this look, or set it from a console and capture the scene."
+            problems.add((*path, "strings", index), f"{quoted(name)} has {kind}.", remedy)
         if not names.find(name) and not problems.is_full:
             guess = did_you_mean(name, (names.full if "/" in name else names.plain)[:_MOST_COMPARED])
             listed = ", ".join(names.plain[:_MOST_LISTED]) + " and more" * (len(names.plain) > _MOST_LISTED)
@@ -80,6 +86,8 @@ def renderer_of(scene: SceneSettings, plan: Plan) -> Renderer:
     drawn = {index: row for row, index in enumerate(set(chosen) - {None})}
     contents, mirrored = list[tuple[int | tuple[bytes, str], float] | None](), set[object]()
     for string, index in zip(strings, chosen, strict=True):
+        if string.is_raw:
+            continue
         if index is None or string.place in mirrored:
             contents.append(None)
         else:
@@ -89,10 +97,25 @@ def renderer_of(scene: SceneSettings, plan: Plan) -> Renderer:
     return Renderer(plan.canvas, rows, contents)
 
 
-def uncovered(scene: SceneSettings, plan: Plan) -> list[range]:
-    """The positions of the channel space that none of its looks is on."""
-    strings = zip(plan.string_names.strings, _chosen(scene.all_looks, plan), strict=True)
-    covered = (each for string, look in strings if look is not None for each in plan.space.positions(string.place))
+def dmx_levels(scene: SceneSettings, plan: Plan) -> Iterator[tuple[range, bytes]]:
+    """Its captured levels for the DMX outputs, each with its positions."""
+    looks = scene.all_looks
+    for string, index in zip(plan.string_names.strings, _chosen(looks, plan), strict=True):
+        if string.is_raw and index is not None:
+            levels = unpacked(looks[index].levels or "", string.place.count).ljust(string.place.count, b"\0")
+            for positions in plan.space.positions(string.place):
+                yield positions, levels[: len(positions)]
+                levels = levels[len(positions) :]
+
+
+def uncovered(scene: SceneSettings, plan: Plan, darkens_other_strings: bool = False) -> list[range]:
+    """The positions of the channel space that none of its looks is on. It never darkens a DMX output."""
+    covered = (
+        each
+        for string, look in zip(plan.string_names.strings, _chosen(scene.all_looks, plan), strict=True)
+        if look is not None or (darkens_other_strings and not string.is_raw)
+        for each in plan.space.positions(string.place)
+    )
     return list(gaps([range(plan.space.size)], merged(covered)))
 
 
@@ -108,12 +131,18 @@ def content_of(look: Look, row: int, pixels: int) -> tuple[int | tuple[bytes, st
 
 
 def _chosen(looks: Sequence[Look], plan: Plan) -> list[int | None]:
-    """For each string, the last look that covers it."""
+    """For each string, the last look that covers it. Only DMX levels cover a DMX output, and they cover no other."""
     names = plan.string_names
-    over_all = max((index for index, look in enumerate(looks) if not look.strings), default=None)
-    chosen = [over_all] * len(names.strings)
-    last = {name: index for index in range(over_all or 0, len(looks)) for name in looks[index].strings}
+    over_all = max((index for index, look in enumerate(looks) if not look.strings and not look.is_dmx), default=None)
+    chosen = [None if string.is_raw else over_all for string in names.strings]
+    last = {
+        name: index
+        for index, look in enumerate(looks)
+        if look.is_dmx or index >= (over_all or 0)
+        for name in look.strings
+    }
     for name, index in sorted(last.items(), key=lambda each: each[1]):
         for number in names.find(name):
-            chosen[number] = index
+            if names.strings[number].is_raw == looks[index].is_dmx:
+                chosen[number] = index
     return chosen

@@ -32,10 +32,10 @@ class Row:
 
 
 def _uses(plan: Plan) -> Iterator[tuple[str, str, Place, int]]:
-    """Output, string or control, its place, and channels a pixel (0 for a control)."""
+    """Output, string or control, its place, and channels a pixel (0 for a control or DMX)."""
     for output in plan.outputs:
         for string in output.strings:
-            yield output.name, string.settings.name, string.place, string.pixel_channels
+            yield output.name, string.settings.name, string.place, 0 if string.is_raw else string.pixel_channels
         if output.currents_place:
             yield output.name, "currents", output.currents_place, 0
     if plan.dimmer_place:

@@ -48,7 +48,7 @@ def show_patch(outputs: Sequence[OutputPlan], space: Space, first_channel: int) 
     for output in outputs:
         for string, channel in _given_channels(output):
             wanted = list(_runs_of(string, channel, space, first_channel))
-            if sum(len(run.positions) for run in wanted) < string.place.count:
+            if sum(len(run.positions) for run in wanted) < string.place.packed:
                 unplaced.append(f"{output.name}/{string.settings.name}")
             for positions, first in wanted:
                 for free in _FREE.finditer(bytes(taken[positions.start : positions.stop])):

@@ -13,8 +13,12 @@ class Space:
     """A position in it means nothing to a user, and changes with the plan. A universe's `index` counts from 0."""
 
     def __init__(self, places: Iterable[Place]) -> None:
-        self.universes = sorted({part.universe for place in set(places) for part in place.parts()}, key=_order)
-        *self._starts, self.size = accumulate((each.size for each in self.universes), initial=0)
+        lengths: dict[Universe, int] = {}  # its packing, or more where it is read whole
+        for universe, slots in (part for place in set(places) for part in place.parts()):
+            lengths[universe] = max(lengths.get(universe, universe.size), slots.stop)
+        self.universes = sorted(lengths, key=_order)
+        self._lengths = [lengths[each] for each in self.universes]
+        *self._starts, self.size = accumulate(self._lengths, initial=0)
         self._indexes = {_order(each): index for index, each in enumerate(self.universes)}
         self._first_channels = [each.first_channel for each in self.universes if each.first_channel is not None]
         # For each protocol, the index of each of its universes, in the order of their numbers.
@@ -22,7 +26,11 @@ class Space:
 
     def span(self, index: int) -> range:
         """One universe's positions."""
-        return range(self._starts[index], self._starts[index] + self.universes[index].size)
+        return range(self._starts[index], self._starts[index] + self._lengths[index])
+
+    def length(self, universe: Universe) -> int:
+        """How many of its slots are read."""
+        return self._lengths[self._indexes[_order(universe)]]
 
     def indexes(self, positions: range) -> range:
         """The universes that hold some positions."""
@@ -35,14 +43,14 @@ class Space:
     def parts(self, positions: range) -> Iterator[Part]:
         for index in self.indexes(positions):
             universe, at = self.universes[index], self._starts[index]
-            yield Part(universe, range(max(positions.start - at, 0), min(positions.stop - at, universe.size)))
+            yield Part(universe, range(max(positions.start - at, 0), min(positions.stop - at, self._lengths[index])))
 
     def moves_from(self, old: "Space") -> "Moves":
         runs: list[tuple[range, int]] = []
         for key, index in old._indexes.items():
             if (now := self._indexes.get(key)) is not None:
                 start, shift = old._starts[index], self._starts[now] - old._starts[index]
-                stop = start + old.universes[index].size
+                stop = start + min(old._lengths[index], self._lengths[now])
                 if runs and (runs[-1][0].stop, runs[-1][1]) == (start, shift):
                     start = runs.pop()[0].start
                 runs.append((range(start, stop), shift))
@@ -54,7 +62,8 @@ class Space:
         firsts = self._first_channels
         for index in range(max(bisect_right(firsts, channels.start) - 1, 0), bisect_right(firsts, channels.stop - 1)):
             skipped = max(channels.start - firsts[index], 0)
-            first, positions = firsts[index] + skipped, self.span(index)[skipped : channels.stop - firsts[index]]
+            stop = min(channels.stop - firsts[index], self.universes[index].size)
+            first, positions = firsts[index] + skipped, self.span(index)[skipped:stop]
             if runs and (runs[-1][0] + len(runs[-1][1]), runs[-1][1].stop) == (first, positions.start):
                 runs[-1] = runs[-1][0], range(runs[-1][1].start, positions.stop)
             elif positions:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from node.settings.output_model import MAX_PIXELS, Colour, OutputSettings, Shape, StringSettings
 from node.settings.plan.addresses import Place, place_of
@@ -17,6 +17,8 @@ class StringPlan:
     input: str
     gammas: Sequence[float]
     start: Place
+
+    is_raw: ClassVar[bool] = False
 
     @property
     def colours(self) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from node.base.ranges import joined, merged, overlap
+from node.base.ranges import gaps, joined, merged, overlap
 from node.settings.model import Settings
 from node.settings.plan.addresses import Place
 from node.settings.plan.output import OutputPlan
@@ -61,6 +61,21 @@ class Plan:
         return {name: merged(picture) for name, picture in self.pictures.items()}
 
     @cached_property
+    def raw_names(self) -> list[str]:
+        """Of the DMX outputs."""
+        return [output.name for output in self.outputs if output.is_raw]
+
+    @cached_property
+    def unfaded(self) -> list[range]:
+        """The positions of DMX slots that no crossfade may move through other values, as they may be pan and tilt."""
+        raw, fading = list[range](), list[range]()
+        for output in (each for each in self.outputs if each.is_raw):
+            positions = [at for run in self.pictures[output.name] for at in run]
+            raw += self.reads[output.name]
+            fading += (range(positions[slot - 1], positions[slot - 1] + 1) for slot in output.settings.fade_slots)
+        return list(gaps(merged(raw), merged(fading)))
+
+    @cached_property
     def channels(self) -> list[range]:
         """Those of the node's channels that are read, merged. Some universes have no channel numbers."""
         parts = (part for place in set(self.places) for part in place.parts())
@@ -92,7 +107,7 @@ class Plan:
         """All that a running node will ask for, so that the compiler's thread pays for it and not the event loop."""
         _ = self.reads, self.channels, self.show.channels, [output.white_ma for output in self.outputs]
         if self.scenes:
-            _ = self.string_names, self.canvas
+            _ = self.string_names, self.canvas, self.unfaded
 
     def universes(self, protocol: str) -> list[int]:
         """Those that it reads of a protocol, in order."""

@@ -9,6 +9,16 @@ from node.base.errors import Refused
 from node.settings.plan import Plan
 
 
+def overlaid(picture: bytes, pieces: Sequence[tuple[range, bytes]]) -> bytes:
+    """With other levels at some positions."""
+    if not pieces:
+        return picture
+    levels = bytearray(picture)
+    for positions, piece in pieces:
+        levels[positions.start : positions.stop] = piece
+    return bytes(levels)
+
+
 class Clip(ABC):
     """Its methods run on the event loop, and never wait."""
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from node.settings.plan import Plan
+from node.sources.shows.clip import overlaid
 
 STEP_S = 1 / 30
 
@@ -20,4 +21,5 @@ class Fade:
 
     def mixed(self, after: bytes, now: float) -> bytes:
         """It is one step ahead, so that a tap shows in the first frame."""
-        return self.plan.canvas.mix(self.before(now), after, (now + STEP_S - self.start_s) / self.length_s)
+        mixed = self.plan.canvas.mix(self.before(now), after, (now + STEP_S - self.start_s) / self.length_s)
+        return overlaid(mixed, [(each, after[each.start : each.stop]) for each in self.plan.unfaded])

@@ -39,6 +39,9 @@ class OwnSource:
     def show(self, picture: bytes, now: float, leaves: Sequence[range] = ()) -> None:
         """`leaves` are merged positions that it has no levels for, and does not claim."""
         if not self._source or list(leaves) != self._leaves:
+            if not self._priority:  # the end of a sequence must not leave its fog machine on
+                left = (each for each in self.streams if not any(gaps([each.span], leaves)))
+                self._engine.take_whole({each: bytes(len(each.span)) for each in left}, now)
             self._leaves = list(leaves)
             self._claim(now)
         self.picture = picture

@@ -39,7 +39,12 @@ class DmxDriver(Driver):
         self._path, self._lane = port.check_settings(wiring.device, None), wiring.lane or 1
 
     def explain(self, error: OSError) -> Finding:
-        found = port.explain(self._path, error)
+        return self._reworded(port.explain(self._path, error))
+
+    def examine(self) -> list[Finding]:
+        return list(map(self._reworded, port.examine(self._path)))
+
+    def _reworded(self, found: Finding) -> Finding:
         remedy = {
             "device_missing": (
                 "Plug the DMX interface in, or switch the board's UART on. `pixelnode doctor` lists the ports; "
@@ -49,9 +54,6 @@ class DmxDriver(Driver):
             "device_stalled": "Unplug it and plug it in again. The node keeps trying.",
         }
         return Finding(found.code, found.message, remedy.get(found.code, found.remedy))
-
-    def examine(self) -> list[Finding]:
-        return port.examine(self._path, self.explain)
 
 
 class WidgetDriver(DmxDriver):

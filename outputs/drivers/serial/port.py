@@ -46,7 +46,7 @@ def check_settings(device: str | None, baud: int | None) -> str:
     return device
 
 
-def open_port(path: str, baud: int, *, dtr: bool, rts: bool) -> "Serial":
+def open_port(path: str, baud: int, *, dtr: bool, rts: bool, stop_bits: int = 1) -> "Serial":
     """Raw, non-blocking and locked against other users. The caller closes it. Raises Fault or OSError.
 
     The lock lasts as long as any copy of the descriptor. A port with no DTR and RTS, such as a pty, is fine.
@@ -54,7 +54,7 @@ def open_port(path: str, baud: int, *, dtr: bool, rts: bool) -> "Serial":
     import serial
 
     check_settings(path, baud)
-    port = serial.Serial(baudrate=baud, timeout=0, exclusive=True)
+    port = serial.Serial(baudrate=baud, stopbits=stop_bits, timeout=0, exclusive=True)
     port.port, port.dtr, port.rts = path, dtr, rts
     try:
         port.open()
