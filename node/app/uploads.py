@@ -118,8 +118,10 @@ class UploadEdit:
             self._uploads.count_change(time.monotonic())
         strings = [each for port in upload.ports for each in port]
         pixels = counted(sum(each.nodes * each.grouping for each in strings), "pixel")
-        ports = f"{sum(map(bool, upload.ports))} of {counted(len(plan.outputs), 'port')}"
+        ports = f"{sum(map(bool, upload.ports))} of {counted(len(plan.outputs) - len(plan.raw_names), 'port')}"
         self.message = f"{counted(len(strings), 'string')}, {pixels}, on {ports}, by {TITLES[upload.feed.protocol]}."
+        if upload.serial_ports:
+            self.message += f" And {counted(len(upload.serial_ports), 'DMX output')}."
         self.message += "" if is_new else " Nothing had to change."
         return edited
 

@@ -121,10 +121,14 @@ def _report(controller: Controller, result: Imported, path: Path) -> None:
         print(f"Controller {name}: no file, as no model is placed on its ports.\n")
     else:
         print(f"Controller {name}: wrote {path}, for {result.input}.")
-        rows = (
+        rows: list[tuple[object, ...]] = [
             (port, output["name"], string["name"], string["pixels"], _start(string))
             for port, output in result.outputs.items()
             for string in output["strings"]
+        ]
+        rows += (
+            (f"serial {port}", output["name"], f"{output['slots']} slots", "", _start(output))
+            for port, output in result.dmx_outputs.items()
         )
         print(textwrap.indent(table(("port", "output", "string", "pixels", "start channel"), rows), "  "), end="\n\n")
     if result.text and result.to_do:

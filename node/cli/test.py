@@ -44,9 +44,13 @@ def run(arguments: argparse.Namespace) -> int:
     for name in arguments.output or ():
         if name.casefold() not in names:
             raise UserError("--output: " + " ".join(unknown(name, names.values())))
+    wanted = {name.casefold() for name in arguments.output or names}
+    dmx = {name.casefold() for name in plan.raw_names}
+    if wanted <= dmx or (arguments.output and wanted & dmx):
+        raise UserError("A DMX output gets no test pattern, as its slots may be pan, tilt or fog. Use a console.")
+    wanted -= dmx
     _refuse_beside_a_node(plan)
     logging.basicConfig(format="%(message)s", level=logging.INFO)
-    wanted = [name.casefold() for name in arguments.output or names]
     outputs = Outputs(plan)
     chosen = {number: each for number, each in enumerate(outputs.outputs, 1) if each.plan.name.casefold() in wanted}
     # The others play black, since a chip that hears nothing may light by itself.

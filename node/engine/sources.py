@@ -108,7 +108,9 @@ class Sources:
         for stream in list(self.streams()):
             # It keeps its start, and as much after that as still lies together.
             before, span = next(moves.pieces(stream.span), (range(0), range(0)))
-            if before == stream.span and changed.isdisjoint(space.indexes(span)):
+            if span and stream.span == self._space.span(self._space.indexes(stream.span).start):
+                span = space.span(space.indexes(span).start)  # a universe grows when a DMX output comes to it
+            if before == stream.span and len(span) == len(before) and changed.isdisjoint(space.indexes(span)):
                 kept.append((stream, span, stream.shares))
             elif span and before.start == stream.start and (shares := self._frames.shares(span)):
                 kept.append((stream, span, shares))

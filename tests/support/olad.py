@@ -10,6 +10,7 @@ from tests.support.waiting import wait_for
 # olad looks for devices only in /dev, so it gets a mount namespace in which $1 is /dev.
 _WITH_OWN_DEV = """
 for name in null urandom; do touch "$1/$name"; mount --bind "/dev/$name" "$1/$name"; done
+mkdir "$1/pts"; mount --bind /dev/pts "$1/pts"
 mount --rbind "$1" /dev
 shift
 exec "$@"

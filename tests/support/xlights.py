@@ -76,6 +76,7 @@ class Controller:
     start_channel: int = 1
     universes: list = field(default_factory=list)  # (number, size) pairs
     pixel_protocols: dict = field(default_factory=dict)  # by port, where it is not ws2811
+    serial_ports: dict = field(default_factory=dict)  # by port, its start channel and its channels
 
     def upload(self, request, variant):
         """Returns the status and the answer of the last request, which xLights would not look at."""
@@ -94,12 +95,18 @@ class Controller:
         else:
             config["inputs"] = self._inputs()
         config["outputs"] = [self._port(port) for port in range(1, system["number_of_local_outputs"] + 1)]
+        for port in range(1, system["number_of_long_range_dmx_ports"] + 1):
+            start, count = self.serial_ports.get(port, (0, 0))
+            config["outputs"].append(
+                {"long_range_port_index": port - 1, "virtual_strings": [{"sc": start, "ec": count}]}
+            )
         return request("POST", "/api/config", config, code=None, Content_Type="application/json")[:2]
 
     def _check(self, variant, system):
         assert variant.findtext("ConfigDriver") == "Experience" and variant.find("SupportsUpload") is not None
         assert self.mode.replace(".", "") in [each.text for each in variant.iterfind("InputProtocols/Protocol")]
         assert max(self.ports, default=0) <= int(variant.findtext("MaxPixelPort"))
+        assert max(self.serial_ports, default=0) <= int(variant.findtext("MaxSerialPort"))
         used = {self.pixel_protocols.get(port, "ws2811") for port in self.ports}
         assert used <= {each.text for each in variant.iterfind("PixelProtocols/Protocol")}
         may_mix = variant.find("SupportsMultipleSimultaneousOutputProtocols") is not None

@@ -59,7 +59,8 @@ class Patch:
                 self._add(Fixture(name, range(channel, channel + 1)))
         strings = [(title(output, string), string) for output in link.outputs for string in output.strings]
         for name, string in strings:
-            self._add_panels(name, string)
+            if not string.is_raw:
+                self._add_panels(name, string)
         for name, string in strings:
             self._add_leftovers(name, string)
 

@@ -29,7 +29,7 @@ class Workspace:
 def workspace(link: Link, version: str = OLDEST) -> Workspace:
     _check_size(link)
     patch = Patch(link, VERSIONS[version])
-    grids = groups(link.outputs, patch)
+    grids = groups((each for each in link.outputs if not each.is_raw), patch)
     tests = [(f"Test {group.name}", index) for index, group in enumerate(grids) if group.is_top]
     summary = f"It sends {TITLES[link.protocol]} to {link.address}, on {numbered('universe', link.universes)}."
     warnings = _warnings(link, patch)
@@ -65,6 +65,9 @@ def _warnings(link: Link, patch: Patch) -> list[Finding]:
         )
         cause = f"QLC+ 4 sends its faders' levels only in Operate mode, so in Design mode the pixels are {effect}."
         warnings.append(Finding("faders", cause, "There, raise those channels in the Simple Desk."))
+    if dmx := [each.name for each in link.outputs if each.is_raw]:
+        cause = f"The node does not know the fixtures on its DMX outputs, such as {dmx[0]}, so they are plain dimmers."
+        warnings.append(Finding("dmx_fixtures", cause, "In QLC+, delete those and add your own in that universe."))
     warnings += patch.warnings[:_MOST_WARNINGS]
     if more := len(patch.warnings[_MOST_WARNINGS:]):
         warnings.append(Finding("more", f"There are {more} more like these.", "Put these right, and export again."))

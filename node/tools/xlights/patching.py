@@ -32,6 +32,7 @@ class Patching:
         self._numbering = Numbering.of(self._inputs)
         self._ports: dict[int, Port] = {}
         self.in_show = InShow(feed, document)
+        self.notes = self.in_show.notes
 
     def add(self, port: Port, fitted: Fitted) -> None:
         """If it raises Unfit, all is as it was."""
@@ -84,6 +85,9 @@ class Patching:
         size, tables = self._packing.of(port.number, self._numbering), []
         places = [self._feed.place(each.channels, self._numbering, size) for each in port.strings]
         self.in_show.write(port, places)
+        if port.is_serial:
+            self._write_slots(port.table, places[0])
+            return
         for (_, table, _), place in zip(port.strings, places, strict=True):
             self._claims.add(place, table["name"])
             tables.append(
@@ -94,6 +98,19 @@ class Patching:
         if size != self._numbering.size:
             port.table[_PACKING] = size
         port.table["strings"] = tables
+
+    def _write_slots(self, table: Document, place: Place) -> None:
+        self._claims.add(place, table["name"])
+        for key in _GIVE_WAY:
+            table.pop(key, None)
+        table |= {**_start_keys(_by_channel(place)), "slots": place.count}
+        if place.size != self._numbering.size:
+            table[_PACKING] = place.size
+        if place.count > place.size and not place.start % place.size:
+            self.notes.append(
+                f"Output {quoted(table['name'])} reads one universe, so its slots past {place.size} are not fed. "
+                f"In xLights, send it by E1.31 or Art-Net, in a universe of {place.count} channels or more."
+            )
 
     def _controls(self) -> Iterator[tuple[str, Start, int]]:
         if self._plan:
@@ -133,6 +150,8 @@ class Patching:
         first, size = old[0], output.settings.channels_per_universe or numbering.size
         start = first.numbers[0] * size + first.start % first.size if first.protocol else first.start
         follows = Place(numbering, first.protocol, size, start)
+        if output.is_raw:
+            return [replace(output.strings[0], start=follows).place]
         strings = plan_strings(((each.settings, ()) for each in output.strings), output.chip, follows, Problems())
         new = [each.place for each in strings]
         if all(each.protocol for each in old) and list(map(_slots, old)) != list(map(_slots, new)):

@@ -8,6 +8,7 @@ from node.settings.model import MAX_OUTPUTS
 from node.settings.plan import Plan
 from node.settings.plan.addresses import Place, Universe
 from node.settings.plan.strings import StringPlan
+from node.tools.xlights.strings import SERIAL_PORTS
 
 HTTP_PORT = 80  # xLights knows no other
 MODES = {"ddp": "ddp", "sacn": "e1.31", "artnet": "artnet"}  # its word for each of our protocols
@@ -20,7 +21,7 @@ def state() -> dict[str, object]:
         "firmware_version": f"{VERSION} (api {_DRIVER_LEVEL})",
         "number_of_local_outputs": MAX_OUTPUTS,  # or xLights would silently leave out models on ports that we lack
         "number_of_long_range_pixel_ports": 0,
-        "number_of_long_range_dmx_ports": 0,
+        "number_of_long_range_dmx_ports": SERIAL_PORTS,
         "has_efuses": False,
     }
     return {"system": system}
@@ -48,6 +49,7 @@ def config(plan: Plan) -> dict[str, object]:
     ports = [
         [_string(each, start_channel(each.place)) for each in output.strings] if output.is_reached_by(protocol) else []
         for output in plan.outputs
+        if not output.is_raw
     ]
     return {
         "system": {"friendly_name": plan.name, "operating_mode": MODES[protocol], "start_channel": first_channel},

@@ -6,11 +6,14 @@ from itertools import count
 from typing import NamedTuple
 
 from node.settings.document import Document
+from node.settings.model import MAX_OUTPUTS
 from node.settings.output_model import MAX_PIXELS, MAX_STRINGS, Colour
 from node.settings.plan import OutputPlan
 from node.tools.xlights.feed import Unfit
 from outputs.chip import Chip
+from outputs.chips import RAW_CHANNELS
 
+SERIAL_PORTS = 8  # that xLights is offered
 _LONGEST_NAME = 63
 _PLAIN = {"reverse": False, "grouping": 1, "zigzag": 0, "leading_nulls": 0, "trailing_nulls": 0, "brightness": 100}
 
@@ -58,6 +61,19 @@ class Port:
     def of(cls, number: int, output: OutputPlan, document: Document) -> "Port":
         order = output.settings.colour_order or output.driver.colour_order or output.chip.order
         return cls(number, document["outputs"][output.path[1]], output.chip, order, output.settings)
+
+    @classmethod
+    def serial(cls, number: int, table: Document) -> "Port":
+        """It is numbered on from the pixel ports, as in an upload."""
+        return cls(MAX_OUTPUTS + number, table, RAW_CHANNELS, "")
+
+    @property
+    def is_serial(self) -> bool:
+        return self.chip is RAW_CHANNELS
+
+    def fit_slots(self, channels: range) -> Fitted:
+        """A DMX output has no strings, so its own table takes the start."""
+        return Fitted(PortString(self.table["name"], channels.start + 1, len(channels), 1), self.table, channels)
 
     def fit(self, string: PortString, kept_keys: Sequence[str]) -> Fitted:
         """As its next string. Where xLights leaves `kept_keys` open, it takes them from the old one of its name."""

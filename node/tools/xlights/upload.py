@@ -1,6 +1,7 @@
 """Reads what Upload Output posts. Keys that we do not know are passed over, as a later xLights may add some."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from node.base.errors import Refused
@@ -11,7 +12,7 @@ from node.settings.problems import quoted
 from node.settings.reading import read_value
 from node.tools.xlights.feed import Feed, SentUniverse
 from node.tools.xlights.responder import MODES
-from node.tools.xlights.strings import PortString, fit_name
+from node.tools.xlights.strings import SERIAL_PORTS, PortString, fit_name
 from protocols import UNIVERSES
 
 
@@ -27,6 +28,7 @@ _UNIVERSES = {protocol: _whole(numbers[0], numbers[-1]) for protocol, numbers in
 class Upload:
     feed: Feed
     ports: list[list[PortString]]
+    serial_ports: Mapping[int, range] = field(default_factory=dict)  # by number, the controller's channels from 0
 
 
 def refusal(cause: str, remedy: str) -> Refused:
@@ -41,13 +43,15 @@ def read_upload(posted: object) -> Upload:
     # Each protocol leaves the other's keys as they were.
     first = _value(system, "start_channel", _CHANNEL, "The controller's start channel", 1) if mode == "ddp" else 1
     universes = [] if mode == "ddp" else _universes(_list(posted.get("inputs"), "inputs", MAX_UNIVERSES), protocol)
-    ports = _list(posted.get("outputs"), "ports", MAX_OUTPUTS)
+    ports = _list(posted.get("outputs"), "ports", MAX_OUTPUTS + SERIAL_PORTS)
+    serial = {number: _slots(each, number, first) for number, each in enumerate(ports[MAX_OUTPUTS:], 1)}
     # Only Keep Channel Numbers tells where the controller lies in the show. Without it, each starts at 1.
     upload = Upload(
         Feed(protocol, first, universes, first if first > 1 else None),
-        [_port(each, number, first) for number, each in enumerate(ports, 1)],
+        [_port(each, number, first) for number, each in enumerate(ports[:MAX_OUTPUTS], 1)],
+        {number: channels for number, channels in serial.items() if channels},
     )
-    if not any(upload.ports):
+    if not (any(upload.ports) or upload.serial_ports):
         cause = "No model is on any of the node's ports."
         raise refusal(cause, "In xLights, press Visualise and drag each model onto its port, from port 1.")
     return upload
@@ -78,6 +82,16 @@ def _port(posted: object, number: int, first_channel: int) -> list[PortString]:
     strings = _list(port.get("virtual_strings", []), f"strings on port {number}", MAX_STRINGS)
     read = (_string(_table(each, f"A string on port {number}"), number, first_channel) for each in strings)
     return [each for each in read if each]
+
+
+def _slots(posted: object, number: int, first_channel: int) -> range:
+    """A serial port comes as one string, with its channels as the count."""
+    what = f"Serial port {number}"
+    strings = _list(_table(posted or {}, what).get("virtual_strings", []), f"strings on serial port {number}", 1)
+    if not (strings and (count := _value(_table(strings[0], what), "ec", _whole(0, 512), f"{what}, channel count"))):
+        return range(0)
+    start = _value(strings[0], "sc", _whole(first_channel, 2**32), f"{what}, start channel") - first_channel
+    return range(start, start + count)
 
 
 def _string(posted: dict[str, Any], port: int, first_channel: int) -> PortString | None:

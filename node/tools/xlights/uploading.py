@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 
+from node.base.wording import counted
 from node.settings.document import Document
 from node.settings.plan import OutputPlan, Plan
 from node.settings.problems import quoted
@@ -17,13 +18,14 @@ _NOT_UPLOADED = ("white_balance", "zigzag", "input", "derive_white", "show_chann
 
 def apply_upload(upload: Upload, plan: Plan, document: Document) -> list[str]:
     """Edits `document`, the settings of `plan`. Returns what the user might not expect of the result."""
-    for number, strings in enumerate(upload.ports[len(plan.outputs) :], len(plan.outputs) + 1):
+    outputs = [each for each in plan.outputs if not each.is_raw]
+    for number, strings in enumerate(upload.ports[len(outputs) :], len(outputs) + 1):
         if strings:
-            cause = f"{quoted(strings[0].name)} is on port {number}, and the node's last is {len(plan.outputs)}."
+            cause = f"{quoted(strings[0].name)} is on port {number}, and the node's last is {len(outputs)}."
             raise refusal(cause, "Move it in xLights, or add an output in the node's settings.")
     patching, notes = Patching(upload.feed, document, plan), list[str]()
     starts = sorted({each.start_channel for strings in upload.ports for each in strings})
-    for number, (output, strings) in enumerate(zip(plan.outputs, upload.ports, strict=False), 1):
+    for number, (output, strings) in enumerate(zip(outputs, upload.ports, strict=False), 1):
         port, told = Port.of(number, output, document), list[str]()
         for at, string in enumerate(strings):
             higher = bisect_right(starts, string.start_channel)
@@ -36,6 +38,7 @@ def apply_upload(upload: Upload, plan: Plan, document: Document) -> list[str]:
                 raise refusal(f"{quoted(string.name)} on port {number}: {unfit.cause}", unfit.remedy) from None
         if strings:
             notes += (f"{output.name}: {note}" for note in (*told, *_surprises(port, output)))
+    _add_serial_ports(upload, plan, document, patching)
     try:
         # What stays on a lower universe would lose its channel numbers.
         moved = patching.write(keeps_first_universe=patching.stays_by_universe, moves_aside=True)
@@ -45,7 +48,20 @@ def apply_upload(upload: Upload, plan: Plan, document: Document) -> list[str]:
         place = moved.get(output.name)
         fate = f"has moved to {place.beginning}, out of the models' way" if place else "keeps its own channels"
         notes.append(f"{output.name}: xLights has no model on its port, so it {fate}.")
-    return notes + patching.in_show.notes
+    return notes + patching.notes
+
+
+def _add_serial_ports(upload: Upload, plan: Plan, document: Document, patching: Patching) -> None:
+    outputs = [each for each in plan.outputs if each.is_raw]
+    for number, channels in upload.serial_ports.items():
+        if number > len(outputs):
+            cause = f"A model is on serial port {number}, and the node has {counted(len(outputs), 'DMX output')}."
+            raise refusal(cause, 'Move it in xLights, or add an output with driver = "dmx" in the node\'s settings.')
+        port = Port.serial(number, document["outputs"][outputs[number - 1].path[1]])
+        try:
+            patching.add(port, port.fit_slots(channels))
+        except Unfit as unfit:
+            raise refusal(f"Serial port {number}: {unfit.cause}", unfit.remedy) from None
 
 
 def _check_width(fitted: Fitted, following: set[int], output: OutputPlan) -> Iterator[str]:

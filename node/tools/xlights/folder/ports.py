@@ -14,7 +14,8 @@ from node.tools.xlights.folder.networks import Controller
 from node.tools.xlights.folder.shapes import ports_taken
 
 # These number their ports apart from the pixel ports, so they are on no chain.
-_NOT_PIXELS = re.compile(r"dmx(512|-open|-pro)?|opendmx|lor.*|renard|genericserial|pixelnet.*|pwm|.*matrix.*")
+_DMX = re.compile("dmx(512|-open|-pro)?|opendmx")
+_NOT_PIXELS = re.compile(rf"{_DMX.pattern}|lor.*|renard|genericserial|pixelnet.*|pwm|.*matrix.*")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Link:
 @dataclass
 class Wiring:
     chains: dict[int, list[Link]] = field(default_factory=lambda: defaultdict(list))
+    serial_ports: dict[int, list[Model]] = field(default_factory=dict)  # those for DMX
     left_out: list[LeftOut] = field(default_factory=list)
 
 
@@ -49,13 +51,15 @@ def wire(controllers: Sequence[Controller], models: Sequence[Model]) -> dict[Con
     owners, links = _Owners(controllers), 0
     for model in models:
         try:
-            found = list(_links(model))
+            found, serial_port = list(_links(model)), _serial_port(model)
         except Unclear as unclear:  # of its connection, so not even its port is known
             wirings[owners.of(model, model.first_channel)].left_out.append(LeftOut(model.name, str(unclear)))
             continue
         if (links := links + len(found)) > MAX_STRINGS:
             raise Unclear(f"It has over {MAX_STRINGS} strings. Split the show.")
-        if not found:
+        if serial_port and (owner := owners.of(model, model.first_channel)):
+            wirings[owner].serial_ports.setdefault(serial_port, []).append(model)
+        elif not found:
             wirings[owners.of(model, model.first_channel)].left_out.append(_unwired(model))
         for link in found:
             if owner := owners.of(model, link.first_channel):
@@ -85,6 +89,13 @@ class _Owners:
         if not name and channel is None and len(self._controllers) == 1:
             return self._controllers[0]
         return self._named.get(name.strip())
+
+
+def _serial_port(model: Model) -> int:
+    """0 if it is on none that speaks DMX."""
+    if model.is_on_no_controller or not _DMX.fullmatch(model.connection.text("Protocol").lower()):
+        return 0
+    return model.connection.whole("Port", default=0, highest=MAX_OUTPUTS)
 
 
 def _links(model: Model) -> Iterator[Link]:

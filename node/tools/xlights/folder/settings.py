@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from node.base.wording import numbered
 from node.settings.document import Document, document_of, with_document
 from node.settings.output_model import Shape
-from node.settings.plan import Plan, compile_text
+from node.settings.plan import OutputPlan, Plan, compile_text
 from node.settings.plan.sheet import patch_warnings
 from node.settings.problems import BadSettings, Problem, quoted
 from node.tools.xlights.feed import Feed, SentUniverse, Unfit
 from node.tools.xlights.folder.elements import Unclear
 from node.tools.xlights.folder.networks import Controller
 from node.tools.xlights.folder.ports import LeftOut, Link, Wiring
+from node.tools.xlights.folder.serial_ports import new_output, slots_of
 from node.tools.xlights.folder.strings import stand_in_chip, string_of
 from node.tools.xlights.patching import Patching
 from node.tools.xlights.strings import Port, fit_name
@@ -36,6 +37,7 @@ class Imported:
     text: str = ""  # none if no model could be placed
     input: str = ""
     outputs: dict[int, Document] = field(default_factory=dict)  # by port
+    dmx_outputs: dict[int, Document] = field(default_factory=dict)  # by serial port
     to_do: list[str] = field(default_factory=list)
 
 
@@ -47,10 +49,10 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     feed = _feed(controller, controller.protocol)
     document = document_of(base.text) if base else {"node": {}, "inputs": {}, "outputs": []}
     patching = Patching(feed, document, base.plan if base else None)
-    own, new_ports, dropped = list(document["outputs"]), [], list[str]()
+    own, new_ports, dropped = [each for each in (base.plan.outputs if base else ()) if not each.is_raw], [], list[str]()
     for number, links in wiring.chains.items():
-        index = _output_for(number, own)
-        port = Port.of(number, base.plan.outputs[index], document) if base and index is not None else _new(links[0])
+        index = _output_for("port", number, own)
+        port = Port.of(number, own[index], document) if index is not None else _new(links[0])
         imported.left_out += _add_strings(links, controller, port, patching)
         if port and port.strings:
             if index is None:
@@ -58,7 +60,8 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
                 new_ports.append(number)
             imported.outputs[number] = port.table
             dropped += _dropped(port)
-    if not imported.outputs:
+    dropped += _add_serial_ports(wiring, controller, base, document, patching, imported)
+    if not (imported.outputs or imported.dmx_outputs):
         return imported
     document.setdefault("node", {}).setdefault("name", fit_name(controller.name))
     try:
@@ -69,7 +72,7 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
         document.setdefault("inputs", {}).setdefault("sacn", {})["sync_universe"] = controller.sync_universe
     imported.input = str(feed)
     imported.to_do = [*_to_fill_in(imported, new_ports), *_to_mind(controller, imported, document), *dropped]
-    imported.to_do += patching.in_show.notes
+    imported.to_do += patching.notes
     for output in patching.unused:
         fate = f"has moved to {moved[output.name].beginning}" if output.name in moved else "keeps its own channels"
         imported.to_do.append(f"Output {quoted(output.name)} got no model, and {fate}. Remove it if it is spare.")
@@ -117,12 +120,37 @@ def _add_strings(links: Sequence[Link], controller: Controller, port: Port | Non
     return left_out
 
 
-def _output_for(port: int, outputs: list[Document]) -> int | None:
+def _add_serial_ports(
+    wiring: Wiring, controller: Controller, base: Base | None, document: Document, patching: Patching, to: Imported
+) -> list[str]:
+    """Returns what is still to do."""
+    own, to_do = [each for each in (base.plan.outputs if base else ()) if each.is_raw], []
+    for number, models in sorted(wiring.serial_ports.items()):
+        channels, left_out = slots_of(number, models, controller)
+        to.left_out += left_out
+        if not channels:
+            continue
+        index = _output_for("dmx", number, own)
+        table = new_output(number, models) if index is None else document["outputs"][own[index].path[1]]
+        port = Port.serial(number, table)
+        try:
+            patching.add(port, port.fit_slots(channels))
+        except Unfit as unfit:
+            to.left_out += (LeftOut(each.name, f"Serial port {number}: {unfit}") for each in models)
+            continue
+        to.dmx_outputs[number] = table
+        if index is None:
+            document["outputs"].append(table)
+            to_do.append(f"Set device and protocol for {quoted(table['name'])}. `pixelnode doctor` lists the ports.")
+    return to_do
+
+
+def _output_for(word: str, port: int, outputs: Sequence[OutputPlan]) -> int | None:
     """The one that an earlier import named after it; or else the one in its place, as for an upload."""
-    names = [str(output["name"]).strip().lower() for output in outputs]
-    if f"port {port}" in names:
-        return names.index(f"port {port}")
-    return port - 1 if port <= len(names) and not re.fullmatch("port [0-9]+", names[port - 1]) else None
+    names = [output.name.lower() for output in outputs]
+    if f"{word} {port}" in names:
+        return names.index(f"{word} {port}")
+    return port - 1 if port <= len(names) and not re.fullmatch(f"{word} [0-9]+", names[port - 1]) else None
 
 
 def _dropped(port: Port) -> Iterator[str]:
@@ -159,7 +187,8 @@ def _to_fill_in(imported: Imported, new_ports: list[int]) -> Iterator[str]:
 def _to_mind(controller: Controller, imported: Imported, document: Document) -> Iterator[str]:
     if not controller.is_active:
         yield "Make the controller active in xLights, which sends it nothing now."
-    if any(document["outputs"][port - 1 : port] != [output] for port, output in imported.outputs.items()):
+    chains = [each for each in document["outputs"] if str(each["driver"]).strip().lower() != "dmx"]
+    if any(chains[port - 1 : port] != [output] for port, output in imported.outputs.items()):
         yield "Before any Upload Output, number the ports in xLights as the outputs stand here: it counts them from 1."
 
 

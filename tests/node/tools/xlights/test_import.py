@@ -344,3 +344,32 @@ def test_clocked_and_five_colour_ports_get_their_chips(show):
     outputs = load(Path("porch.toml")).outputs
     assert [each.chip.name for each in outputs] == ["apa102", "ws2801", "p9813", "ws2805"]
     assert (outputs[3].channel_count, outputs[3].order(outputs[3].strings[0])) == (25, "GRBWC")
+
+
+def head(name, start, address, port=1, protocol="dmx"):
+    return model(name, start, "DmxMovingHead", port, {"Protocol": protocol, "channel": address}, DmxChannelCount=16)
+
+
+@pytest.mark.parametrize(("stem", "first"), [("porch", 0), ("yard", 3000)])
+def test_models_on_a_serial_port_become_a_dmx_output(show, stem, first):
+    heads = head("Right", first + 521, 25), head("Left", first + 501, 5), head("Fog", first + 601, 1, 2, "OpenDMX")
+    assert show(model("Roof", first + 1), *heads) == (0, "")
+    plan = load(Path(f"{stem}.toml"))
+    places = [(each.name, each.settings.protocol, each.strings[0].place.channels) for each in plan.outputs[1:]]
+    assert places == [("dmx 1", "usbpro", range(496, 536)), ("dmx 2", "uart", range(600, 616))]
+    assert plan.show.channels[1:] == [range(first + 496, first + 536), range(first + 600, first + 616)]
+
+
+def test_a_serial_port_goes_onto_the_nodes_own_dmx_output(show):
+    dmx = '[[outputs]]\nname = "truss"\ndriver = "dmx"\nprotocol = "uart"\ndevice = "/dev/ttyAMA0"\n'
+    Path("own.toml").write_text(f'{dmx}[[outputs]]\nname = "roof"\ndriver = "virtual"\nchip = "ws2811"\npixels = 1\n')
+    assert show(model("Roof", 1), head("Left", 31, 1), flags=["--onto", "own.toml"]) == (0, "")
+    truss, roof = settings("porch")["outputs"]
+    assert (truss["device"], truss["start_channel"], truss["slots"]) == ("/dev/ttyAMA0", 31, 16)
+    assert roof["strings"][0]["name"] == "Roof"
+
+
+@pytest.mark.parametrize(("start", "address", "words"), [(17, 33, "at DMX channel 17"), (500, 500, "past 512")])
+def test_a_dmx_model_that_is_out_of_place_is_told(show, start, address, words):
+    status, told = show(head("Left", 1, 1), head("Right", start, address))
+    assert status and words in told

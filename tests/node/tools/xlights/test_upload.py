@@ -229,3 +229,13 @@ def test_any_document_is_read_or_refused_with_a_remedy(mode, inputs, strings):
         assert all(each.nodes > 0 and each.start_channel > 0 for each in read_upload(posted).ports[0])
     except Refused as refused:
         assert refused.remedy
+
+
+def test_a_serial_port_is_uploaded_to_the_dmx_output_which_takes_no_pixel_port(start, tmp_path):
+    rig = start(more=f'[[outputs]]\nname = "truss"\ndriver = "dmx"\nprotocol = "uart"\ndevice = "{tmp_path}/none"\n')
+    assert rig.upload(Controller({1: [ROOF]}, serial_ports={1: (601, 48)}))[0] == 200
+    truss, roof, _ = rig.node.request("GET", "/api/v1/plan")[1]["outputs"]
+    assert (truss["dmx"]["channels"], roof["strings"][0]["name"]) == ([601, 648], "Roof")
+    assert rig.upload(Controller({1: [ROOF]}))[0] == 200
+    status, answer = rig.upload(Controller({}, serial_ports={2: (1, 48)}))
+    assert status >= 400 and "1 DMX output" in str(answer)

@@ -61,7 +61,7 @@ export function patterns() {
       for (const each of buttons) each.ariaPressed = each.value === running;
       redraw(
         output,
-        status.outputs.map((each) => each.name),
+        status.outputs.filter((each) => !each.slots).map((each) => each.name),
         (names) => [option("", "All"), names.map((name) => option(name))],
       );
     },

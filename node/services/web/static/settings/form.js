@@ -7,7 +7,7 @@ import { setAt, valueAt } from "./draft.js";
 import { field, titleOf } from "./field.js";
 
 // In sight with the required keys and those that are set; the rest are folded.
-const COMMON = ["device", "pixels", "colour_order", "brightness", "max_current_a", "strings", "effect", "colours", "action", "play"];
+const COMMON = ["chip", "device", "pixels", "colour_order", "brightness", "max_current_a", "strings", "effect", "colours", "action", "play"];
 const FEW_KEYS = 6; // a table this small folds nothing
 const FIRST_SECTIONS = ["outputs", "inputs", "supplies", "node"];
 
@@ -146,7 +146,7 @@ export class Form {
           setAt(this.draft, at, value);
           this.onEdit();
         };
-        const required = Boolean(schema.required?.includes(key));
+        const required = Boolean(schema.required?.includes(key)) || (key === "chip" && "driver" in schema.properties);
         return field({
           id,
           key,

@@ -6,6 +6,7 @@ import { amps, count } from "../core/words.js";
 import { gauge } from "./gauge.js";
 import { historyOf } from "./history.js";
 import { dropIfUnreachable, isRefused, listen, pictures, unlisten } from "./live.js";
+import { levels } from "./levels.js";
 import { picture } from "./picture.js";
 import { statesOf } from "./state.js";
 
@@ -52,7 +53,7 @@ function currentAgainst(output, plan, status) {
 
 function outputCard(plan, detailed) {
   const layout = { shape: "patch", width: 0, ...layouts.get(`layout ${plan.name}`) };
-  const view = picture(plan.strings, layout);
+  const view = plan.dmx ? levels(plan.name, plan.dmx.slots) : picture(plan.strings, layout);
   const [badge, rate, current] = [h("span"), gauge("Frame rate"), gauge("Current")];
   const draw = () => view.draw(pictures.get(plan.name)?.rgb);
   const waiting = h(
@@ -63,7 +64,7 @@ function outputCard(plan, detailed) {
   const about = h(
     "p",
     { class: "hint" },
-    `${count(plan.pixels, "pixel")} · ${plan.chip} · ${plan.device ?? plan.driver}`,
+    `${count(plan.dmx?.slots ?? plan.pixels, plan.dmx ? "slot" : "pixel")} · ${plan.chip} · ${plan.device ?? plan.driver}`,
   );
   const element = h(
     "section",
@@ -72,12 +73,12 @@ function outputCard(plan, detailed) {
       "div",
       { class: "heading" },
       h("div", { class: "row" }, h("h3", {}, plan.name), badge),
-      detailed && layoutControls(plan, layout, view.arrange),
+      detailed && !plan.dmx && layoutControls(plan, layout, view.arrange),
     ),
     detailed && about,
     view.element,
     waiting,
-    detailed && h("div", { class: "gauges" }, rate.element, current.element),
+    detailed && h("div", { class: "gauges" }, rate.element, !plan.dmx && current.element),
   );
 
   function update({ node, output, state }) {

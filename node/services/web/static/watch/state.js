@@ -8,6 +8,7 @@ export const STATES = {
   fault: { tone: "bad", label: "Fault", why: "The device cannot be used. The cause and the remedy are below." },
   test: { tone: "info", label: "Test pattern", why: "A test has taken the place of the senders' picture." },
   blackout: { tone: "warn", label: "Blackout", dark: true, why: "Blackout is on." },
+  blackoutHeld: { tone: "warn", label: "Held in blackout", why: "Blackout is on, and DMX holds its last levels." },
   master: {
     tone: "warn",
     label: "Master at 0",
@@ -40,9 +41,10 @@ export function statesOf({ status, plan }) {
   return status.outputs.map(({ name, state, signal }, index) => {
     if (state === "fault") return STATES.fault;
     if (status.test?.outputs.includes(name)) return STATES.test;
-    if (status.master.blackout) return STATES.blackout;
-    if (status.master.level === 0) return STATES.master;
-    if (status.dimmer_percent === 0) return STATES.dimmer;
+    const { dmx } = plan.outputs[index]; // which no dimmer reaches
+    if (status.master.blackout) return dmx?.on_blackout === "hold" ? STATES.blackoutHeld : STATES.blackout;
+    if (!dmx && status.master.level === 0) return STATES.master;
+    if (!dmx && status.dimmer_percent === 0) return STATES.dimmer;
     if (plan.outputs[index].brightness === 0) return STATES.brightness;
     const picture = pictures.get(name);
     if (signal === "none") return picture && !picture.black ? STATES.held : STATES.unfed;

@@ -33,11 +33,16 @@ function why(state, { sources, playback, held }) {
 
 function summary(status, plan) {
   const pixels = status.outputs.reduce((sum, output) => sum + output.pixels, 0);
+  const dmx = status.outputs.filter((output) => output.slots).length;
+  const rig = [
+    pixels && `${count(pixels, "pixel")} on ${count(status.outputs.length - dmx, "output")}`,
+    dmx && count(dmx, "DMX output"),
+  ];
   const senders = status.sources
     .filter((each) => each.in_control)
     .map((each) => `${each.name || each.address} (${TITLES[each.protocol]})`);
   return [
-    `${count(pixels, "pixel")} on ${count(status.outputs.length, "output")}${senders.length ? `, from ${names(senders)}` : ""}.`,
+    `${rig.filter(Boolean).join(" and ")}${senders.length ? `, from ${names(senders)}` : ""}.`,
     status.held.length > 0 && `${heldScene(status.held)}.`,
     status.playback?.in_control && `${ownShow(status.playback)}.`,
     status.master.level < 100 && `The master is at ${status.master.level}%.`,
