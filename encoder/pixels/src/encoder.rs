@@ -220,7 +220,11 @@ impl Encoder {
 fn copy_raw(shot: &Shot, fading: &[usize], channels: &mut [u8]) {
     // A gain is a share of the light, and a fixture's own curve is about a square.
     let share = shot.trim.gains[0].sqrt();
-    if share > 0.0 { channels.copy_from_slice(&shot.picture) } else { channels.fill(0) }
+    if share > 0.0 {
+        channels.copy_from_slice(&shot.picture)
+    } else {
+        channels.fill(0)
+    }
     for (at, &level) in fading.iter().filter_map(|&at| Some((at, shot.picture.get(at)?))) {
         channels[at] = (f64::from(level) * share) as u8;
     }
