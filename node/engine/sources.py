@@ -118,6 +118,8 @@ class Sources:
                 self.remove_stream(stream, now)
         self._space, self._by_universe, self.deadline_s = space, {}, -math.inf
         for stream, span, shares in kept:
+            if len(span) != len(stream.span):
+                stream.on_resized()
             stream.start, stream.stop = span.start, span.stop
             self._index(stream)
             if shares is not stream.shares:

@@ -109,6 +109,9 @@ class Stream:
     def on_rival(self) -> None:
         """Another stream has come to carry some of its channels."""
 
+    def on_resized(self) -> None:
+        """A new plan has given it more channels, or fewer."""
+
     def on_starved(self) -> None:
         """It is gone, or has left all its channels to others."""
 

@@ -185,6 +185,7 @@ class StringSettings(Colour, Shape, InShow, Start, frozen=True):
 
 # What an output that has no strings says of its one string.
 PATCH_KEYS = ("pixels", *Shape.model_fields, *Start.model_fields)
+_NEEDED = Field(json_schema_extra={"x-needed": True})  # for the web UI: most tables cannot do without it
 _TAKES_OVER = Field(json_schema_extra={"x-takes-over": list(PATCH_KEYS)})  # for the web UI, as it adds a first string
 
 
@@ -196,7 +197,7 @@ class OutputSettings(Colour, Shape, InShow, Start, DriverSettings, frozen=True):
 
     name: Name = setting("A name that no other output has.")
     driver: _Driver = setting("What the pixels are plugged into.")
-    chip: Annotated[str, Text(32, tuple(CHIPS))] | None = setting(
+    chip: Annotated[Annotated[str, Text(32, tuple(CHIPS))] | None, _NEEDED] = setting(
         "The pixels' chip: `pixelnode chips` lists them. Required, except with dmx.", None
     )
     pixels: Pixels | None = setting("How many pixels light. Required, unless it has strings.", None)

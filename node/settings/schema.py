@@ -33,7 +33,8 @@ def _plain(schema: Schema, definitions: dict[str, Schema]) -> Schema:
     for word in schema.keys() & {"anyOf", "prefixItems"}:
         schema[word] = [_plain(each, definitions) for each in schema[word]]
     if keys := schema.get("properties"):
-        order = dict.fromkeys([*schema.setdefault("required", []), *keys])
+        needed = (key for key, each in keys.items() if each.get("x-needed"))
+        order = dict.fromkeys([*schema.setdefault("required", []), *needed, *keys])
         schema["properties"] = {key: _plain(keys[key], definitions) for key in order}
     return dict(sorted(schema.items(), key=lambda item: (item[0] != "description", item[0] != "type", item[0])))
 

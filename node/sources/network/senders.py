@@ -71,6 +71,9 @@ class PacketStream(Stream):
         """Has its next packet parsed in full."""
         self.known.pop(self.envelope, None)
 
+    def on_resized(self) -> None:
+        self.forget_header()
+
     def on_starved(self) -> None:
         self.forget_header()
 

@@ -146,7 +146,7 @@ export class Form {
           setAt(this.draft, at, value);
           this.onEdit();
         };
-        const required = Boolean(schema.required?.includes(key)) || (key === "chip" && "driver" in schema.properties);
+        const required = Boolean(schema.required?.includes(key)) || "x-needed" in schema.properties[key];
         return field({
           id,
           key,
