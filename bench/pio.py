@@ -26,7 +26,7 @@ def stream(fps, age):
         output = compile_text(settings(Pio(folder))).outputs[0]
         device = Pio(folder, age, output.driver.pulses.period_ns)
         with Node(settings(device), folder, host=host) as node:
-            wait_for(device.transfers, "the first frame")
+            wait_for(lambda: len(device.transfers()) > 3, "the frames by which the node learns the driver's age")
             time.sleep(0.1)
             before_ns = cpu_ns(node)
             sent = play(console, PIXELS, fps, SECONDS, len(PINS))
