@@ -3,18 +3,12 @@
 import re
 from typing import Annotated, Literal
 
-from node.settings.kinds import Between, Check, DeviceName, Many, Switch, Word
+from node.settings.kinds import Between, Check, DeviceName, Gpio, Many, Switch, Word
 from node.settings.scene_model import MAX_SCENES
 from node.settings.show_model import PlayName, ShowName
 from node.settings.table import Table, setting
 
 MAX_BUTTONS = 32
-
-
-class _Gpio(Between):
-    def read(self, written: object, check: Check) -> object:
-        found = re.fullmatch(r"\s*(?:gpio|bcm)[ _]?([0-9]+)\s*", str(written), re.IGNORECASE)
-        return super().read(found[1] if found else written, check)
 
 
 class _Chip(DeviceName):
@@ -25,7 +19,7 @@ class _Chip(DeviceName):
 
 
 class ButtonSettings(Table, frozen=True):
-    gpio: Annotated[int, _Gpio(0, 1023)] = setting("Its GPIO number, which is not the header's pin number.")
+    gpio: Annotated[int, Gpio(0, 1023)] = setting("Its GPIO number, which is not the header's pin number.")
     chip: Annotated[str, _Chip(255)] | None = setting(
         'The GPIO chip, such as "/dev/gpiochip1". Default: that of a Raspberry Pi\'s header.', None
     )

@@ -104,6 +104,14 @@ class Between(Kind):
         return f"Write a {'whole ' if self.whole else ''}number from {self.lowest} to {self.highest}."
 
 
+class Gpio(Between):
+    """Also as people write it: "GPIO4", or "BCM 4"."""
+
+    def read(self, written: object, check: Check) -> object:
+        found = re.fullmatch(r"\s*(?:gpio|bcm)[ _]?([0-9]+)\s*", str(written), re.IGNORECASE)
+        return super().read(found[1] if found else written, check)
+
+
 class _YesOrNo(Otherwise):
     def read(self, written: object, check: Check) -> object:
         return check(str(written).strip())

@@ -13,6 +13,7 @@ from node.settings.kinds import (
     Between,
     Check,
     DeviceName,
+    Gpio,
     Hex,
     Invalid,
     Many,
@@ -121,8 +122,8 @@ class DriverSettings(Table, frozen=True):
     clock_hz: Annotated[int, Between(100_000, 100_000_000)] | None = setting(
         "For a clocked chip: the clock, which is rounded down to one that the device makes. Default: the chip's.", None
     )
-    gpio: Annotated[int, Between(0, 40)] | None = setting(
-        "pio: its GPIO number, from 0 to 27, which is not the header's pin number.", None
+    gpio: Annotated[int, Gpio(0, 27)] | None = setting(
+        "pio: its GPIO number, which is not the header's pin number.", None
     )
     options: AnyTable | None = setting("A plug-in driver's own settings.", None)
 

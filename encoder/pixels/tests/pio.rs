@@ -23,9 +23,11 @@ fn each_pin_gets_its_own_bits_after_its_delay_and_rests_otherwise() {
     for _ in 0..20 {
         let frames: Vec<Vec<u8>> =
             (0..28).map(|_| (0..random.usize(1..600)).map(|_| random.u8(..)).collect()).collect();
+        let used = random.u32(..);
         let strands: Vec<_> = (0..28)
             .zip(&frames)
-            .filter_map(|(pin, bytes)| random.bool().then(|| Strand { pin, delay_bytes: random.usize(..4), bytes }))
+            .filter(|(pin, _)| used >> pin & 1 == 1)
+            .map(|(pin, bytes)| Strand { pin, delay_bytes: random.usize(..4), bytes })
             .collect();
         interleave(&strands, &mut words);
         for pin in 0..28 {

@@ -92,10 +92,6 @@ class PioDriver(Driver):
 def _checked_gpio(wiring: Wiring) -> int:
     if (gpio := wiring.gpio) is None:
         raise Refusal("gpio", "A pio output needs a pin.", "Add gpio = 4, which is pin 7 of the header.")
-    if gpio >= len(HEADER_PINS):
-        meant = f"For pin {gpio} of the header, write {HEADER_PINS.index(gpio)}." if gpio in HEADER_PINS else ""
-        remedy = meant or "Write the GPIO's number, not the header pin's."
-        raise Refusal("gpio", f"The header has GPIO 0 to {len(HEADER_PINS) - 1}.", remedy)
     if any(each.gpio == gpio for each in wiring.neighbours):
         raise Refusal("gpio", f"Another data line has GPIO {gpio} too.", "Give each output and backup line its own.")
     return gpio

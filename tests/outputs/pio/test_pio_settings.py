@@ -86,9 +86,8 @@ SPI = '[[outputs]]\nname = "s"\ndriver = "spi"\ndevice = "/dev/spidev0.0"\nchip 
     ("text", "key", "words"),
     [
         (output(None), "outputs[1].gpio", "Add gpio = 4"),
-        (output(40), "outputs[1].gpio", "For pin 40 of the header, write 21"),
-        (output(30), "outputs[1].gpio", "GPIO 0 to 27"),
-        (output(4) + output(4, pixels=11), "outputs[2].gpio", "Another data line has GPIO 4"),
+        (output(30), "outputs[1].gpio", "0 to 27"),
+        (output(4) + output("'GPIO4'", pixels=11), "outputs[2].gpio", "Another data line has GPIO 4"),
         (output(4, "gs8208", more="[outputs.backup]\ndriver = 'pio'"), "outputs[1].backup.gpio", "backup line its own"),
         (output(10) + SPI, "outputs[1].gpio", "/dev/spidev0.0 needs GPIO 10"),
         (output(0) + '[[buttons]]\ngpio = 0\naction = "blackout"', "buttons[1].gpio", "needs GPIO 0"),
