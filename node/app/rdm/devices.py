@@ -27,11 +27,11 @@ class Device:
 
 
 def devices_of(plan: Plan, uids: Sequence[int]) -> Iterator[Device]:
-    """The outputs of pixels that Art-Net reaches."""
+    """The outputs of pixels that Art-Net reaches. A DMX output's slots belong to other fixtures."""
     for index, (output, uid) in enumerate(zip(plan.outputs, uids, strict=True)):
         parts = [part for positions in plan.reads[output.name] for part in plan.space.parts(positions)]
         numbers = [number for part in parts if (number := part.universe.artnet) is not None]
-        if output.is_rdm_device and len(numbers) == len(parts):
+        if not output.is_raw and len(numbers) == len(parts):
             universe = min(numbers)
             own = [part for part in parts if part.universe.artnet == universe]
             start, stop = min(each.slots.start for each in own), max(each.slots.stop for each in own)

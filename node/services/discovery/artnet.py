@@ -120,5 +120,5 @@ class ArtNetResponder:
             merging=any(stream.merging and stream.source.protocol == "artnet" for stream in streams),
             ltp=snapshot.artnet_merge == "ltp",
             rdm=snapshot.plan.settings.inputs.artnet.rdm
-            and any(snapshot.plan.outputs[index].is_rdm_device for index in self.binds.outputs[universe]),
+            and any(not snapshot.plan.outputs[index].is_raw for index in self.binds.outputs[universe]),
         )

@@ -13,7 +13,7 @@ from node.settings.plan.strings import StringPlan
 from node.settings.plan.trim import trim
 from node.settings.problems import KeyPath
 from outputs._native import Encoder
-from outputs.chip import COLOURS, Chip, Kind
+from outputs.chip import COLOURS, Chip
 from outputs.driver import Driver
 from outputs.findings import Finding
 from outputs.pipeline import Framing, Layout, Run, Trim
@@ -55,11 +55,6 @@ class OutputPlan:
     def pixels(self) -> int:
         """Those that light: null pixels do not count."""
         return sum(string.settings.pixels for string in self.strings)
-
-    @property
-    def is_rdm_device(self) -> bool:
-        """Raw channels belong to other fixtures, which the node cannot speak for."""
-        return self.chip.kind is not Kind.RAW
 
     @property
     def fade_s(self) -> float:

@@ -148,6 +148,18 @@ async def test_an_address_moves_one_output_whole_and_none_that_follow(first, aft
         assert await desk.rdm(uid, GET, ADDRESS) == b"\0\x65" and desk.starts == after
 
 
+async def test_a_dmx_output_is_no_device_and_is_not_moved(tmp_path):
+    dmx = f'[[outputs]]\nname = "dmx"\ndriver = "dmx"\nprotocol = "usbpro"\ndevice = "{tmp_path}/none"\n'
+    clocked = output("b").replace("ws2812b", "apa102")
+    async with running(tmp_path, output("a") + dmx + clocked, ALLOWED) as desk:
+        [a], [], [b] = [await desk.uids(universe) for universe in range(3)]
+        assert await desk.rdm(b, GET, 0x80, universe=2) == b"apa102 pixels"
+        assert await desk.rdm(a, SET, ADDRESS, (500).to_bytes(2)) == b""
+        assert desk.starts == [(0, 500), (1, 1), (2, 1)] and desk.app.snapshot().plan.outputs[1].channel_count == 512
+        assert (await desk.ask(art_poll(2, 2)))[213] & 0x80 == 0
+    assert Answerer(10, keys=dmx).ask(art_poll(1, 1))[0][213] & 0x80
+
+
 async def test_a_broadcast_is_obeyed_in_its_universe_in_order_and_unanswered(tmp_path):
     async with running(tmp_path, THREE + output("d"), ALLOWED) as desk:
         uids = await desk.uids()
