@@ -107,6 +107,18 @@ def test_effects_leave_it_alone_and_captured_scenes_and_sequences_play_on_it(wid
     assert {each[1:] for each in widget.frames()} <= whole, "no slot may pass through other values"
 
 
+def test_a_recording_plays_back_on_it(widget, tmp_path):
+    with running(tmp_path, widget.settings(keys="show_channel = 1")) as rig:
+        widget.wait_for(LEVELS, rig.sending(LEVELS, 1))
+        rig.ask("PUT", "recording", {"name": "take"})
+        widget.wait_for(LEVELS, rig.sending(LEVELS, 1))
+        rig.ask("DELETE", "recording")
+        widget.wait_for(OTHERS, rig.sending(OTHERS, 1))
+        rig.sending(OTHERS, 1, options=TERMINATED)()
+        rig.ask("PUT", "play", {"name": "take.fseq", "repeat": True})
+        widget.wait_for(LEVELS)
+
+
 def test_two_ports_of_a_dmxking_and_a_widget_that_comes_and_goes(tmp_path):
     widget = Widget(tmp_path / "widget", ULTRA_DMX_PRO)
     settings = widget.settings("a", 'on_loss = "blackout"') + widget.settings("b", "lane = 2")

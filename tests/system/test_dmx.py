@@ -3,6 +3,7 @@
 import itertools
 import os
 import random
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -58,3 +59,16 @@ def test_the_web_ui_shows_the_levels_also_with_the_master_at_0(booth, tmp_path):
             expect(card.locator(".badge")).to_have_text("Lit")
             expect(page.get_by_label("Verdict")).to_contain_text("1 DMX output")
             assert page.evaluate(MISFITS) == []
+
+
+def test_a_captured_scene_with_dmx_opens_in_the_editor(booth, tmp_path):
+    with Widget(tmp_path / "widget") as widget:
+        booth.run(
+            widget.settings("truss") + '[[outputs]]\nname = "bar"\ndriver = "virtual"\nchip = "ws2811"\npixels = 4\n'
+        )
+        with booth.sending(lambda frame: [sacn_data(1, UNIVERSES[0], frame)]):
+            widget.wait_for(UNIVERSES[0])
+            booth.api("POST", "scenes/capture", {"name": "Pars"})
+        page = booth.open("scenes")
+        page.get_by_role("button", name=re.compile("Edit")).first.click()
+        expect(page.get_by_text("These are captured DMX levels")).to_be_visible()

@@ -54,6 +54,7 @@ export function lookEditor(look, { onEdit, onReplace, isNew }) {
     setText(about, words);
   }
 
+  const isDmx = look.input === "dmx";
   const about = hint();
   const colours = !look.levels && colourList(look, set);
 
@@ -75,12 +76,13 @@ export function lookEditor(look, { onEdit, onReplace, isNew }) {
   }
 
   function capturedColumns() {
+    if (isDmx) return [hint("These are captured DMX levels. To change them, capture the scene again.")];
     const replace = () => onReplace(set({ levels: undefined, input: undefined }));
     const words = hint("These are captured levels. They stay as they are, and the level dims them.");
     return [h("div", { class: "column" }, words, sliderPart("level")), h("div", {}, button("Use an effect instead", replace))];
   }
 
-  const hasChoice = stringChoices().length > 1 || look.strings;
+  const hasChoice = !isDmx && (stringChoices().length > 1 || look.strings);
   const strings = hasChoice && part("strings", stringList(look, set, isNew));
   const element = h("div", { class: "look" }, strings, look.levels ? capturedColumns() : effectColumns());
   reveal();

@@ -6,9 +6,9 @@ import { folded } from "../core/playable.js";
 import { listOf } from "../core/settings.js";
 import { whereOf } from "./looks.js";
 
-/** Each output, and the strings of one that has several: { name, label, spellings, isString }. */
+/** Each output of pixels, and the strings of one that has several: { name, label, spellings, isString }. */
 export function stringChoices() {
-  const { outputs } = node.plan;
+  const outputs = node.plan.outputs.filter((each) => !each.dmx);
   const uses = Map.groupBy([...outputs, ...outputs.flatMap((each) => each.strings)], ({ name }) => folded(name));
   return outputs.flatMap((output) => {
     const strings = output.strings.map(({ name }, place) => {

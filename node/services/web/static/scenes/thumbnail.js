@@ -17,7 +17,7 @@ function drawn(look, shape) {
 
 function captured({ levels, input = "rgb" }) {
   const canvas = h("canvas", { width: 1, height: 1 });
-  const [bytes, colours] = [/16/.test(input) ? 2 : 1, input.match(/[rgbw]/gi).length];
+  const [bytes, colours] = [/16/.test(input) ? 2 : 1, input.match(/[rgbw]/gi)?.length ?? 1];
   const packed = new Blob([Uint8Array.from(atob(levels), (each) => each.charCodeAt(0))]);
   new Response(packed.stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer().then((buffer) => {
     const all = new Uint8Array(buffer);
@@ -27,7 +27,8 @@ function captured({ levels, input = "rgb" }) {
     for (let x = 0; x < canvas.width; x++) {
       const first = Math.floor((x * pixels) / canvas.width) * colours;
       const level = (colour) => (colour < colours ? all[(first + colour) * bytes] : 0);
-      pen.fillStyle = hexOf([0, 1, 2].map((colour) => Math.min(level(colour) + level(3) + level(4), 255)));
+      const shown = colours > 1 ? [0, 1, 2] : [0, 0, 0]; // a DMX slot is grey
+      pen.fillStyle = hexOf(shown.map((colour) => Math.min(level(colour) + level(3) + level(4), 255)));
       pen.fillRect(x, 0, 1, 1);
     }
   });
