@@ -21,7 +21,8 @@ function realOrder(sent, seen) {
 const title = (name) => capital(name === "warm" || name === "cold" ? `${name} white` : name);
 
 function targetsOf(plan) {
-  return plan.outputs.flatMap(({ name, strings }, output) => {
+  return plan.outputs.flatMap(({ name, strings, dmx }, output) => {
+    if (dmx) return [];
     const alike = strings.every((string) => string.colour_order === strings[0].colour_order);
     const whole = alike ? [{ label: name, name, output, order: strings[0].colour_order }] : [];
     const each = strings.map((one, string) => ({
@@ -124,7 +125,7 @@ export function colourOrder() {
   return {
     element: card("Colour order", intro, question),
     update({ status, plan }) {
-      intro.disabled = status.locked;
+      intro.disabled = status.locked || plan.outputs.every((output) => output.dmx);
       // An answer about any other picture would set a wrong order.
       if (
         lit &&

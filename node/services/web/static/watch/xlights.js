@@ -17,6 +17,11 @@ function moveToPort80() {
   return attempt(() => changeSettings("PATCH", "config", { body, etag: node.status.settings.etag }));
 }
 
+function numbered(title, outputs) {
+  const each = outputs.map(({ name }, place) => `${place + 1} is ${name}`);
+  return each.length ? [`${title} ${names(each, 8)}.`] : [];
+}
+
 function row({ time, address, accepted, message, notes, count }) {
   const when = new Date(1000 * time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "medium" });
   return h(
@@ -48,8 +53,8 @@ export function xlights() {
       else setText(state, "xLights has no access code, so its uploads are refused until you allow them.");
       setText(toggle, isOpen ? "Stop allowing uploads" : "Allow uploads for 10 minutes");
       toggle.disabled = status.locked && !isOpen;
-      const numbered = status.outputs.map(({ name }, place) => `${place + 1} is ${name}`);
-      setText(ports, `Port ${names(numbered, 8)}.`);
+      const [pixels, dmx] = [false, true].map((isDmx) => status.outputs.filter(({ slots }) => slots > 0 === isDmx));
+      setText(ports, [...numbered("Port", pixels), ...numbered("Serial port", dmx)].join(" "));
       redraw(list, uploads, () => uploads.map(row));
     },
   };
