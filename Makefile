@@ -67,7 +67,7 @@ test-aarch64: wheels  ## the encoder's tests for that wheel's processor; needs q
 	cd encoder && cargo test --quiet --profile $(PROFILE) --target $(AARCH64)
 
 fuzz: .venv/.dev build  ## the parsers and the arbitration, on new inputs each time
-	$(BIN)/pytest -q --hypothesis-profile fuzz tests/node/sources/network/test_fuzz.py tests/protocols
+	$(BIN)/pytest -q --hypothesis-profile fuzz tests/node/sources/network/test_fuzz.py tests/node/tools/test_analyse.py tests/protocols
 
 lint: .venv/.dev build
 	$(BIN)/ruff check

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import ClassVar, Self, final
+from typing import Any, ClassVar, Self, final
 
 from outputs.pipeline import Framing, Layout, Trim
 
@@ -271,3 +271,32 @@ class DmxUart(Transport):
     FRAME_S: ClassVar[float]
 
     def __new__(cls, link: SerialLink) -> DmxUart: ...
+
+@final
+class LogicReader:
+    """Counts pulses in a logic analyser's capture. `rules` are those of encoder/logic/src/probe.rs, in order."""
+
+    @staticmethod
+    def samples(
+        rules: tuple[bool, float, float, float, int], unit_bytes: int, mask: int, sample_ns: float
+    ) -> LogicReader: ...
+    @staticmethod
+    def vcd(
+        rules: tuple[bool, float, float, float, int], identifiers: Sequence[str], tick_ns: float
+    ) -> LogicReader: ...
+    @staticmethod
+    def csv(
+        rules: tuple[bool, float, float, float, int],
+        delimiter: int,
+        unit_ns: float,
+        columns: int,
+        radix: int | None,
+        watched: Sequence[int],
+    ) -> LogicReader: ...
+    def feed(self, piece: bytes) -> None:
+        """Whole samples or lines. A ValueError has a bad line's number, from 0, and what is wrong with it."""
+
+    def activity(self) -> list[tuple[int, int]]:
+        """For each watched channel, the levels so far that were as short as a bit's, and all of them."""
+
+    def finish(self, index: int) -> dict[str, Any]: ...

@@ -44,10 +44,11 @@ def latch(chip: Chip, waveform: Iterable[Pulse]) -> list[Latched]:
     *frames, unfinished = "".join([read(*pulse) for pulse in waveform]).split("/")
     if unfinished:
         raise OutOfSpec("the waveform ends without a reset")
-    return [_frame(chip, bits) for bits in frames]
+    return [frame_of(chip, bits) for bits in frames]
 
 
-def _frame(chip: Chip, bits: str) -> Latched:
+def frame_of(chip: Chip, bits: str) -> Latched:
+    """What a chain makes of the bits between two resets."""
     header_bytes = len(chip.header())
     if len(bits) < 8 * header_bytes or (len(bits) - 8 * header_bytes) % (8 * chip.pixel_bytes):
         raise OutOfSpec(f"{len(bits)} bits are not a header and whole pixels")

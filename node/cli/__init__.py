@@ -26,6 +26,7 @@ _COMMANDS = {
     "replay": "play a packet capture to a node",
     "discover": "list the Art-Net and DDP nodes on the network",
     "linktest": "measure the USB link to a pixelnode bridge",
+    "analyse": "judge a logic analyser's capture of a data line",
 }
 
 

@@ -6,6 +6,7 @@ mod device;
 mod dmx;
 mod effects;
 mod encoder;
+mod logic;
 mod merge;
 mod output;
 mod pio;
@@ -32,6 +33,7 @@ mod _native {
         dmx::{DmxUart, DmxWidget},
         effects::{Canvas, Renderer, effects},
         encoder::Encoder,
+        logic::LogicReader,
         merge::merge,
         output::{Counts, Output, Supply},
         pio::Pio,
