@@ -23,7 +23,7 @@ class Alarm:
 
     def set(self, wait_s: float) -> None:
         """In place of the last. It never rings after an infinite wait."""
-        self._times[2:] = divmod(max(1, int(wait_s * 1e9)), 10**9) if wait_s < math.inf else (0, 0)
+        self._times[2], self._times[3] = divmod(max(1, int(wait_s * 1e9)), 10**9) if wait_s < math.inf else (0, 0)
         _libc.timerfd_settime(self._descriptor, 0, self._times, None)
 
     def close(self) -> None:

@@ -31,6 +31,7 @@ class Programme:
         self.is_finishing = False
         self.fade_s: float | None = None  # into its first item, in place of that scene's own
         self._behind = deque[Entry](maxlen=MAX_ITEMS)
+        self._ahead, self._has_lead_out = deque[Entry](), False  # whether the lead-out is among those
         self._commit([*self._part("lead_in"), *self._pass()], False)
 
     @classmethod
