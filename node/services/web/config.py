@@ -10,6 +10,7 @@ from node.base.errors import Refused
 from node.services.web.routes import Access, Call, route
 from node.settings import file
 from node.settings.document import document_of
+from node.settings.form import form_of
 from node.settings.kinds import Many, Otherwise
 from node.settings.model import Settings
 from node.settings.plan.report import report
@@ -82,6 +83,12 @@ async def reload_config(call: Call) -> object:
 async def get_schema(call: Call) -> object:
     """The settings' JSON Schema."""
     return await asyncio.to_thread(schema_of, Settings)
+
+
+@route("GET", "/api/v1/config/form")
+async def get_form(call: Call) -> object:
+    """For the web UI: the keys' labels and groups, and which of them each chip and driver takes, with defaults."""
+    return await asyncio.to_thread(form_of, call.snapshot().plan.settings)
 
 
 @route("GET", "/api/v1/config.toml", gives=TOML)

@@ -33,7 +33,7 @@ from node.settings.file import MAX_BYTES
 from node.settings.problems import BadSettings
 
 for _module in (
-    *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet"),
+    *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet", "devices"),
     *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "mqtt", "staff", "openapi"),
 ):
     import_module(f"node.services.web.{_module}")  # each adds its routes

@@ -103,11 +103,15 @@ class OutputPlan:
     @cached_property
     def white_ma(self) -> float:
         """The most that its LEDs can draw, without the idle current and the power limit."""
+        return sum(self.strings_white_ma)
+
+    @cached_property
+    def strings_white_ma(self) -> list[float]:
         command = self.chip.current_command
         highest = self.trim(currents_ma=command.limits_ma if command and self.currents_place else None)
         exponent = 1 / Encoder.OWN_GAMMA if self.chip.own_gamma else 1  # the estimate follows the levels
         draws = [1.0] * len(COLOURS) if self.chip.series_leds else self.draws
-        total_ma = 0.0
+        totals_ma = []
         for string in self.strings:
             gains = self._gains(string)
             places = zip(map(COLOURS.index, self.order(string)), highest.gains, highest.lit_ma, strict=False)
@@ -116,8 +120,8 @@ class OutputPlan:
             whites = [each_ma.pop("W", 0), each_ma.pop("C", 0)] if string.colours == 3 else [0]
             white_ma = max(whites) if self.chip.series_leds else sum(whites)
             together = 1 if self.chip.series_leds else 2 if string.settings.derive_white else len(COLOURS)
-            total_ma += string.settings.pixels * max(white_ma, sum(nlargest(together, each_ma.values())))
-        return total_ma
+            totals_ma.append(string.settings.pixels * max(white_ma, sum(nlargest(together, each_ma.values()))))
+        return totals_ma
 
     @property
     def warnings(self) -> list[Finding]:

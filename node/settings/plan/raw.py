@@ -18,7 +18,7 @@ from outputs.driver import Driver
 from outputs.findings import Finding, Refusal
 from outputs.pipeline import Framing, Layout, Trim
 
-_SHARED_KEYS = (
+SHARED_KEYS = (
     *("name", "driver", "channels_per_universe", "show_channel", "on_loss", "loss_delay_s", "fade_s"),
     *DRIVER_KEYS,
     *Start.model_fields,
@@ -92,7 +92,7 @@ def check_keys(output: OutputSettings, path: KeyPath, problems: Problems) -> Non
     if not output.driver:  # it is missing or unknown, and the settings have said so
         return
     for key, field in OutputSettings.model_fields.items():
-        if key not in _SHARED_KEYS and (key in RAW_KEYS) != has_slots and getattr(output, key) != field.default:
+        if key not in SHARED_KEYS and (key in RAW_KEYS) != has_slots and getattr(output, key) != field.default:
             cause = (
                 "A DMX output has no chip and no pixels: its slots leave as they come."
                 if has_slots

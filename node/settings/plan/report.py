@@ -6,7 +6,7 @@ from typing import Any
 from node.settings.plan import OutputPlan, Plan
 from node.settings.plan.advice import advice
 from node.settings.plan.sheet import patch_warnings, rows
-from node.settings.plan.strings import StringPlan
+from node.settings.plan.strings import StringPlan, chain_length
 from outputs.chip import COLOURS
 from outputs.driver import Driver
 
@@ -56,7 +56,7 @@ def _output(output: OutputPlan) -> dict[str, Any]:
         "max_current_a": settings.max_current_a,
         "max_fps": round(output.max_fps, 1),
         "lines": [_line(driver) for driver in output.drivers],
-        "strings": [_string(output, string) for string in output.strings if not string.is_raw],
+        "strings": [] if output.is_raw else [_string(output, place) for place in range(len(output.strings))],
     }
 
 
@@ -65,17 +65,29 @@ def _dmx(output: OutputPlan) -> dict[str, Any]:
     return {
         "slots": output.channel_count,
         "channels": channels and [channels.start + 1, channels.stop],
+        "ends": _ends(output.strings[0]),
         "on_blackout": settings.on_blackout,
         "fade_slots": list(settings.fade_slots),
     }
 
 
-def _string(output: OutputPlan, string: StringPlan) -> dict[str, Any]:
+def _ends(string: StringPlan) -> list[dict[str, int | None]]:
+    """Its first and its last channel."""
+    parts = list(string.place.parts())
+    ends = (parts[0].universe, parts[0].slots.start + 1), (parts[-1].universe, parts[-1].slots.stop)
+    return [{"sacn": universe.sacn, "artnet": universe.artnet, "address": address} for universe, address in ends]
+
+
+def _string(output: OutputPlan, place: int) -> dict[str, Any]:
+    string = output.strings[place]
+    idle_ma = output.idle_ma * chain_length([string.settings]) / output.driver.wiring.pixels
     keys = ("name", "pixels", "leading_nulls", "trailing_nulls", "reverse", "zigzag", "grouping", "brightness")
     channels = string.place.channels
     return {
         **{key: getattr(string.settings, key) for key in keys},
         "channels": channels and [channels.start + 1, channels.stop],
+        "ends": _ends(string),
+        "worst_case_a": round((idle_ma + output.strings_white_ma[place]) / 1000, 2),
         "channels_per_universe": string.place.size,
         "input": string.input,
         "colour_order": output.order(string),

@@ -9,8 +9,8 @@ from node.settings.plan import load
 from node.settings.problems import BadSettings
 from node.tools.client import USUAL_PORTS
 from node.tools.doctor.listeners import RunningNode, find_node
-from outputs import drivers
-from outputs.findings import Finding, Refusal
+from outputs.findings import Finding
+from outputs.inventory import list_devices
 
 
 class Verdict(NamedTuple):
@@ -30,12 +30,6 @@ def problem(finding: Finding) -> Verdict:
     return Verdict("problem", finding)
 
 
-class Device(NamedTuple):
-    driver: str
-    device: str
-    description: str
-
-
 class Visit:
     """With no file, or a bad one, the plan is the default node's: the machine can be examined all the same."""
 
@@ -46,10 +40,7 @@ class Visit:
             self.plan = load(file)
         except BadSettings as bad:
             self.plan, self.bad_settings = load(None), bad
-        self.devices: list[Device] = []
-        self.broken_drivers: list[Finding] = []
-        for name in drivers.installed():
-            self._list_devices(name)
+        self.devices, self.broken_drivers = list_devices()
 
     @property
     def has_outputs(self) -> bool:
@@ -68,12 +59,3 @@ class Visit:
     @cached_property
     def node(self) -> RunningNode | None:
         return find_node(self.web_port)
-
-    def _list_devices(self, driver: str) -> None:
-        try:
-            self.devices += [Device(driver, *each) for each in drivers.load(driver).devices().items()]
-        except Refusal as refusal:
-            self.broken_drivers.append(Finding("driver_failed", refusal.cause, refusal.remedy))
-        except Exception as error:  # a plug-in's mistake
-            message = f"The {driver} driver cannot list its devices: {error!r}."
-            self.broken_drivers.append(Finding("driver_failed", message, "Tell its author."))

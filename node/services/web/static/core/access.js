@@ -10,6 +10,9 @@ const asking = new Map(); // by owner, so that no dialog's code goes to another
 
 const OWN = { key: "code", title: "Changes need the access code", test: (code) => request("POST", "access", { code }) };
 
+/** Whether a change would go without asking. */
+export const hasCode = () => Boolean(kept.get(OWN.key));
+
 /**
  * As `request`, or as the function in `options.by`. A code that is turned down is forgotten, and never sent again.
  * The status is then read again, unless `options.isQuiet`.

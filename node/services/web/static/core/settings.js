@@ -24,15 +24,19 @@ function adopt(answer) {
   announce();
 }
 
-/** `edit` changes a copy of the newest settings, so what others have saved meanwhile stays. Throws a Refusal. */
-export function saveSettings(edit) {
+/**
+ * `edit` changes a copy of the newest settings, so what others have saved meanwhile stays. Throws a Refusal.
+ * With `overwrites`, a file that was edited on the node is replaced.
+ */
+export function saveSettings(edit, { overwrites = false } = {}) {
   const saved = queue.then(async () => {
     for (;;) {
       const { data, etag } = await request("GET", "config");
       const body = draftOf(data);
       edit(body);
       try {
-        return adopt(same(body, data) ? { data, etag } : await changeSettings("PUT", "config", { body, etag }));
+        const options = { body, etag: overwrites ? "*" : etag };
+        return adopt(same(body, data) ? { data, etag } : await changeSettings("PUT", "config", options));
       } catch (error) {
         if (error.code !== "stale") throw error;
         if ((await request("GET", "config")).etag === etag) throw error;
