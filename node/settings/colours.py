@@ -108,3 +108,8 @@ def _black_body(kelvin: int) -> list[float]:
     x, y, z = 3 * u, 2 * v, 4 - u - 10 * v
     light = [max(0.0, of_x * x + of_y * y + of_z * z) for of_x, of_y, of_z in _XYZ_TO_RGB]
     return [each / max(light) for each in light]
+
+
+def on_screen(colour: str) -> bytes:
+    """Its red, green and blue."""
+    return bytes(round(255 * level) for level in levels_of(colour)[:3])

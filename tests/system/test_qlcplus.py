@@ -40,6 +40,16 @@ def test_qlcplus_lights_all_1024_pixels_byte_for_byte(protocol, venue, tmp_path)
             assert node.output(strip.name)["state"] == "ok"
 
 
+def test_qlcplus_takes_over_from_the_scene_of_power_on_and_hands_back(venue, tmp_path):
+    strip, picture, warm = Strip(tmp_path, pixels=100), random_picture(100), b"\xff\xa0\x40" * 100
+    scene = '[shows]\nidle = "warm"\n[[scenes]]\nname = "warm"\ncolours = ["#ffa040"]\n'
+    with Node(scene + strip.settings(), tmp_path, host=venue.add_host()):
+        strip.wait_for(warm)
+        with qlcplus.play(venue.add_host(), tmp_path, "sacn", picture):
+            strip.wait_for(picture)
+        strip.wait_for(warm)
+
+
 @both_protocols
 def test_a_scene_in_the_exported_workspace_reaches_pixels_that_lie_in_two_universes(protocol, venue, tmp_path):
     strip, picture, host = Strip(tmp_path), random_picture(1024), venue.add_host()

@@ -1,6 +1,6 @@
 """What MQTT may show: the scenes and playlists that staff may play, and a look of one colour or effect."""
 
-from node.settings.colours import levels_of
+from node.settings.colours import on_screen
 from node.settings.model import Settings
 from node.settings.plan.choices import tiles
 from node.settings.scene_model import SceneSettings, effects
@@ -28,4 +28,4 @@ def colour_of(scene: SceneSettings | None) -> list[int]:
     """The red, green and blue of its first colour. White, if it has none."""
     if not scene or scene.all_looks[0].levels:
         return [255] * 3
-    return [round(255 * each) for each in levels_of(scene.all_looks[0].shown_colours[0])[:3]]
+    return list(on_screen(scene.all_looks[0].shown_colours[0]))

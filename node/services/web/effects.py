@@ -8,7 +8,7 @@ from aiohttp import web
 from node.base.answer import Answer
 from node.base.errors import Refused
 from node.services.web.routes import Call, route
-from node.settings.colours import PALETTES, levels_of
+from node.settings.colours import PALETTES, on_screen
 from node.settings.kinds import Between
 from node.settings.reading import read_body
 from node.settings.scene_model import DIRECTIONS, Look, effects
@@ -43,7 +43,7 @@ class Picture(Look, frozen=True):
 
 
 def _swatches(colours: list[str]) -> list[str]:
-    return ["#" + bytes(round(255 * level) for level in levels_of(each)[:3]).hex() for each in colours]
+    return ["#" + on_screen(each).hex() for each in colours]
 
 
 @route("GET", "/api/v1/effects", gives=Effects)

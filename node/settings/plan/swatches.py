@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from node.settings.colours import levels_of
+from node.settings.colours import on_screen
 from node.settings.plan.whole import Plan
 from node.settings.scene_model import Look, unpacked
 from node.settings.show_model import folded
@@ -18,7 +18,7 @@ def swatches(key: str, plan: Plan) -> list[str]:
     keys = [key] if key in plan.scenes else [folded(item.title) for item in islice(items, _MOST_ITEMS)]
     looks = (look for each in keys if each in plan.scenes for look in plan.scenes[each].all_looks)
     colours = dict.fromkeys(colour for look in islice(looks, _MOST_LOOKS) for colour in _colours(look))
-    shown = ("#" + bytes(round(255 * level) for level in levels_of(each)[:3]).hex() for each in colours)
+    shown = ("#" + on_screen(each).hex() for each in colours)
     return list(islice(shown, _MOST_COLOURS))
 
 

@@ -34,7 +34,8 @@ class Kind(NamedTuple):
     def missing(self, name: str, others: Iterable[str]) -> Refused:
         guess = did_you_mean(name, others)
         remedy = f"{guess} If not, upload it." if guess else "Upload it."
-        return Refused(self.missing_code, f"There is no {self.noun} {printable(name[:MAX_NAME_BYTES])}.", remedy)
+        noun = self.noun if self.has(name) or self is AUDIO else "sequence, scene or playlist"
+        return Refused(self.missing_code, f"There is no {noun} {printable(name[:MAX_NAME_BYTES])}.", remedy)
 
 
 SEQUENCE = Kind("sequence", SEQUENCE_ENDINGS, "no_such_sequence")

@@ -113,6 +113,7 @@ def test_no_packets_break_the_receiver_or_outlast_their_senders(events):
         desk.wait(pause_s)
     desk.wait(11)
     assert engine.deadline() == math.inf
-    assert not (sources.by_key or sources.universes or sources.stream_count or desk.receiver.sacn.sync_addresses)
+    assert not (sources.by_key or sources.stream_count or desk.receiver.sacn.sync_addresses)
+    assert not desk.receiver.fed_universes
     desk.send("sacn", picture(1, 10), "10.0.0.9", size=12)
     assert desk.outputs[0][-1] + desk.outputs[1][-1] == picture(1, 10)

@@ -38,12 +38,15 @@ def test_names_without_a_file_are_known_before_the_show(tmp_path):
         [[schedule]]\nplay = "carrol.fseq"\nstart = "18:00"\nend = "19:00"\n"""
     shelf, files = looked(tmp_path, keys, {"carol.fseq": WHOLE})
     warm, carrol = shelf.findings(0)
-    assert (warm.message, warm.remedy) == ("There is no sequence Warm. It is named in shows.idle.", "Upload it.")
+    assert (warm.message, warm.remedy) == (
+        "There is no sequence, scene or playlist Warm. It is named in shows.idle.",
+        "Upload it.",
+    )
     assert (
         carrol.message.endswith("named in row 2 of the schedule, playlist evening.") and "carol.fseq" in carrol.remedy
     )
     assert files.sequences[0].used_by == ["playlist evening"]
-    shelf.told = lambda _: [Finding(warm.code, "There is no sequence Warm. It was not played.", "")]
+    shelf.told = lambda _: [Finding(warm.code, "There is no sequence, scene or playlist Warm. It was not played.", "")]
     assert shelf.findings(0) == [carrol]
 
 
