@@ -123,14 +123,12 @@ def _gaps(tally: Tally, chip: Chip) -> Iterator[Remark]:
 
 
 def _suits(capture: Capture, chip: Chip, other: Chip) -> bool:
-    """By what does not depend on where `chip` draws the line between a 0 and a 1."""
     tally = capture.tally
-    zero, one, period = (
-        Measure("", "", window, {}, capture.sample_ns)
-        for window in (other.zero_high_ns, other.one_high_ns, other.period_ns)
-    )
-    if other.idle_high != chip.idle_high or any(map(period.is_outside, tally.widths[4])):
+    if other.idle_high != chip.idle_high or not pixels_in(tally.usual_bits, other):
         return False
+    zero, one = (Measure("", "", each, {}, capture.sample_ns) for each in (other.zero_high_ns, other.one_high_ns))
     if any(zero.is_outside(width) and one.is_outside(width) for width in (*tally.widths[0], *tally.widths[1])):
         return False
-    return bool(pixels_in(tally.usual_bits, other)) and min(tally.resets, default=math.inf) >= 0.99 * other.reset_ns
+    failed = {each.name for each in measures(tally, other, capture.sample_ns) if each.outside}
+    # If `other` draws the line between a 0 and a 1 elsewhere, the low times were sorted wrongly for it.
+    return not (failed & {"period", "reset"} if failed & {"zero_high", "one_high"} else failed)

@@ -15,9 +15,9 @@ from outputs.chip import Chip
 def report(capture: Capture, chip: Chip, chips: Iterable[Chip]) -> dict[str, Any]:
     tally, found = capture.tally, list(remarks(capture, chip, chips))
     first_ns, last_ns = tally.starts_ns or (0, 0)
-    header, picture = (
-        _first_frame(tally.first_bits, chip) if tells_bits_apart(chip, capture.sample_ns) else (None, None)
-    )
+    is_legible = tells_bits_apart(chip, capture.sample_ns)
+    header, picture = _first_frame(tally.first_bits, chip) if is_legible else (None, None)
+    sees_pulses = capture.sample_ns <= sum(chip.zero_high_ns) / 2
     is_judged = capture.sample_ns <= longest_sample_ns(chip)
     return {
         "ok": all(each.level == "note" for each in found),
@@ -31,11 +31,11 @@ def report(capture: Capture, chip: Chip, chips: Iterable[Chip]) -> dict[str, Any
         "judged": is_judged,
         "frames": tally.frames,
         "cut_frames": tally.cut_frames,
-        "pixels": pixels_in(tally.usual_bits, chip),
+        "pixels": pixels_in(tally.usual_bits, chip) if sees_pulses else None,
         "fps": round((tally.frames - 1) * 1e9 / (last_ns - first_ns), 3) if last_ns > first_ns else None,
         "header": header,
         "first_frame": picture,
-        "timing": [_described(each, is_judged) for each in measures(tally, chip, capture.sample_ns)],
+        "timing": [_described(each, is_judged, is_legible) for each in measures(tally, chip, capture.sample_ns)],
         "gaps": tally.gaps,
         "longest_gap_ns": round(tally.longest_gap[0]) or None,
         "findings": [each._asdict() for each in found],
@@ -51,7 +51,7 @@ def _first_frame(bits: str, chip: Chip) -> tuple[str | None, str | None]:
     return header.hex(), frame_of(replace(chip, modes=None, current_command=None), bits[8 * size :]).rgb.hex()
 
 
-def _described(measure: Measure, is_judged: bool) -> dict[str, Any]:
+def _described(measure: Measure, is_judged: bool, is_legible: bool) -> dict[str, Any]:
     return {
         "name": measure.name,
         "title": measure.title,
@@ -62,5 +62,5 @@ def _described(measure: Measure, is_judged: bool) -> dict[str, Any]:
         "window_ns": [bound if bound < math.inf else None for bound in measure.window],
         "margin_ns": measure.margin_ns,
         "outside": measure.outside,
-        "verdict": measure.verdict if is_judged or measure.outside else Verdict.UNSURE,
+        "verdict": measure.verdict if is_judged or (is_legible and measure.outside) else Verdict.UNSURE,
     }

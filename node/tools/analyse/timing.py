@@ -80,4 +80,4 @@ def longest_sample_ns(chip: Chip) -> float:
 def tells_bits_apart(chip: Chip, sample_ns: float) -> bool:
     """Whether no pulse in mid-window can be missed, or taken for the other bit."""
     zero_ns, one_ns = sum(chip.zero_high_ns) / 2, sum(chip.one_high_ns) / 2
-    return sample_ns <= min(zero_ns, (one_ns - zero_ns) / 2)
+    return sample_ns <= max(longest_sample_ns(chip), min(zero_ns, (one_ns - zero_ns) / 2))

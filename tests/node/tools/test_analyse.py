@@ -108,6 +108,12 @@ def test_a_low_rate_still_counts(analyse, mhz):
         assert (list(told["codes"]), told["frames"], told["first_frame"]) == (["rate_too_low"], 4, PICTURE.hex())
 
 
+def test_a_rate_that_misses_pulses_counts_only_frames(analyse):
+    told = analyse(session(sample(FRAME * 4, 2e6), "2 MHz"))
+    assert (list(told["codes"]), told["frames"], told["pixels"]) == (["rate_too_low"], 4, None)
+    assert {each["verdict"] for each in told["timing"]} == {"cannot tell"}
+
+
 def test_flags_supply_the_channel_the_rate_and_the_chip(analyse, tmp_path):
     assert analyse(session(CHANGES, mask=0b1010), "--channel", 3)["channel"] == "D3"
     assert analyse(table(CHANGES, "Sample, a\n", "{at}, {level}\n"), "--sample-rate", "24MHz")["frames"] == 4
