@@ -34,7 +34,7 @@ impl Probes {
 
     fn advance(&mut self, time_ns: f64) -> Result<(), &'static str> {
         if time_ns.is_nan() || time_ns.abs() > LATEST_NS {
-            return Err("its time is over 11 days");
+            return Err("its time is no number up to 11 days");
         }
         if self.start_ns.is_some() && time_ns < self.now_ns {
             return Err("its time is earlier than the one before");

@@ -21,13 +21,41 @@ pub struct Rules {
 
 /// How often each width occurs, in nanoseconds. Widths keep 12 significant bits, which bounds its size.
 #[derive(Default)]
-pub struct Histogram(pub BTreeMap<u64, u64>);
+pub struct Histogram {
+    counts: BTreeMap<u64, u64>,
+    /// Widths and counts that are not yet in the map. A steady signal has few widths, and rarely needs it.
+    recent: [(u64, u64); 16],
+}
 
 impl Histogram {
     fn add(&mut self, width_ns: f64) {
         let width = (width_ns + 0.5) as i64 as u64;
         let dropped = (u64::BITS - width.leading_zeros()).saturating_sub(12);
-        *self.0.entry(width >> dropped << dropped).or_default() += 1;
+        let width = width >> dropped << dropped;
+        let slot = &mut self.recent[width as usize % 16];
+        if slot.0 != width {
+            let (width, count) = std::mem::replace(slot, (width, 0));
+            if count > 0 {
+                *self.counts.entry(width).or_default() += count;
+            }
+        }
+        slot.1 += 1;
+    }
+
+    /// A width may come twice.
+    fn entries(&self) -> impl Iterator<Item = (u64, u64)> {
+        let older = self.counts.iter().map(|(width, count)| (*width, *count));
+        older.chain(self.recent.iter().copied().filter(|(_, count)| *count > 0))
+    }
+
+    fn absorb(&mut self, other: &Histogram) {
+        other.entries().for_each(|(width, count)| *self.counts.entry(width).or_default() += count);
+    }
+
+    pub fn counts(&self) -> BTreeMap<u64, u64> {
+        let mut all = Histogram::default();
+        all.absorb(self);
+        all.counts
     }
 }
 
@@ -57,8 +85,8 @@ impl Widths {
 
     fn absorb(&mut self, other: Widths) {
         self.add_gaps(other.gaps, other.longest_gap);
-        for (all, more) in self.histograms.iter_mut().zip(other.histograms) {
-            more.0.into_iter().for_each(|(width, count)| *all.0.entry(width).or_default() += count);
+        for (all, more) in self.histograms.iter_mut().zip(&other.histograms) {
+            all.absorb(more);
         }
     }
 }
@@ -195,9 +223,10 @@ impl Probe {
     }
 
     /// Whether it was a whole frame.
+    #[inline(never)]
     fn end_frame(&mut self, has_end: bool) -> bool {
         let (mut frame, tally) = (std::mem::take(&mut self.frame), &mut self.tally);
-        let longest_pulse_ns = frame.widths.histograms[1].0.last_key_value().map_or(0, |(width, _)| *width);
+        let longest_pulse_ns = frame.widths.histograms[1].entries().max().map_or(0, |(width, _)| width);
         if frame.length == 1 && longest_pulse_ns as f64 > self.rules.gap_ns {
             tally.rests += 1;
         } else if frame.has_start && has_end {

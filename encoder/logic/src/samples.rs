@@ -2,40 +2,56 @@
 
 use crate::{BadLine, Format, Probes};
 
+const BLOCK: usize = 256;
+
 pub struct Samples {
     unit_bytes: usize,
     sample_ns: f64,
     /// The bits that are watched. The probes are in their order.
     mask: u64,
-    count: u64,
+    probe_of: [usize; 64],
+    count: i64,
     last: Option<u64>,
 }
 
 impl Samples {
     /// None unless a sample has 1 to 8 bytes.
     pub fn new(unit_bytes: usize, mask: u64, sample_ns: f64) -> Option<Self> {
-        (1..=8).contains(&unit_bytes).then_some(Self { unit_bytes, sample_ns, mask, count: 0, last: None })
+        let probe_of = std::array::from_fn(|bit| (mask & ((1 << bit) - 1)).count_ones() as usize);
+        (1..=8).contains(&unit_bytes).then_some(Self { unit_bytes, sample_ns, mask, probe_of, count: 0, last: None })
     }
 
     fn scan<const BYTES: usize>(&mut self, piece: &[u8], probes: &mut Probes) {
-        let mask = self.mask;
-        let mut words = piece.chunks_exact(BYTES).map(|unit| {
-            let mut word = [0; 8];
-            word[..BYTES].copy_from_slice(unit);
-            u64::from_le_bytes(word) & mask
-        });
-        let (end, mut last) = (self.count + words.len() as u64, self.last);
-        while let Some(word) = words.find(|&word| Some(word) != last) {
-            let time_ns = (end - words.len() as u64 - 1) as f64 * self.sample_ns;
-            let mut changed = last.map_or(mask, |last| last ^ word);
-            while changed != 0 {
-                let bit = changed & changed.wrapping_neg();
-                probes.each[(mask & (bit - 1)).count_ones() as usize].set(time_ns, Some(word & bit != 0));
-                changed ^= bit;
+        let (mask, mut last) = (self.mask, self.last);
+        let word = |unit: &[u8]| {
+            let mut word = 0;
+            for (place, &byte) in unit[..BYTES].iter().enumerate() {
+                word |= u64::from(byte) << (8 * place);
             }
-            last = Some(word);
+            word & mask
+        };
+        // A block's changes are listed first, without a branch: one for each sample would often be mispredicted.
+        let mut changes = [0u8; BLOCK];
+        for block in piece.chunks(BLOCK * BYTES).filter(|block| block.len() >= BYTES) {
+            let (mut found, mut before) = (0, last.unwrap_or(u64::from(word(block) == 0)));
+            for (place, unit) in block.chunks_exact(BYTES).enumerate() {
+                changes[found % BLOCK] = place as u8;
+                found += usize::from(word(unit) != before);
+                before = word(unit);
+            }
+            for &place in &changes[..found] {
+                let word = word(&block[usize::from(place) * BYTES..]);
+                let time_ns = (self.count + i64::from(place)) as f64 * self.sample_ns;
+                let mut changed = last.replace(word).map_or(mask, |last| last ^ word);
+                while changed != 0 {
+                    let bit = changed.trailing_zeros();
+                    probes.each[self.probe_of[bit as usize]].set(time_ns, Some(word >> bit & 1 == 1));
+                    changed &= changed - 1;
+                }
+            }
+            self.count += (block.len() / BYTES) as i64;
         }
-        (self.count, self.last) = (end, last);
+        self.last = last;
     }
 }
 

@@ -1,5 +1,5 @@
 use pixelnode_logic::csv::{Csv, Layout};
-use pixelnode_logic::probe::Rules;
+use pixelnode_logic::probe::{Histogram, Rules};
 use pixelnode_logic::samples::Samples;
 use pixelnode_logic::vcd::Vcd;
 use pixelnode_logic::{BadLine, Format, Probes};
@@ -63,10 +63,10 @@ impl LogicReader {
         let (tally, fields) = (&probe.tally, PyDict::new(py));
         let gap = tally.widths.longest_gap;
         fields.set_item("duration_ns", end_ns - start_ns)?;
-        fields.set_item("widths", tally.widths.histograms.iter().map(|each| &each.0).collect::<Vec<_>>())?;
+        fields.set_item("widths", tally.widths.histograms.iter().map(Histogram::counts).collect::<Vec<_>>())?;
         fields.set_item("gaps", tally.widths.gaps)?;
         fields.set_item("longest_gap", (gap.width_ns, gap.at_ns, gap.after_bits))?;
-        fields.set_item("resets", &tally.resets.0)?;
+        fields.set_item("resets", tally.resets.counts())?;
         fields.set_item("lengths", &tally.lengths)?;
         fields.set_item("first_bits", &tally.first_bits)?;
         fields.set_item("headers", &tally.headers)?;
