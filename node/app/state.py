@@ -1,10 +1,13 @@
 """What a node remembers besides its settings: its access code, and what an operator has set."""
 
 import asyncio
+import fcntl
 import json
 import logging
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +15,12 @@ from node.base.files import write_whole
 from outputs.findings import Finding
 
 FORMAT = 1
+STATE_FILE = "state.json"
 KEPT_FILE = "node.toml"  # in the state folder: the settings of a node that was started with no file
 CODE_VARIABLE = "PIXELNODE_ACCESS_CODE"  # one code for a whole venue, in place of each node's own
 _LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another
 _REST_S = 1.0  # a slider is stored when it has rested this long, which spares the SD card
+_LOOK_S = 0.25  # a request waits no longer than this for the disk to tell of a new code
 _log = logging.getLogger("pixelnode")
 
 
@@ -34,22 +39,95 @@ def new_code() -> str:
     return "-".join("".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(2))
 
 
+def read_state(path: Path) -> dict[str, Any]:
+    """Raises OSError, or ValueError if the file is damaged."""
+    with path.open("rb") as file, suppress(RecursionError):
+        if isinstance(stored := json.loads(file.read(65_536)), dict):
+            return stored
+    raise ValueError(path)
+
+
+def code_in(stored: dict[str, Any]) -> str | None:
+    return code if isinstance(code := stored.get("access_code"), str) and code.strip() else None
+
+
+def replace_code(path: Path) -> str:
+    """From outside the node, which may be running. Whoever does this owns the node, so no one else can claim it."""
+    with _sole_writer(path.parent):
+        stored = read_state(path) | {"access_code": (code := new_code())}
+        stored.pop("unclaimed", None)
+        write_whole(path, json.dumps(stored, indent=2).encode(), mode=0o600, like=path.stat())
+    return code
+
+
+@contextmanager
+def _sole_writer(folder: Path) -> Iterator[None]:
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # NFS locks no folders
+            fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(handle)
+
+
 class State:
     """A folder that cannot be written is a finding, and never stops the node."""
 
     def __init__(self, folder: Path) -> None:
-        self.path = folder / "state.json"
+        self.path = folder / STATE_FILE
         self.findings: list[Finding] = []
         self._turn = asyncio.Lock()
         self._saving: asyncio.Task[None] | None = None
+        self._looking: asyncio.Task[dict[str, Any]] | None = None
+        self._is_first = not os.path.lexists(self.path)
         self._stored = self._read()  # with any keys of a later release, which are kept
-        self.is_new = not isinstance(self._stored.get("access_code"), str) or not self._stored["access_code"].strip()
+        self.is_new = not code_in(self._stored)
         if self.is_new:
             self._stored = {"version": FORMAT, **self._stored, "access_code": new_code()}
 
     @property
     def access_code(self) -> str:
         return shared_code() or str(self._stored["access_code"])
+
+    @property
+    def is_unclaimed(self) -> bool:
+        return self._stored.get("unclaimed") is True and not shared_code()
+
+    def offer_claim(self) -> None:
+        """For a node that has just made its own settings. It is stored at once, as this start may yet fail."""
+        if self._is_first and not shared_code():
+            self._stored["unclaimed"] = True
+            self.write()
+
+    async def end_claiming(self) -> None:
+        if self._stored.pop("unclaimed", None):
+            await self.save()
+
+    async def note_shared_code(self) -> None:
+        """For `pixelnode code`, which does not see the node's environment. A node that is given a code has an owner."""
+        if shared_code() and not self._stored.get("code_is_shared"):
+            self._stored["code_is_shared"] = True
+            self._stored.pop("unclaimed", None)
+            await self.save()
+        elif not shared_code() and self._stored.pop("code_is_shared", None):
+            await self.save()
+
+    async def refresh(self) -> None:
+        """Takes up a code that `replace_code` has stored."""
+        if not self._looking or self._looking.done():
+            self._looking = asyncio.create_task(asyncio.to_thread(self._with_stored_code))
+        await asyncio.wait([self._looking], timeout=_LOOK_S)
+
+    def _with_stored_code(self) -> dict[str, Any]:
+        """The file's code wins over the one in memory."""
+        with suppress(OSError, ValueError):
+            if code := code_in(found := read_state(self.path)):
+                self._stored["access_code"] = code
+                if not found.get("unclaimed"):
+                    self._stored.pop("unclaimed", None)
+                return self._stored | {"access_code": code}
+        return self._stored.copy()
 
     @property
     def staff_code(self) -> str | None:
@@ -139,10 +217,10 @@ class State:
             await self.save()
 
     def write(self) -> None:
-        content = json.dumps(self._stored.copy(), indent=2).encode()
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            write_whole(self.path, content, mode=0o600)
+            with _sole_writer(self.path.parent):
+                write_whole(self.path, json.dumps(self._with_stored_code(), indent=2).encode(), mode=0o600)
             self.findings = []
         except OSError as error:
             message = (
@@ -153,13 +231,9 @@ class State:
 
     def _read(self) -> dict[str, Any]:
         try:
-            with self.path.open("rb") as file:
-                stored = json.loads(file.read(65_536))
-            if isinstance(stored, dict):
-                return stored
+            return read_state(self.path)
         except (FileNotFoundError, NotADirectoryError):
             return {}
-        except (OSError, ValueError, RecursionError):
-            pass
-        _log.warning("%s cannot be read, so the node has a new access code.", self.path)
-        return {}
+        except (OSError, ValueError):
+            _log.warning("%s cannot be read, so the node has a new access code.", self.path)
+            return {}

@@ -14,6 +14,7 @@ from node.base.product import VERSION
 _COMMANDS = {
     "run": "run the node",
     "status": "ask a running node what it is doing, and what is wrong",
+    "code": "show the access code of this machine's node, or make a new one",
     "fleet": "list all nodes on the network; identify one; back them up, and restore one",
     "check": "check a settings file and print its plan",
     "doctor": "examine this machine: devices, permissions, clocks, ports and multicast",

@@ -27,6 +27,7 @@ from node.services.buttons.panel import Panel
 from node.services.discovery.responder import Discovery
 from node.services.mqtt.service import Mqtt
 from node.services.watchdog import watched
+from node.services.web.claiming import WINDOW_S
 from node.services.web.server import WebServer
 from node.settings import file, store
 from node.settings.encoding import Decoded
@@ -48,16 +49,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     folder = arguments.state or default_folder()
+    path = arguments.file or folder.absolute() / KEPT_FILE
+    makes_settings = not os.path.lexists(path)
     if arguments.create:
         _create(arguments.file, None if arguments.create is True else arguments.create)
-    path = arguments.file or folder.absolute() / KEPT_FILE
     saved = file.read(path) if arguments.file else _kept(path)
     plan = compile_text(saved.text, str(path))
     with Stderr() as stderr:
         layout = f"{_CLEAR_LINE}%(message)s" if stderr.is_terminal else "%(asctime)s %(levelname)s %(message)s"
         logging.basicConfig(format=layout, datefmt="%Y-%m-%d %H:%M:%S", stream=stderr)
         _log.setLevel(logging.INFO)
-        uvloop.run(_run(plan, saved, path, State(folder), stderr))
+        state = State(folder)
+        if makes_settings:
+            state.offer_claim()
+        uvloop.run(_run(plan, saved, path, state, stderr))
     return 0
 
 
@@ -88,7 +93,7 @@ async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Std
     fleet = Fleet(beacon)
     app.set_other_readers(Neighbours(fleet))
     mqtt = Mqtt(app, state.path.parent)
-    web = WebServer(app, state.access_code, fleet, mqtt)
+    web = WebServer(app, state, fleet, mqtt)
     # The web's port first: unlike a UDP port it cannot be shared, so a second node ends there.
     async with (
         app.running(web.running(), Discovery(app).running(), beacon.running()),
@@ -96,10 +101,13 @@ async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Std
         Panel(app).running(),
         watched(app),
     ):
+        await state.note_shared_code()
         _greet(app.snapshot())
         sys.setswitchinterval(0.001)  # a thread that compiles new settings holds up each batch of packets this long
         gc.freeze()  # or a collection would go through every module, in mid-show
         _tell_code(state, stderr)
+        if state.is_unclaimed and not state.findings:
+            _log.info("To claim this node, open the web UI from its network within %d minutes.", WINDOW_S // 60)
         line = asyncio.create_task(_keep_status_line(app, stderr)) if stderr.is_terminal else None
         await stop.wait()
         if line:
@@ -111,7 +119,7 @@ def _tell_code(state: State, stderr: Stderr) -> None:
     """Not through the logger, whose events anyone may read. More people may read the journal than the state, too."""
     is_stored = not state.findings
     is_shown = stderr.is_terminal or (state.is_new and not (stderr.is_journal and is_stored))
-    told = state.access_code if is_shown else f"in {state.path}"
+    told = state.access_code if is_shown else f"in {state.path}: `pixelnode code` shows it."
     told = f"in {CODE_VARIABLE}" if shared_code() else told
     stderr.write(f"{_CLEAR_LINE * stderr.is_terminal}The web UI's access code is {told}\n")
 

@@ -2,10 +2,12 @@
 
 import hmac
 from collections import OrderedDict
+from collections.abc import Callable
 from typing import Any
 
 from node.base.errors import Refused
 
+FIND_CODE = "If you do not have the code, run `pixelnode code` on the node."
 _TRIES, _TRY_S = 5, 10.0  # wrong codes from one address at once, and then one this often
 _ALL_TRIES, _ALL_TRY_S = 50, 1.0  # from all addresses together
 _MOST_ADDRESSES = 1024
@@ -36,12 +38,12 @@ class _Tries:
 
 
 class Gatekeeper:
-    def __init__(self, code: str) -> None:
+    def __init__(self, code: Callable[[], str]) -> None:
         self._code, self._tries = code, _Tries()
 
     def admit(self, offered: str | None, address: str, now: float) -> None:
-        if not self._tries.is_right(self._code, require_code(offered), address, now):
-            raise Refused("wrong_code", "That is not this node's access code.", "It is in state.json on the node.")
+        if not self._tries.is_right(self._code(), require_code(offered), address, now):
+            raise Refused("wrong_code", "That is not this node's access code.", FIND_CODE)
 
 
 class StaffGatekeeper:
@@ -60,7 +62,7 @@ class StaffGatekeeper:
 
 def require_code(offered: str | None) -> str:
     if not offered:
-        raise Refused("code_needed", "A change needs the node's access code.", "The node showed it at its first start.")
+        raise Refused("code_needed", "A change needs the node's access code.", FIND_CODE)
     return offered
 
 

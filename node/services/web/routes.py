@@ -16,6 +16,7 @@ from node.base.answer import Answer
 from node.base.errors import Refused
 from node.services.announcing.recent import Fleet
 from node.services.mqtt.service import Mqtt
+from node.services.web.claiming import Claim
 from node.services.web.preview import Previews
 from node.settings.limits import check_document
 from node.settings.reading import Model, read_body
@@ -60,6 +61,7 @@ class Call:
     fleet: Fleet
     previews: Previews
     mqtt: Mqtt
+    claim: Claim
 
     @property
     def sender(self) -> str:

@@ -15,6 +15,7 @@ from aiohttp.http import RawRequestMessage
 
 from node.app.app import App
 from node.app.changes import Change
+from node.app.state import State
 from node.base.errors import Refused
 from node.base.rates import Allowance
 from node.base.sockets import bound
@@ -25,6 +26,7 @@ from node.services.mqtt.service import Mqtt
 from node.services.web import bodies
 from node.services.web.access import Gatekeeper, StaffGatekeeper, require_code
 from node.services.web.assets import Asset, read_assets
+from node.services.web.claiming import Claim
 from node.services.web.connections import Connections
 from node.services.web.preview import Previews
 from node.services.web.routes import ROUTES, Access, BadKey, Call, Error, Route, response
@@ -34,6 +36,7 @@ from node.settings.problems import BadSettings
 
 for _module in (
     *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet", "devices"),
+    *("claim",),
     *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "mqtt", "staff", "openapi"),
 ):
     import_module(f"node.services.web.{_module}")  # each adds its routes
@@ -46,6 +49,7 @@ _STATUSES = {
     **{"too_large": 413, "bad_upload": 422, "no_such_node": 404, "no_answer": 502},
     **{"no_such_sequence": 404, "bad_sequence": 422, "bad_name": 422, "disk_full": 507},
     **{"no_such_audio": 404, "too_many_files": 507, "bad_folder": 507},
+    **{"claimed": 403, "not_nearby": 403, "too_late": 403},
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
@@ -63,8 +67,9 @@ class _Place(NamedTuple):
 
 
 class WebServer:
-    def __init__(self, app: App, access_code: str, fleet: Fleet, mqtt: Mqtt) -> None:
-        self._app, self._gatekeeper, self._fleet, self._mqtt = app, Gatekeeper(access_code), fleet, mqtt
+    def __init__(self, app: App, state: State, fleet: Fleet, mqtt: Mqtt) -> None:
+        self._app, self._state, self._fleet, self._mqtt = app, state, fleet, mqtt
+        self._gatekeeper, self._claim = Gatekeeper(lambda: state.access_code), Claim(state, time.monotonic())
         self._staff_gatekeeper = StaffGatekeeper()
         self._previews = Previews(app.snapshot)
         self._tracebacks = Allowance(_TRACEBACKS_AT_ONCE, _TRACEBACKS_PER_S)
@@ -124,7 +129,7 @@ class WebServer:
 
     async def _handle(self, route: Route, request: web.Request) -> web.StreamResponse:
         commands = self._app.commands
-        call = Call(request, commands, self._app.snapshot, self._fleet, self._previews, self._mqtt)
+        call = Call(request, commands, self._app.snapshot, self._fleet, self._previews, self._mqtt, self._claim)
         with commands.noting_refused_upload(call.sender) if route.access is Access.UPLOAD else nullcontext():
             await self._admit(route, call)
         with self._connections.busy(request.transport):
@@ -144,7 +149,9 @@ class WebServer:
         elif route.access is Access.STAFF:
             self._staff_gatekeeper.admit(call.commands.staff.code, call.access_code, call.sender, time.monotonic())
         elif route.access is not Access.OPEN:
+            await self._state.refresh()
             self._gatekeeper.admit(call.access_code, call.sender, time.monotonic())
+            await self._state.end_claiming()
         if route.takes and not route.streams:
             await bodies.receive(request)
         if route.access in (Access.CHANGE, Access.UPLOAD):

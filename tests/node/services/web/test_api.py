@@ -88,7 +88,7 @@ def test_the_first_start_shows_the_code_but_no_route_does(rig):
 
 
 def test_guessing_is_slowed_but_locks_no_one_else_out():
-    gate, outcomes = Gatekeeper("RIGHT"), []
+    gate, outcomes = Gatekeeper(lambda: "RIGHT"), []
 
     def attempt(code, address, now):
         try:
@@ -181,4 +181,5 @@ def test_a_new_code_enters_the_journal_only_if_it_cannot_be_stored(tmp_path, is_
     env = {"JOURNAL_STREAM": f"{stream.st_dev}:{stream.st_ino}", "STATE_DIRECTORY": str(tmp_path if can_store else log)}
     with log.open("w") as stderr, Node(Ports.free().loopback_settings() + DEFAULT, tmp_path, env=env, stderr=stderr):
         told = wait_for(lambda: re.search(r"access code is (.+)\n", log.read_text()), "word of the code")[1]
-    assert re.fullmatch(r"\w{4}-\w{4}", told) if is_shown else told == f"in {tmp_path / 'state.json'}"
+    where = f"in {tmp_path / 'state.json'}: `pixelnode code` shows it."
+    assert re.fullmatch(r"\w{4}-\w{4}", told) if is_shown else told == where
