@@ -227,10 +227,14 @@ class Canvas:
     """A node's strings, in a picture of `size` channels.
 
     A string is its runs of channels (start, stop), its input, its pixels' x and y as C floats, and a seed for chance.
+    `parts` has, by a string's number: its prop's number, its first pixel there, the pitch, and whether it is a matrix.
     """
 
     def __new__(
-        cls, size: int, strings: Sequence[tuple[Sequence[tuple[int, int]], str, bytes, bytes, int]]
+        cls,
+        size: int,
+        strings: Sequence[tuple[Sequence[tuple[int, int]], str, bytes, bytes, int]],
+        parts: dict[int, tuple[int, int, float, bool]] = ...,
     ) -> Canvas: ...
     def mix(self, before: bytes, after: bytes, share: float) -> bytes:
         """A crossfade: `before` at 0, `after` at 1. The two channels of a 16-bit level move as one number."""

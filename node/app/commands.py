@@ -24,9 +24,9 @@ from node.app.uploads import UploadEdit
 from node.engine.test_pattern import NAMES
 from node.settings.document import with_changes, with_document
 from node.settings.encoding import Decoded
-from node.settings.kinds import Between, Many, Switch, Word
+from node.settings.kinds import Between, Many, Switch, Text, Word
 from node.settings.model import MAX_OUTPUTS
-from node.settings.output_model import Name, Percent
+from node.settings.output_model import MAX_PROP_PIXELS, Name, Percent
 from node.settings.plan import Plan
 from node.settings.problems import BadSettings, KeyPath, Problem, unknown
 from node.settings.table import Table, setting
@@ -35,6 +35,10 @@ if TYPE_CHECKING:
     from node.app.rdm.commands import RdmCommands
 
 _log = logging.getLogger("pixelnode")
+_NO_PIXELS = (
+    "A DMX output gets no test pattern, as its slots may be pan, tilt or fog.",
+    "Test its fixtures from a console.",
+)
 
 
 class Test(Table, frozen=True):
@@ -42,6 +46,10 @@ class Test(Table, frozen=True):
     outputs: Annotated[tuple[Name, ...], Many(MAX_OUTPUTS)] = setting("Their names. Default: all.", ())
     seconds: Annotated[float, Between(0.1, 3600)] = setting("When it ends by itself.", 60)
     level: Percent = setting("In percent.", 50)
+    strings: Annotated[tuple[Annotated[str, Text(127)], ...], Many(8 * MAX_OUTPUTS)] = setting(
+        "In place of outputs: strings or props, named as in a scene. The pattern runs through them as one chain.", ()
+    )
+    pixel: Annotated[int, Between(1, MAX_PROP_PIXELS)] | None = setting("walk: the pixel that it stands on.", None)
 
 
 class Master(Table, frozen=True):
@@ -70,8 +78,7 @@ class Commands:
             raise BadSettings("request", problems)
         pixels = {output.name for output in self._node.plan.outputs if not output.is_raw}
         if not pixels or not pixels.issuperset(test.outputs):
-            cause = "A DMX output gets no test pattern, as its slots may be pan, tilt or fog."
-            raise BadSettings("request", [Problem(("outputs",), cause, "Test its fixtures from a console.")])
+            raise BadSettings("request", [Problem(("outputs",), *_NO_PIXELS)])
         self._start_test(test)
         _log.info("Test pattern %s started by %s.", test.pattern, by)
 
@@ -197,6 +204,21 @@ class Commands:
 
     def _start_test(self, test: Test) -> None:
         numbered = ((number, each) for number, each in enumerate(self._node.live_outputs, 1) if not each.plan.is_raw)
-        chosen = {number: each for number, each in numbered if not test.outputs or each.plan.name in test.outputs}
-        self._node.test_pattern.start(test.pattern, chosen, test.seconds, test.level)
+        wanted = () if test.strings else test.outputs
+        chosen = {number: each for number, each in numbered if not wanted or each.plan.name in wanted}
+        self._node.test_pattern.start(test.pattern, chosen, test.seconds, test.level, self._strings(test), test.pixel)
         self._node.publish(Change.TEST)
+
+    def _strings(self, test: Test) -> list[tuple[str, int]]:
+        """Each as its output's name, and its place there from 1."""
+        if not test.strings:
+            return []
+        plan = self._node.plan
+        names, found = plan.string_names, list[int]()
+        for name in dict.fromkeys(test.strings):
+            if not (numbers := [each for each in names.find(name) if not names.strings[each].is_raw]):
+                cause, remedy = unknown(name, names.plain) if not names.find(name) else _NO_PIXELS
+                raise BadSettings("request", [Problem(("strings",), cause, remedy)])
+            found += numbers
+        places = [(output.name, place + 1) for output in plan.outputs for place in range(len(output.strings))]
+        return [places[each] for each in dict.fromkeys(found)]

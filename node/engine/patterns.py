@@ -57,6 +57,11 @@ def _walk(pixels: int, elapsed_s: float) -> bytes:
     return _BLACK * lit + _WHITE + _BLACK * (pixels - lit - 1)
 
 
+def held_walk(pixel: int) -> Pattern:
+    """The walk, standing on a pixel. They count from 1."""
+    return lambda pixels, elapsed_s: _walk(pixels, (pixel - 1) / _PIXELS_PER_S)
+
+
 def _ruler(pixels: int, elapsed_s: float) -> bytes:
     """Counting from 1, every 10th pixel green and every 100th red."""
     return _tile((_BLACK * 9 + _GREEN) * 9 + _BLACK * 9 + _RED, pixels)

@@ -16,7 +16,18 @@ from node.settings.table import plain_key
 from node.settings.times import Day, TimeOfDay, weekday
 
 Document = dict[str, Any]
-_LISTS_OF_TABLES = ("outputs", "strings", "supplies", "chips", "scenes", "looks", "playlists", "schedule", "buttons")
+_LISTS_OF_TABLES = (
+    "outputs",
+    "strings",
+    "supplies",
+    "chips",
+    "scenes",
+    "looks",
+    "playlists",
+    "schedule",
+    "buttons",
+    "props",
+)
 _LISTS_OF_ITEMS = ("lead_in", "items", "lead_out")
 _TIMES: dict[str, Callable[[object], object]] = {
     **dict.fromkeys(("start", "end"), TimeOfDay.of),

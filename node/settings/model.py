@@ -24,6 +24,7 @@ from node.settings.output_model import (
 from node.settings.scene_model import MAX_SCENES, SceneSettings
 from node.settings.schedule_model import MAX_ROWS, ScheduleRow
 from node.settings.schema import Schema
+from node.settings.shape_model import MAX_PROPS, PropSettings
 from node.settings.show_model import MAX_PLAYLISTS, PlaylistSettings, ShowSettings
 from node.settings.staff_model import SceneChannelSettings, StaffSettings
 from node.settings.table import Table, section, setting
@@ -151,6 +152,7 @@ class Settings(Table, frozen=True):
     dimmer: DimmerSettings = section("The master dimmer, and any channel that sets it.")
     supplies: Annotated[tuple[SupplySettings, ...], Many(MAX_OUTPUTS)] = setting("Shared power supplies.", ())
     chips: Annotated[tuple[ChipSettings, ...], Many(32)] = setting("Chips of your own.", ())
+    props: Annotated[tuple[PropSettings, ...], Many(MAX_PROPS)] = setting("Shapes, and where they stand.", ())
     shows: ShowSettings = section("What the node plays itself.")
     scenes: Annotated[tuple[SceneSettings, ...], Many(MAX_SCENES)] = setting("Looks that the node makes itself.", ())
     playlists: Annotated[tuple[PlaylistSettings, ...], Many(MAX_PLAYLISTS)] = setting("Lists of sequences.", ())

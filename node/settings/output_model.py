@@ -33,6 +33,7 @@ MAX_CHANNELS = 1 << 20
 MAX_SHOW_CHANNELS = 1 << 24  # a sparse sequence's ranges have three bytes
 MAX_PIXELS = 20_000
 MAX_STRINGS = 256
+MAX_PROP_PIXELS = 100_000
 
 ORDERS = tuple("".join(order) for order in (*permutations("RGB"), *permutations("RGBW"), *permutations(COLOURS)))
 _MODES = tuple(dict.fromkeys(mode for chip in CHIPS.values() for mode in chip.modes or ()))
@@ -178,14 +179,21 @@ class InShow(Table, frozen=True):
     )
 
 
-class StringSettings(Colour, Shape, InShow, Start, frozen=True):
+class InProp(Table, frozen=True):
+    prop: Name | None = setting("The name of the prop that gives it a shape. Default: none.", None)
+    prop_start: Annotated[int, Between(1, MAX_PROP_PIXELS)] | None = setting(
+        "Which of the prop's pixels is its first. Default: it follows the prop's string before it.", None
+    )
+
+
+class StringSettings(InProp, Colour, Shape, InShow, Start, frozen=True):
     name: Name = setting("The prop's name.")
     pixels: Pixels = setting("How many pixels light.")
     brightness: Percent = setting("In percent of its output's.", 100)
 
 
 # What an output that has no strings says of its one string.
-PATCH_KEYS = ("pixels", *Shape.model_fields, *Start.model_fields)
+PATCH_KEYS = ("pixels", *Shape.model_fields, *Start.model_fields, *InProp.model_fields)
 _NEEDED = Field(json_schema_extra={"x-needed": True})  # for the web UI: most tables cannot do without it
 _TAKES_OVER = Field(json_schema_extra={"x-takes-over": list(PATCH_KEYS)})  # for the web UI, as it adds a first string
 
@@ -193,7 +201,7 @@ _TAKES_OVER = Field(json_schema_extra={"x-takes-over": list(PATCH_KEYS)})  # for
 RAW_KEYS = ("slots", "on_blackout", "fade_slots")
 
 
-class OutputSettings(Colour, Shape, InShow, Start, DriverSettings, frozen=True):
+class OutputSettings(InProp, Colour, Shape, InShow, Start, DriverSettings, frozen=True):
     may_be_blank = ("name", "driver", "chip")
 
     name: Name = setting("A name that no other output has.")

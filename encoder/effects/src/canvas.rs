@@ -13,6 +13,19 @@ pub struct PixelString {
     pub points: Points,
     /// So that two strings do not twinkle alike.
     pub seed: u32,
+    /// With this, its points are the display's, and need not be 1 apart.
+    pub part: Option<Part>,
+}
+
+/// A string as a part of a prop.
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub prop: usize,
+    pub first_pixel: usize,
+    /// The usual distance between two of the prop's pixels.
+    pub pitch: f32,
+    /// Whether the prop's pixels fill an area. An arch has a height too, but its effects run along it.
+    pub is_matrix: bool,
 }
 
 impl PixelString {
@@ -36,6 +49,7 @@ impl Canvas {
             string.runs.iter().all(|run| run.start <= run.end && run.end <= size)
                 && string.runs.iter().map(Range::len).sum::<usize>() == string.points.0.len() * string.input.channels()
                 && string.points.0.as_flattened().iter().all(|number| number.is_finite())
+                && string.part.is_none_or(|part| part.pitch.is_normal())
         };
         if strings.iter().all(fits) { Ok(Self { size, strings }) } else { Err("a string does not fit its channels") }
     }

@@ -1,12 +1,13 @@
 //! A scene on a canvas: for any moment, a picture.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::Invalid;
 use crate::canvas::{Canvas, PixelString};
 use crate::colour::{BLACK, Colour, Input, Palette};
 use crate::effects::{Effect, Frame};
-use crate::position::{Direction, Pixel, ends};
+use crate::position::{Direction, Pixel, Points, ends};
 
 pub struct Look {
     pub effect: &'static Effect,
@@ -35,15 +36,46 @@ struct Drawing {
     pixels: Vec<Pixel>,
     length: f64,
     breadth: f64,
+    seed: u32,
+}
+
+/// The strings that a look treats as one picture.
+#[derive(PartialEq, Eq, Hash)]
+enum Scope {
+    String(usize),
+    Prop(usize),
+    Display,
+}
+
+impl Scope {
+    fn of(look: &Look, number: usize, string: &PixelString) -> Self {
+        match (string.part, look.direction) {
+            (None, _) => Self::String(number),
+            (Some(part), None | Some(Direction::Forward | Direction::Backward)) => Self::Prop(part.prop),
+            _ => Self::Display,
+        }
+    }
 }
 
 impl Drawing {
-    fn new(look: Arc<Look>, level: f32, string: &PixelString) -> Self {
-        let usual = if string.points.is_matrix() { look.effect.on_matrix } else { Direction::Forward };
-        let pixels = string.points.facing(look.direction.unwrap_or(usual));
+    /// One for each string. Together they make one picture.
+    fn across(look: &Arc<Look>, strings: &[&PixelString]) -> Vec<Self> {
+        let pitches = strings.iter().flat_map(|each| each.points.0.iter().map(|_| each.part.map_or(1.0, |p| p.pitch)));
+        let (sum, count) = pitches.fold((0.0, 0.0), |(sum, count), pitch| (sum + f64::from(pitch), count + 1.0));
+        let all = strings.iter().flat_map(|string| &string.points.0);
+        let points = Points(all.map(|point| point.map(|each| each / (sum / count) as f32)).collect());
+        let is_matrix = points.is_matrix() && strings[0].part.is_none_or(|part| part.is_matrix);
+        let usual = if is_matrix { look.effect.on_matrix } else { Direction::Forward };
+        let pixels = points.facing(look.direction.unwrap_or(usual));
         let length = f64::from(ends(pixels.iter().map(|pixel| pixel.along)).1) + 1.0;
         let breadth = ends(pixels.iter().map(|pixel| pixel.across)).1.into();
-        Self { look, level, pixels, length, breadth }
+        let (seed, mut rest) = (strings[0].seed, pixels.into_iter());
+        let own = |string: &&PixelString| rest.by_ref().take(string.points.0.len()).collect();
+        strings
+            .iter()
+            .map(own)
+            .map(|pixels| Self { look: look.clone(), level: 1.0, pixels, length, breadth, seed })
+            .collect()
     }
 
     fn channels(&self, string: &PixelString, time_s: f64) -> Vec<u8> {
@@ -54,7 +86,7 @@ impl Drawing {
             size: look.size,
             length: self.length,
             breadth: self.breadth,
-            seed: string.seed,
+            seed: self.seed,
             pixels: &self.pixels,
         };
         string.input.write(&(look.effect.draw)(&frame), self.level)
@@ -72,8 +104,11 @@ impl Renderer {
         if contents.len() != canvas.strings.len() {
             return Err("each string needs a look, or none");
         }
-        let layers = (contents.into_iter().zip(&canvas.strings))
-            .map(|(content, string)| content.map(|(content, level)| layer(content, level, string)))
+        let mut drawings = drawings(&canvas.strings, &contents);
+        let layers = (contents.into_iter().zip(&canvas.strings).enumerate())
+            .map(|(number, (content, string))| {
+                content.map(|(content, level)| layer(content, level, string, drawings.remove(&number)))
+            })
             .collect();
         Ok(Self { canvas, layers })
     }
@@ -96,11 +131,28 @@ impl Renderer {
     }
 }
 
-fn layer(content: Content, level: f32, string: &PixelString) -> Layer {
+/// By the strings' numbers.
+fn drawings(strings: &[PixelString], contents: &[Option<(Content, f32)>]) -> HashMap<usize, Drawing> {
+    let mut pictures = HashMap::<_, (_, Vec<usize>)>::new();
+    for (number, content) in contents.iter().enumerate() {
+        if let Some((Content::Effect(look), _)) = content {
+            let key = (Arc::as_ptr(look), Scope::of(look, number, &strings[number]));
+            pictures.entry(key).or_insert((look, Vec::new())).1.push(number);
+        }
+    }
+    let draw = |(look, mut numbers): (_, Vec<usize>)| {
+        numbers.sort_by_key(|&number| strings[number].part.map(|part| (part.prop, part.first_pixel)));
+        let drawings = Drawing::across(look, &numbers.iter().map(|&number| &strings[number]).collect::<Vec<_>>());
+        numbers.into_iter().zip(drawings)
+    };
+    pictures.into_values().flat_map(draw).collect()
+}
+
+fn layer(content: Content, level: f32, string: &PixelString, drawing: Option<Drawing>) -> Layer {
     match content {
         Content::Effect(look) => {
             let moves = look.effect.moves() && look.speed > 0.0 && level > 0.0;
-            let drawing = Drawing::new(look, level, string);
+            let drawing = Drawing { level, ..drawing.expect("each effect has one") };
             if moves { Layer::Moving(drawing) } else { Layer::Still(drawing.channels(string, 0.0)) }
         }
         Content::Levels(levels, input) => {

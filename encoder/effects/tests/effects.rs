@@ -17,7 +17,7 @@ fn look(effect: &'static Effect) -> Look {
 
 fn string(width: usize, height: usize) -> PixelString {
     let points = Points((0..width * height).map(|at| [(at % width) as f32, (at / width) as f32]).collect());
-    PixelString { runs: std::iter::once(0..6 * width * height).collect(), input: RGB16, points, seed: 1 }
+    PixelString { runs: std::iter::once(0..6 * width * height).collect(), input: RGB16, points, seed: 1, part: None }
 }
 
 /// Gives the 16-bit levels at a moment.

@@ -1,6 +1,7 @@
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use pixelnode_effects::canvas::{self, PixelString};
+use pixelnode_effects::canvas::{self, Part, PixelString};
 use pixelnode_effects::colour::{Colour, Input, Palette};
 use pixelnode_effects::effects::{EFFECTS, Effect};
 use pixelnode_effects::position::Points;
@@ -30,12 +31,19 @@ pub struct Canvas(Arc<canvas::Canvas>);
 #[pymethods]
 impl Canvas {
     #[new]
-    fn new(size: usize, strings: Vec<StringRow>) -> PyResult<Self> {
-        let strings = strings.into_iter().map(|(runs, input_name, xs, ys, seed)| PixelString {
+    #[pyo3(signature = (size, strings, parts = HashMap::new()))]
+    fn new(size: usize, strings: Vec<StringRow>, parts: HashMap<usize, (usize, usize, f32, bool)>) -> PyResult<Self> {
+        let strings = strings.into_iter().enumerate().map(|(number, (runs, input_name, xs, ys, seed))| PixelString {
             runs: runs.into_iter().map(|(start, stop)| start..stop).collect(),
             input: input(&input_name),
             points: Points(floats(xs.as_bytes()).zip(floats(ys.as_bytes())).map(Into::into).collect()),
             seed,
+            part: parts.get(&number).map(|&(prop, first_pixel, pitch, is_matrix)| Part {
+                prop,
+                first_pixel,
+                pitch,
+                is_matrix,
+            }),
         });
         Ok(Self(canvas::Canvas::new(size, strings.collect()).map_err(PyValueError::new_err)?.into()))
     }

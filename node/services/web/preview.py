@@ -14,7 +14,7 @@ from node.base.answer import Answer
 from node.base.errors import Refused
 
 _PERIOD_S = 1 / 15
-_PIXELS_PER_S = 250_000  # a larger node's previews come less often
+_PIXELS_PER_S = 375_000  # a larger node's previews come less often
 _MOST_WATCHERS = 20
 _STALLED_S = 5.0
 

@@ -2,9 +2,10 @@
 
 import zlib
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
+from node.settings.plan.geometry.props import Prop, pitch_of, pixel_strings
 from node.settings.plan.output import OutputPlan
 from node.settings.plan.space import Space
 from node.settings.plan.strings import StringPlan
@@ -13,7 +14,7 @@ from outputs._native import Canvas
 
 
 def positions(string: StringPlan) -> tuple[bytes, bytes]:
-    """The x and the y of each pixel of its input, as C floats. Neighbours are 1 apart, and y counts downwards."""
+    """With no prop: the x and y of each pixel of its input, as C floats. Neighbours are 1 apart; y counts down."""
     shape = string.settings
     if not 0 < shape.zigzag < shape.pixels:
         return grid(count := string.place.count // string.pixel_channels, count)
@@ -31,39 +32,53 @@ def grid(pixels: int, row: int, grouping: int = 1, missing: int = 0) -> tuple[by
     return xs[used].tobytes(), ys[used].tobytes()
 
 
-def canvas_of(outputs: Sequence[OutputPlan], space: Space) -> Canvas:
+def _in_props(props: Sequence[Prop]) -> Iterator[tuple[int, tuple[bytes, bytes], tuple[int, int, float, bool]]]:
+    """Each string's number, its positions in the display, and what the canvas is to know of its prop."""
+    for index, prop in enumerate(props):
+        pitch = pitch_of(points := prop.points())
+        for number, _, pixels, _ in prop.parts:
+            own = points[pixels.start : pixels.stop]
+            # Rounded, or a line that is turned upright would still have a width.
+            xs, ys = array("f", [round(p.real, 4) for p in own]), array("f", [round(p.imag, 4) for p in own])
+            yield number, (xs.tobytes(), ys.tobytes()), (index, pixels.start, pitch, prop.is_matrix)
+
+
+def canvas_of(outputs: Sequence[OutputPlan], space: Space, props: Sequence[Prop]) -> Canvas:
+    placed = list(_in_props(props))
+    points = {number: each for number, each, _ in placed}
     strings = [
         (
             [(each.start, each.stop) for each in space.positions(string.place)],
             string.input,
-            *positions(string),
-            zlib.crc32(f"{output.name}/{string.settings.name}".encode(errors="replace")),
+            *(points.get(number) or positions(string)),
+            zlib.crc32(f"{output}/{string.settings.name}".encode(errors="replace")),
         )
-        for output in outputs
-        for string in output.strings
-        if not string.is_raw
+        for number, (output, _, string) in enumerate(pixel_strings(outputs))
     ]
-    return Canvas(space.size, strings)
+    return Canvas(space.size, strings, {number: each for number, _, each in placed})
 
 
 class StringNames:
-    """An output's name goes before a string's, and a name as it is spelt before one in another letter case."""
+    """An output's name goes before a string's, that before a prop's, and each as spelt before another letter case."""
 
     def __init__(self, outputs: Sequence[OutputPlan]) -> None:
         self.strings = [string for output in outputs for string in output.strings]
         # For each string, from the shortest. The last one is its own even if its output has two of one name.
         self._own: list[tuple[str, str, str]] = []
-        of_outputs, of_strings = dict[str, list[int]](), dict[str, list[int]]()
+        of_outputs, of_strings, of_props = (dict[str, list[int]]() for _ in range(3))
         for output in outputs:
             for place, string in enumerate(output.strings, 1):
                 names = string.settings.name, f"{output.name}/{string.settings.name}", f"{output.name}/#{place}"
                 of_outputs.setdefault(output.name, []).append(len(self._own))
                 for name in dict.fromkeys(names):
                     of_strings.setdefault(name, []).append(len(self._own))
+                if string.settings.prop:
+                    of_props.setdefault(string.settings.prop, []).append(len(self._own))
                 self._own.append(names)
-        self._spelt = of_strings | of_outputs
-        self._folded = {folded(name): numbers for each in (of_strings, of_outputs) for name, numbers in each.items()}
-        self.plain = list(dict.fromkeys([*of_outputs, *(names[0] for names in self._own)]))
+        kinds = of_props, of_strings, of_outputs
+        self._spelt = of_props | of_strings | of_outputs
+        self._folded = {folded(name): numbers for each in kinds for name, numbers in each.items()}
+        self.plain = list(dict.fromkeys([*of_outputs, *(names[0] for names in self._own), *of_props]))
         self.full = [names[1] for names in self._own]
 
     def find(self, name: str) -> list[int]:

@@ -51,6 +51,10 @@ def _compile(settings: Settings, running: Plan | None, problems: Problems) -> Pl
     check_choices(plan, problems)
     if plan.outputs:
         check_extent(plan, problems)
+    if settings.props or any(each.settings.prop for output in outputs for each in output.strings):
+        from node.settings.plan.geometry.props import check_props
+
+        check_props(settings, plan.props, problems)
     if settings.scenes:
         from node.settings.plan.scenes import check_scenes
 

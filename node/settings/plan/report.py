@@ -81,7 +81,7 @@ def _ends(string: StringPlan) -> list[dict[str, int | None]]:
 def _string(output: OutputPlan, place: int) -> dict[str, Any]:
     string = output.strings[place]
     idle_ma = output.idle_ma * chain_length([string.settings]) / output.driver.wiring.pixels
-    keys = ("name", "pixels", "leading_nulls", "trailing_nulls", "reverse", "zigzag", "grouping", "brightness")
+    keys = ("name", "pixels", "leading_nulls", "trailing_nulls", "reverse", "zigzag", "grouping", "brightness", "prop")
     channels = string.place.channels
     return {
         **{key: getattr(string.settings, key) for key in keys},

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from node.settings.output_model import MAX_PIXELS, Colour, OutputSettings, Shape, StringSettings
+from node.settings.output_model import MAX_PIXELS, Colour, InProp, OutputSettings, Shape, StringSettings
 from node.settings.plan.addresses import Place, place_of
 from node.settings.problems import KeyPath, Problems
 from outputs.chip import COLOURS, Chip
@@ -58,7 +58,7 @@ class StringPlan:
 
 def strings_of(output: OutputSettings, path: KeyPath, problems: Problems) -> list[tuple[StringSettings, KeyPath]]:
     """An output with no [[outputs.strings]] is one string. None at all if they cannot be made out."""
-    shape = {key: getattr(output, key) for key in Shape.model_fields}
+    shape = {key: getattr(output, key) for key in (*Shape.model_fields, *InProp.model_fields)}
     if output.strings:
         for key, value in (shape | {"pixels": output.pixels}).items():
             if value != OutputSettings.model_fields[key].default:

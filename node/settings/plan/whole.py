@@ -18,6 +18,7 @@ from outputs.findings import Finding
 
 if TYPE_CHECKING:
     from node.settings.plan.canvas import StringNames
+    from node.settings.plan.geometry.props import Prop
     from outputs._native import Canvas
 
 
@@ -91,6 +92,12 @@ class Plan:
         return {folded(each.name): each for each in self.settings.scenes}
 
     @cached_property
+    def props(self) -> "list[Prop]":
+        from node.settings.plan.geometry.props import props_of
+
+        return props_of(self.settings, self.outputs)
+
+    @cached_property
     def string_names(self) -> "StringNames":
         from node.settings.plan.canvas import StringNames
 
@@ -101,7 +108,7 @@ class Plan:
         """What scenes are drawn on. Its `mix` fades between two pictures."""
         from node.settings.plan.canvas import canvas_of
 
-        return canvas_of(self.outputs, self.space)
+        return canvas_of(self.outputs, self.space, self.props)
 
     def work_out(self) -> None:
         """All that a running node will ask for, so that the compiler's thread pays for it and not the event loop."""

@@ -13,6 +13,7 @@ from node.settings.problems import Problems, quoted
 from node.tools.xlights.claims import Claims
 from node.tools.xlights.feed import Feed, Packing, Unfit
 from node.tools.xlights.in_show import InShow
+from node.tools.xlights.props import keep_props
 from node.tools.xlights.strings import Fitted, Port
 from protocols import UNIVERSES
 
@@ -60,6 +61,7 @@ class Patching:
         self._numbering = self._packing.numbering(self._numbering, keeps_first_universe)
         self._write_inputs()
         self.in_show.begin(self._ports.values(), self._numbering)
+        keep_props(self._ports.values())
         for port in self._ports.values():
             self._write_strings(port)
         in_the_way = [each for each in self.unused if not self._keep(each, moves_aside)]

@@ -6,6 +6,7 @@
 import { lock } from "./control/lock.js";
 import { master } from "./control/master.js";
 import { patterns } from "./control/patterns.js";
+import { display } from "./display/card.js";
 import { fleet } from "./fleet/fleet.js";
 import { buttons, sceneChannel } from "./scenes/buttons.js";
 import { mqtt } from "./scenes/mqtt.js";
@@ -37,10 +38,10 @@ export const VIEWS = [
     id: "watch",
     title: "Watch",
     top: [verdict],
-    main: [findings, firstSetup, outputs],
+    main: [findings, firstSetup, display, outputs],
     side: [sources, supplies, setup, xlights, events],
   },
-  { id: "control", title: "Control", main: [master, patterns], side: [previews, lock] },
+  { id: "control", title: "Control", main: [master, patterns], side: [display, previews, lock] },
   {
     id: "scenes",
     title: "Scenes",

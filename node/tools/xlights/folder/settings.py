@@ -15,6 +15,7 @@ from node.tools.xlights.feed import Feed, SentUniverse, Unfit
 from node.tools.xlights.folder.elements import Unclear
 from node.tools.xlights.folder.networks import Controller
 from node.tools.xlights.folder.ports import LeftOut, Link, Wiring
+from node.tools.xlights.folder.props import Props
 from node.tools.xlights.folder.serial_ports import new_output, slots_of
 from node.tools.xlights.folder.strings import stand_in_chip, string_of
 from node.tools.xlights.patching import Patching
@@ -49,6 +50,7 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     feed = _feed(controller, controller.protocol)
     document = document_of(base.text) if base else {"node": {}, "inputs": {}, "outputs": []}
     patching = Patching(feed, document, base.plan if base else None)
+    props = Props()
     own, new_ports, dropped = [each for each in (base.plan.outputs if base else ()) if not each.is_raw], [], list[str]()
     for number, links in wiring.chains.items():
         index = _output_for("port", number, own)
@@ -58,6 +60,8 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
             if index is None:
                 document["outputs"].append(port.table)
                 new_ports.append(number)
+            for link, fitted in zip(links, port.strings, strict=False):  # what is left out is at the end
+                props.add(link, fitted.table)
             imported.outputs[number] = port.table
             dropped += _dropped(port)
     dropped += _add_serial_ports(wiring, controller, base, document, patching, imported)
@@ -70,12 +74,14 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
         raise BadSettings("its settings", [Problem((), unfit.cause, unfit.remedy)]) from None
     if feed.protocol == "sacn" and controller.sync_universe:
         document.setdefault("inputs", {}).setdefault("sacn", {})["sync_universe"] = controller.sync_universe
+    props.write(document)
     imported.input = str(feed)
     imported.to_do = [*_to_fill_in(imported, new_ports), *_to_mind(controller, imported, document), *dropped]
     imported.to_do += patching.notes
     for output in patching.unused:
         fate = f"has moved to {moved[output.name].beginning}" if output.name in moved else "keeps its own channels"
         imported.to_do.append(f"Output {quoted(output.name)} got no model, and {fate}. Remove it if it is spare.")
+    imported.to_do += props.notes
     imported.text = with_document(base.text if base else _heading(imported), document)
     plan = compile_text(imported.text, "its settings")
     if base:

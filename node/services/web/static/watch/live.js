@@ -54,12 +54,19 @@ export function dropIfUnreachable() {
   }
 }
 
+export function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
 function receive(outputs) {
   const now = performance.now();
   let isNews = false;
   refused = false;
   for (const { name, rgb: base64 } of outputs) {
-    const rgb = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+    const rgb = bytesOf(base64);
     const black = !rgb.some(Boolean);
     const before = pictures.get(name) ?? { black, since: -Infinity };
     isNews ||= !pictures.has(name) || (black !== before.black && now - before.since > STEADY_MS); // a strobe is none

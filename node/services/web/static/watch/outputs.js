@@ -53,7 +53,7 @@ function currentAgainst(output, plan, status) {
 
 function outputCard(plan, detailed) {
   const layout = { shape: "patch", width: 0, ...layouts.get(`layout ${plan.name}`) };
-  const view = plan.dmx ? levels(plan.name, plan.dmx.slots) : picture(plan.strings, layout);
+  const view = plan.dmx ? levels(plan.name, plan.dmx.slots) : picture(plan, layout);
   const [badge, rate, current] = [h("span"), gauge("Frame rate"), gauge("Current")];
   const draw = () => view.draw(pictures.get(plan.name)?.rgb);
   const waiting = h(
@@ -73,7 +73,7 @@ function outputCard(plan, detailed) {
       "div",
       { class: "heading" },
       h("div", { class: "row" }, h("h3", {}, plan.name), badge),
-      detailed && !plan.dmx && layoutControls(plan, layout, view.arrange),
+      detailed && !plan.dmx && !view.element.hidden && layoutControls(plan, layout, view.arrange),
     ),
     detailed && about,
     view.element,
@@ -86,11 +86,14 @@ function outputCard(plan, detailed) {
     setText(badge, state.label);
     waiting.hidden = !isRefused() || !node.reachable;
     draw();
+    view.mark?.();
     if (!detailed) return;
     const history = historyOf(node, plan.name);
+    // With no signal the last picture is still sent now and then, which is no frame rate.
+    const isIdle = output.signal === "none" && !node.status.test?.outputs.includes(plan.name);
     rate.update({
-      text: `${output.fps} fps`,
-      note: `of ${Math.floor(output.max_fps)} possible`,
+      text: isIdle ? "No frames" : `${output.fps} fps`,
+      note: isIdle ? `${Math.floor(output.max_fps)} fps possible` : `of ${Math.floor(output.max_fps)} possible`,
       limit: output.max_fps,
       history: history.fps,
     });

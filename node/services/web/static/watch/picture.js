@@ -1,15 +1,15 @@
 // Draws an output's levels: a canvas for each string, with one canvas pixel for each LED.
 
-import { fill, h } from "../core/dom.js";
+import { button, fill, h } from "../core/dom.js";
+import { shader } from "../display/shade.js";
+import { wiredStrings } from "../display/strings.js";
+import { isTested, toggleTest } from "../display/testing.js";
 
 const STRIP_CELL_PX = 11;
 const MOST_STRIP_ROWS = 24;
 const LARGEST_CELL_PX = 22;
 const TALLEST_PX = 240;
-const UNLIT = 26; // so that a dark pixel can still be counted
-
-/** From a level on the wire back to what the sender meant, which is what a screen wants. */
-const curve = (gamma) => Uint8Array.from({ length: 256 }, (_, level) => Math.round(255 * (level / 255) ** (1 / gamma)));
+const UNLIT = 0xff1a1a1a; // so that a dark pixel can still be counted
 
 function columnsOf(string, { shape, width }, room_px) {
   if (shape === "strip" || (shape === "patch" && !string.zigzag)) {
@@ -21,7 +21,7 @@ function columnsOf(string, { shape, width }, room_px) {
   return Math.min(string.pixels, (shape !== "patch" && width) || string.zigzag || Math.ceil(Math.sqrt(string.pixels)));
 }
 
-function panel(string, first, layout, room_px) {
+function panel(string, layout, room_px) {
   const columns = columnsOf(string, layout, room_px);
   const rows = Math.ceil(string.pixels / columns);
   const snakes = layout.shape === "zigzag" || (layout.shape === "patch" && string.zigzag > 0);
@@ -32,39 +32,33 @@ function panel(string, first, layout, room_px) {
   canvas.style.width = `${columns * cell_px}px`;
   canvas.style.setProperty("--cell", `${cell_px}px`);
   const image = new ImageData(columns, rows);
-  const curves = string.gamma.slice(0, 3).map(curve);
+  const [cells, shade] = [new Uint32Array(image.data.buffer), shader(string.gamma)];
+  const isTurned = layout.shape === "patch" && string.zigzag > 0 && string.reverse; // its picture begins at its far end
 
   function draw(rgb) {
     for (let pixel = 0; pixel < string.pixels; pixel++) {
       const [row, along] = [Math.floor(pixel / columns), pixel % columns];
-      const to = 4 * (row * columns + (snakes && row % 2 ? columns - 1 - along : along));
-      for (let colour = 0; colour < 3; colour++) {
-        image.data[to + colour] = Math.max(UNLIT, curves[colour][rgb?.[3 * (first + pixel) + colour] ?? 0]);
-      }
-      image.data[to + 3] = 255;
+      const to = row * columns + (snakes && row % 2 ? columns - 1 - along : along);
+      cells[isTurned ? cells.length - 1 - to : to] = shade(rgb, string.first + pixel) || UNLIT;
     }
     canvas.getContext("2d").putImageData(image, 0, 0);
   }
-  return { canvas, draw };
+  const tap = button("", () => toggleTest([string]), { class: "tap", "aria-label": `Test ${string.name}` });
+  const caption = string.name !== string.output && h("figcaption", {}, string.name);
+  return { element: h("figure", {}, canvas, caption, tap), draw, mark: () => (tap.ariaPressed = isTested([string])) };
 }
 
 /** `layout` is { shape, width }, where shape is "strip", "grid", "zigzag", or "patch": a grid where the patch has one. */
-export function picture(strings, layout) {
-  const element = h("div", { class: "picture" });
+export function picture(output, layout) {
+  const strings = wiredStrings(output).filter((string) => !string.prop); // the others are in the display
+  const element = h("div", { class: "picture", hidden: !strings.length });
   let [panels, latest, room_px] = [[], null, 0];
 
   function arrange() {
-    let next = 0;
-    panels = strings.map((string) => {
-      const first = next + string.leading_nulls;
-      next = first + string.pixels + string.trailing_nulls;
-      return panel(string, first, layout, room_px);
-    });
+    panels = strings.map((string) => panel(string, layout, room_px));
     fill(
       element,
-      panels.map(({ canvas }, index) =>
-        h("figure", {}, canvas, strings[1] && h("figcaption", {}, strings[index].name)),
-      ),
+      panels.map((each) => each.element),
     );
     draw(latest);
   }
@@ -79,5 +73,5 @@ export function picture(strings, layout) {
     room_px = contentRect.width;
     requestAnimationFrame(arrange);
   }).observe(element);
-  return { element, arrange, draw };
+  return { element, arrange, draw, mark: () => panels.forEach((each) => each.mark()) };
 }

@@ -1,0 +1,1 @@
+"""Where each pixel stands in the display. x counts to the right, and y downwards."""
