@@ -33,7 +33,7 @@ run: build  ## the default node, or `make run FILE=node.toml`
 
 build: $(MODULE)
 
-firmware: | $(RUST) $(ELF2UF2)  ## for the Raspberry Pi Pico: see docs/bridge.md
+firmware: | $(RUST) $(ELF2UF2)  ## for the Raspberry Pi Pico: see docs/reference/bridge.md
 	firmware/cargo-pico build --quiet --release
 	mkdir -p dist
 	$(ELF2UF2) firmware/target/thumbv6m-none-eabi/release/pixelnode-bridge dist/pixelnode-bridge.uf2

@@ -1,1 +1,1 @@
-"""The benchmarks. docs/performance.md gives their method and figures."""
+"""The benchmarks. docs/internals/performance.md gives their method and figures."""

@@ -1,1 +1,1 @@
-"""The application, in rooms that each import only from those below: see docs/architecture.md."""
+"""The application, in rooms that each import only from those below: see docs/internals/architecture.md."""

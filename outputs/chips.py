@@ -1,4 +1,4 @@
-"""The chips that the node knows. docs/chips.md says which bounds the datasheets leave open."""
+"""The chips that the node knows. docs/reference/chips.md says which bounds the datasheets leave open."""
 
 from dataclasses import replace
 

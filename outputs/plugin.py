@@ -1,4 +1,4 @@
-"""All that a plug-in driver may import. Later releases keep it working: see docs/plugins.md."""
+"""All that a plug-in driver may import. Later releases keep it working: see docs/reference/plugins.md."""
 
 from outputs._native import Callback, Transport
 from outputs.chip import Chip, Kind

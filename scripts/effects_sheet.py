@@ -1,4 +1,4 @@
-"""Draws docs/effects.png: each effect with no key but its name. Needs Chromium, and root."""
+"""Draws docs/pictures/effects.png: each effect with no key but its name. Needs Chromium, and root."""
 
 import base64
 from pathlib import Path
@@ -7,7 +7,7 @@ from node.settings.plan.thumbnail import thumbnail
 from node.settings.scene_model import Look, effects
 from tests.support.browser import chromium
 
-SHEET = Path(__file__).resolve().parents[1] / "docs/effects.png"
+SHEET = Path(__file__).resolve().parents[1] / "docs/pictures/effects.png"
 STYLE = """
 body { margin: 0; padding: 16px; width: 1208px; background: #16181c; color: #ddd; font: 15px sans-serif }
 main { display: grid; grid-template-columns: repeat(4, 286px); gap: 14px 20px }

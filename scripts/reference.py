@@ -14,7 +14,10 @@ MARK = "<!-- `make reference` writes the rest of this page. -->\n"
 
 def generated() -> dict[Path, str]:
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "pixelnode", **schema_of(Settings)}
-    rests = {ROOT / "docs/settings.md": tables(schema, "", "Top level"), ROOT / "docs/api.md": routes()}
+    rests = {
+        ROOT / "docs/reference/settings.md": tables(schema, "", "Top level"),
+        ROOT / "docs/reference/api.md": routes(),
+    }
     return {
         ROOT / "config/pixelnode.schema.json": json.dumps(schema, indent=2, ensure_ascii=False) + "\n",
         **{page: page.read_text().partition(MARK)[0] + MARK + rest for page, rest in rests.items()},

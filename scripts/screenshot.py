@@ -152,7 +152,7 @@ def staff(browser: Browser, host: Host, target: Path) -> None:
 
 
 if __name__ == "__main__":
-    docs = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs"
+    docs = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs/pictures"
     with chromium() as started:
         shows(*started, docs / "shows.png")
         scenes(*started, docs / "scenes.png")

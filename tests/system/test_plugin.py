@@ -1,4 +1,4 @@
-"""The example in docs/plugins.md, installed by pip as an outside package."""
+"""The example in docs/reference/plugins.md, installed by pip as an outside package."""
 
 import re
 import subprocess
@@ -10,7 +10,7 @@ from tests.support.process import Node
 from tests.support.strip import random_picture
 from tests.support.waiting import wait_for
 
-PAGE = Path(__file__).parents[2] / "docs/plugins.md"
+PAGE = Path(__file__).parents[2] / "docs/reference/plugins.md"
 
 
 def test_an_outside_package_lights_pixels_and_recovers_from_a_fault(venue, tmp_path, monkeypatch):

@@ -1,5 +1,5 @@
 //! The bridge's link protocol, which the node and the firmware share, and all of the firmware that needs no hardware.
-//! docs/bridge.md describes the protocol.
+//! docs/reference/bridge.md describes the protocol.
 
 #![no_std]
 #![forbid(unsafe_code)]

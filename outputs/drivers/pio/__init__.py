@@ -1,4 +1,4 @@
-"""`driver = "pio"`: a pin of a Raspberry Pi 5's header, through its PIO block. See docs/pio.md."""
+"""`driver = "pio"`: a pin of a Raspberry Pi 5's header, through its PIO block. See docs/reference/pio.md."""
 
 from outputs.drivers.pio.driver import PioDriver
 

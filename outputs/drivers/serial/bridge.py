@@ -1,4 +1,4 @@
-"""`protocol = "pixelnode"`: one lane of a Raspberry Pi Pico that runs our own firmware. See docs/bridge.md."""
+"""`protocol = "pixelnode"`: one lane of a Pico that runs our own firmware. See docs/reference/bridge.md."""
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager

@@ -1,4 +1,4 @@
-"""Our own bridge, on a pty, with a model of its firmware that follows docs/bridge.md and shares no code with it."""
+"""Our own bridge, on a pty. Its firmware is a model of docs/reference/bridge.md, and shares no code with the real."""
 
 import os
 import select

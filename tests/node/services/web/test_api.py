@@ -48,7 +48,7 @@ def test_each_answer_is_as_the_openapi_document_says(rig):
 
 
 def test_the_manual_lists_every_route(rig):
-    page = (Path(__file__).parents[4] / "docs/api.md").read_text()
+    page = (Path(__file__).parents[4] / "docs/reference/api.md").read_text()
     listed = {
         (method, path)
         for methods, path in re.findall(r"^\| ([A-Z, ]+) \| `(\S+)`", page, re.M)

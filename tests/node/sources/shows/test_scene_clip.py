@@ -89,7 +89,7 @@ def test_any_text_is_a_colour_or_is_refused(text):
 
 
 def test_the_manual_has_every_effect_and_palette():
-    page = (Path(__file__).parents[4] / "docs/effects.md").read_text()
+    page = (Path(__file__).parents[4] / "docs/reference/effects.md").read_text()
     assert [name for name in (*effects(), *PALETTES) if f"| `{name}` |" not in page] == []
 
 
