@@ -82,8 +82,8 @@ lint: .venv/.dev build
 bench: .venv/.bench build  ## needs root; `make bench NAMES=race` runs one
 	$(BIN)/python -m bench $(NAMES)
 
-reference: build  ## after a change to the settings' model
-	$(BIN)/python scripts/reference.py
+reference: build  ## after a change to the settings, routes, commands, chips or limits
+	$(BIN)/python -m scripts.reference
 
 clean:
 	rm -rf .venv .rust dist build encoder/target firmware/target $(MODULE)

@@ -1,12 +1,14 @@
-"""Writes the settings' JSON Schema, and the tables of keys and routes in docs/, from the code: `make reference`."""
+"""Writes the settings' JSON Schema, and the tables of docs/reference/, from the code: `make reference`."""
 
 import json
 from pathlib import Path
 
+from node.cli.chips import Table, clocked_table, single_wire_table
 from node.services.web.routes import Access, Route
 from node.services.web.server import ROUTES
 from node.settings.model import Settings
 from node.settings.schema import schema_of
+from scripts.reference_commands import commands
 
 ROOT = Path(__file__).resolve().parents[1]
 MARK = "<!-- `make reference` writes the rest of this page. -->\n"
@@ -17,11 +19,23 @@ def generated() -> dict[Path, str]:
     rests = {
         ROOT / "docs/reference/settings.md": tables(schema, "", "Top level"),
         ROOT / "docs/reference/api.md": routes(),
+        ROOT / "docs/reference/commands.md": f"\n## Arguments\n{commands()}",
+        ROOT / "docs/reference/chips.md": chips(),
     }
     return {
         ROOT / "config/pixelnode.schema.json": json.dumps(schema, indent=2, ensure_ascii=False) + "\n",
         **{page: page.read_text().partition(MARK)[0] + MARK + rest for page, rest in rests.items()},
     }
+
+
+def chips() -> str:
+    single_wire, clocked = markdown(single_wire_table()), markdown(clocked_table())
+    return f"\n## All chips\n\nWith one data line:\n\n{single_wire}\nWith a clock line too:\n\n{clocked}"
+
+
+def markdown(table: Table) -> str:
+    heading, rows = table
+    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (heading, ["---"] * len(heading), *rows))
 
 
 def routes() -> str:

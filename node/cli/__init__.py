@@ -11,7 +11,7 @@ from keyword import iskeyword
 from node.base.errors import UserError
 from node.base.product import VERSION
 
-_COMMANDS = {
+COMMANDS = {
     "run": "run the node",
     "status": "ask a running node what it is doing, and what is wrong",
     "code": "show the access code of this machine's node, or make a new one",
@@ -31,21 +31,26 @@ _COMMANDS = {
 }
 
 
+def parser_for(chosen: str) -> argparse.ArgumentParser:
+    """It lists all commands, and knows the arguments of the chosen one."""
+    parser = argparse.ArgumentParser(prog="pixelnode", description="Art-Net, sACN and DDP in, LED pixels out.")
+    parser.add_argument("--version", action="version", version=f"pixelnode {VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        # An abbreviation that works today would break with the next flag.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"node.cli.{name}{'_' * iskeyword(name)}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    parser = argparse.ArgumentParser(prog="pixelnode", description="Art-Net, sACN and DDP in, LED pixels out.")
-    parser.add_argument("--version", action="version", version=f"pixelnode {VERSION}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name, summary in _COMMANDS.items():
-        # An abbreviation that works today would break with the next flag.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if words[:1] == [name]:
-            module = import_module(f"node.cli.{name}{'_' * iskeyword(name)}")
-            module.configure(command)
-            command.set_defaults(run=module.run)
-    arguments = parser.parse_args(words or ["--help"])
+    arguments = parser_for(words[0] if words else "").parse_args(words or ["--help"])
     try:
         exit_status: int = arguments.run(arguments)
         if sys.stdout:

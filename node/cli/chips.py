@@ -9,6 +9,7 @@ from node.cli.text import table
 from outputs.chip import Chip
 from outputs.chips import CHIPS
 
+Table = tuple[tuple[str, ...], list[tuple[object, ...]]]  # its heading and its rows
 _SHARED = ("volts", "lit current", "notes")
 
 
@@ -20,17 +21,23 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"chips": [_described(chip) for chip in CHIPS.values()]}, indent=2))
     else:
-        chips = CHIPS.values()
-        heading = ("chip", "order", "0 high ns", "1 high ns", "period ns", "reset µs", *_SHARED)
-        print(table(heading, [(*_single_wire(each), *_shared(each)) for each in chips if not each.clocking]))
+        print(table(*single_wire_table()))
         print("\nWith a clock line, on spi and ftdi:")
-        clocked = [
-            (each.name, each.order, f"{each.clocking.clock_hz / 1e6:g}", *_shared(each))
-            for each in chips
-            if each.clocking
-        ]
-        print(table(("chip", "order", "clock MHz", *_SHARED), clocked))
+        print(table(*clocked_table()))
     return 0
+
+
+def single_wire_table() -> Table:
+    heading = ("chip", "order", "0 high ns", "1 high ns", "period ns", "reset µs", *_SHARED)
+    return heading, [(*_single_wire(each), *_shared(each)) for each in CHIPS.values() if not each.clocking]
+
+
+def clocked_table() -> Table:
+    return ("chip", "order", "clock MHz", *_SHARED), [
+        (each.name, each.order, f"{each.clocking.clock_hz / 1e6:g}", *_shared(each))
+        for each in CHIPS.values()
+        if each.clocking
+    ]
 
 
 def _single_wire(chip: Chip) -> tuple[object, ...]:

@@ -28,6 +28,7 @@ from node.services.web.access import Gatekeeper, StaffGatekeeper, require_code
 from node.services.web.assets import Asset, read_assets
 from node.services.web.claiming import Claim
 from node.services.web.connections import Connections
+from node.services.web.manual import Manual
 from node.services.web.preview import Previews
 from node.services.web.routes import ROUTES, Access, BadKey, Call, Error, Route, response
 from node.services.web.sites import Sites
@@ -83,6 +84,7 @@ class WebServer:
             add(path, partial(self._handle, each), expect_handler=bodies.hold_continue)
         for path, asset in read_assets().items():
             site.router.add_get(path, partial(self._serve, asset))
+        site.router.add_get("/manual{path:.*}", partial(self._serve_manual, Manual()))
         self._runner = web.AppRunner(site, access_log=None, shutdown_timeout=0.2, auto_decompress=False)
         self._listening: dict[_Place, asyncio.Server] = {}
 
@@ -126,6 +128,12 @@ class WebServer:
     async def _serve(self, asset: Asset, request: web.Request) -> web.StreamResponse:
         self._admit_site(request)
         return asset.response(request)
+
+    async def _serve_manual(self, manual: Manual, request: web.Request) -> web.StreamResponse:
+        self._admit_site(request)
+        if asset := await manual.asset(request.match_info["path"]):
+            return asset.response(request)
+        return web.Response(status=302, headers={"Location": "/manual/"})
 
     async def _handle(self, route: Route, request: web.Request) -> web.StreamResponse:
         commands = self._app.commands

@@ -73,3 +73,6 @@ export function fold(summary, content, { open = false, ...attributes } = {}) {
   complete();
   return details;
 }
+
+// The manual opens in a tab of its own, so that nothing typed here is lost.
+export const manualLink = (href, text) => h("a", { class: "manual", href, target: "manual" }, text);

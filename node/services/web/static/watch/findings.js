@@ -1,13 +1,13 @@
 // What the node has found wrong, each with its remedy, and a button where one setting mends it.
 
 import { changeSettings } from "../core/actions.js";
-import { button, card, h, keepRows, setText } from "../core/dom.js";
+import { button, card, h, keepRows, manualLink, setText } from "../core/dom.js";
 import { node } from "../core/node.js";
 import { attempt, toast } from "../core/toast.js";
 
 function row() {
   let fix;
-  const [message, remedy] = [h("p"), h("p", { class: "hint" })];
+  const [message, remedy, more] = [h("p"), h("p", { class: "hint" }), manualLink("", "More in the manual")];
   const apply = button(
     "",
     () =>
@@ -19,11 +19,12 @@ function row() {
     { class: "primary" },
   );
   return {
-    element: h("li", {}, h("div", {}, message, remedy), apply),
+    element: h("li", {}, h("div", {}, message, remedy, more), apply),
     update(finding) {
       fix = finding.fix;
       setText(message, finding.message);
       setText(remedy, finding.remedy);
+      more.href = `/manual/reference/findings.md#${encodeURIComponent(finding.code)}`;
       setText(apply, fix?.label ?? "");
       apply.hidden = !fix;
     },
