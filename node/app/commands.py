@@ -3,6 +3,7 @@
 A command that is refused raises UserError, and has changed nothing. Who may ask is the service's concern.
 """
 
+import asyncio
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
@@ -14,6 +15,7 @@ from node.app.art_address import ArtAddress, Readdressing
 from node.app.changes import Change
 from node.app.clock import ClockCommands
 from node.app.editor import Editor
+from node.app.history import Save
 from node.app.node import Node
 from node.app.playback import PlaybackCommands
 from node.app.recording import RecordingCommands
@@ -22,7 +24,8 @@ from node.app.show_files import FileCommands
 from node.app.staff import StaffCommands
 from node.app.uploads import UploadEdit
 from node.engine.test_pattern import NAMES
-from node.settings.document import with_changes, with_document
+from node.settings.consequences import Consequences
+from node.settings.document import restored, with_changes, with_document
 from node.settings.encoding import Decoded
 from node.settings.kinds import Between, Many, Switch, Text, Word
 from node.settings.model import MAX_OUTPUTS
@@ -133,9 +136,11 @@ class Commands:
 
     # The settings. `if_match` is the ETag that a change was made against; "*" replaces even a file that was edited.
 
-    async def check_settings(self, document: dict[str, Any]) -> Plan:
-        """Refuses what `save_settings` would, and changes nothing."""
-        return (await self._editor.check(partial(with_document, document=document)))[1]
+    async def check_settings(
+        self, edit: Callable[[str], str], if_match: str | None = None
+    ) -> tuple[Plan, Consequences, list[str]]:
+        """Refuses what a save of the edited text would, says what it would do, and changes nothing."""
+        return await self._editor.foresee(edit, if_match)
 
     async def save_settings(self, document: dict[str, Any], by: str, if_match: str | None = None) -> None:
         await self._editor.change(partial(with_document, document=document), by, if_match)
@@ -146,7 +151,18 @@ class Commands:
         await self._editor.change(partial(with_changes, changes=changes), by, if_match)
 
     async def restore_settings(self, file: Decoded, by: str, if_match: str | None = None) -> None:
-        await self._editor.change(lambda _: file.text, by, if_match, file.encoding)
+        await self._editor.change(partial(restored, sent=file.text), by, if_match, file.encoding)
+
+    async def saves(self) -> list[Save]:
+        return await self._editor.saves()
+
+    async def settings_before(self, save_id: str) -> Decoded:
+        return await asyncio.to_thread(self._editor.history.before, save_id)
+
+    async def undo(self, save_id: str, by: str, if_match: str | None = None) -> None:
+        """Goes back to before a save, and so before all later ones. That is a save like any other."""
+        before = await self.settings_before(save_id)
+        await self._editor.change(lambda _: before.text, f"Undo from {by}", if_match, before.encoding)
 
     async def reload_settings(self) -> None:
         await self._editor.reload()
@@ -181,7 +197,7 @@ class Commands:
         with self.noting_refused_upload(address):
             self.admit_upload(address)
             edit = UploadEdit(posted, lambda: node.plan, node.uploads)
-            await self._editor.change(edit, f"xLights at {address}")
+            await self._editor.change(edit, f"xLights at {address}", with_code=False)
         node.uploads.note(address, True, edit.message, edit.notes, monotonic())
 
     def art_address(self, asked: ArtAddress, address: str, now: float, then: Callable[[bool], object]) -> None:

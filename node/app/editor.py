@@ -6,12 +6,15 @@ import socket
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
+from node.app.history import History, Save
 from node.app.node import Node
 from node.base.errors import Refused, UserError
 from node.base.interfaces import interfaces
 from node.base.sockets import bound
 from node.base.wording import TITLES
 from node.settings import file, store
+from node.settings.consequences import Consequences, consequences
+from node.settings.differences import differences
 from node.settings.document import with_changes
 from node.settings.encoding import Decoded
 from node.settings.plan import Plan, compile_text
@@ -28,6 +31,7 @@ class Editor:
     def __init__(self, node: Node, apply: Callable[[Plan], object]) -> None:
         self._node, self._run, self._path = node, apply, node.path
         self._stored = node.saved.text  # what the file has, which lacks a console's change that could not be saved
+        self.history, self._recorded = History(node.state.path.parent, node.path), node.saved
         self._turn = asyncio.Lock()
         self._tasks: set[asyncio.Task[None]] = set()
         self._refusals: list[Finding] = []
@@ -61,8 +65,21 @@ class Editor:
             raise BadSettings("settings", problems)
         return text, plan
 
+    async def foresee(self, edit: Callable[[str], str], if_match: str | None) -> tuple[Plan, Consequences, list[str]]:
+        """As `check`, with what the change would do, and what it changes in a few lines."""
+        self._refuse_if_stale(if_match)
+        running, before = self._node.plan, self._node.saved.text
+        text, plan = await self.check(edit)
+        return await asyncio.to_thread(lambda: (plan, consequences(running, plan, text), differences(before, text)))
+
     async def change(
-        self, edit: Callable[[str], str], by: str, if_match: str | None = None, encoding: str | None = None
+        self,
+        edit: Callable[[str], str],
+        by: str,
+        if_match: str | None = None,
+        encoding: str | None = None,
+        *,
+        with_code: bool = True,
     ) -> None:
         """`if_match` is the ETag that the change was made against; "*" replaces even a file that was edited.
 
@@ -70,17 +87,16 @@ class Editor:
         """
         async with self._turn:
             self._node.refuse_if_locked()
-            etag = store.etag(self._node.saved.text)
-            if if_match not in (None, "*", etag, etag.strip('"')):
-                remedy = "Load them again, then make your change again."
-                raise Refused("stale", "Someone else has changed the settings since you loaded them.", remedy)
+            self._refuse_if_stale(if_match)
             text, plan = await self.check(edit)
             encoding = encoding or self._node.saved.encoding
             if Decoded(text, encoding) == self._node.saved and text == self._stored and if_match != "*":
                 return
+            await self._record("RDM", with_code=False)  # whose changes run for a moment before they are saved
             await asyncio.to_thread(store.save, self._path, text, None if if_match == "*" else self._stored, encoding)
             self._stored = text
             self._apply(Decoded(text, encoding), plan, f"Settings changed by {by}.")
+            await self._record(by, with_code)
 
     async def reload(self) -> None:
         async with self._turn:
@@ -91,6 +107,7 @@ class Editor:
                 raise BadSettings(str(self._path), problems)
             self._stored = saved.text
             self._apply(saved, plan, f"Settings read again from {self._path}.")
+            await self._record("an edit of the file", with_code=True)
 
     def reload_soon(self) -> None:
         """For SIGHUP, which has no one to answer to but the log and the findings."""
@@ -117,6 +134,7 @@ class Editor:
                     self._stored = text
                 except UserError as error:
                     self._note_unsaved(by, error)
+                await self._record(by, with_code=False)
 
         self._later(asyncio.create_task(save()))
 
@@ -139,6 +157,23 @@ class Editor:
                     self._stored, self._refusals = saved.text, []
                 except UserError as error:
                     self._note_unsaved(by, error)
+            await self._record(by, with_code=False)
+
+    def _refuse_if_stale(self, if_match: str | None) -> None:
+        etag = store.etag(self._node.saved.text)
+        if if_match not in (None, "*", etag, etag.strip('"')):
+            remedy = "Load them again, then make your change again."
+            raise Refused("stale", "Someone else has changed the settings since you loaded them.", remedy)
+
+    async def saves(self) -> list[Save]:
+        async with self._turn:  # or a change that already runs might be missing
+            return await asyncio.to_thread(self.history.saves)
+
+    async def _record(self, by: str, with_code: bool) -> None:
+        """Keeps the way back from all that has changed since the last call."""
+        before, self._recorded = self._recorded, self._node.saved
+        if before.text != self._recorded.text:
+            await asyncio.to_thread(self.history.add, before, self._recorded, by, with_code)
 
     def _note_unsaved(self, by: str, error: UserError) -> None:
         cause = str(error).replace(" Nothing has changed.", "")

@@ -129,7 +129,7 @@ def _restore(arguments: argparse.Namespace) -> None:
     print(f"The node at {client.host} now runs {arguments.file}.")
     kept = f"Its own file is kept there as {before['file']}.previous."
     print(printable(kept) if before["file"] else "It has no file, so this lasts until it stops.")
-    web = salvage(WebSettings, document_of(text).get("web", {}), Problems())
+    web = salvage(WebSettings, {"port": before["web_port"]} | document_of(text).get("web", {}), Problems())
     if web and web.port != before["web_port"]:
         print(f"Its web UI has moved to http://{replace(client, port=web.port)}/")
 

@@ -8,7 +8,7 @@ from datetime import date, time
 from typing import Any
 
 from node.settings import file, limits
-from node.settings.headings import brought_out, tucked_in
+from node.settings.headings import brought_out, set_apart, tucked_in
 from node.settings.kinds import Invalid
 from node.settings.problems import BadSettings, KeyPath, Problem, quoted
 from node.settings.stand_ins import StandIns
@@ -81,6 +81,17 @@ def with_changes(text: str, changes: Iterable[tuple[KeyPath, object]]) -> str:
     return with_document(text, document)
 
 
+def restored(text: str, sent: str) -> str:
+    """A whole new file. If it does not say how the node is reached, that stays as `text` has it."""
+    old, new = document_of(text), document_of(sent)
+    kept: list[tuple[KeyPath, object]] = [
+        ((table, key), old[table][key])
+        for table, key in (("web", "port"), ("node", "interface"))
+        if key in old.get(table, {}) and isinstance(new.get(table, {}), dict) and key not in new.get(table, {})
+    ]
+    return with_changes(sent, kept) if kept else sent
+
+
 def with_document(text: str, document: Document) -> str:
     """The text, edited only where the document differs from it."""
     import tomlkit
@@ -97,7 +108,8 @@ def with_document(text: str, document: Document) -> str:
                 if is_dotted and _plain(_unwrapped(edited[key])) != short.get(plain_key(key)):
                     del edited[key]
             _edit_table(edited, short)
-            file.check_limits(result := stand_ins.taken_out(brought_out(tomlkit.dumps(edited))), "settings")
+            result = stand_ins.taken_out(set_apart(brought_out(tomlkit.dumps(edited)), text))
+            file.check_limits(result, "settings")
             with suppress(BadSettings):
                 if document_of(result) == wanted:
                     return result

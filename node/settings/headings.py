@@ -33,6 +33,21 @@ def brought_out(text: str) -> str:
     return "".join(before)
 
 
+def set_apart(text: str, original: str) -> str:
+    """With a blank line around each new table. Tables that were written close together stay so."""
+    lines, before = _lines(text), _lines(original)
+    if sum(map(_is_heading, lines)) <= sum(map(_is_heading, before)):
+        return text
+    standing = {(before[at - 1], before[at]) for at in _joints(before)}
+    joints = {at for at in _joints(lines) if (lines[at - 1], lines[at]) not in standing}
+    return "".join(f"\n{line}" if at in joints else line for at, line in enumerate(lines))
+
+
+def _joints(lines: list[str]) -> list[int]:
+    """The headings that come straight after a key."""
+    return [at for at in range(1, len(lines)) if _is_heading(lines[at]) and lines[at - 1].lstrip()[:1] not in "#["]
+
+
 def _lines(text: str) -> list[str]:
     return [f"{line}\n" for line in text.removesuffix("\n").split("\n")] if text else []
 

@@ -49,7 +49,7 @@ _STATUSES = {
     **{"locked": 423, "too_many_tries": 429, "busy": 503, "not_saved": 507, "too_slow": 408},
     **{"too_large": 413, "bad_upload": 422, "no_such_node": 404, "no_answer": 502},
     **{"no_such_sequence": 404, "bad_sequence": 422, "bad_name": 422, "disk_full": 507},
-    **{"no_such_audio": 404, "too_many_files": 507, "bad_folder": 507},
+    **{"no_such_save": 404, "no_such_audio": 404, "too_many_files": 507, "bad_folder": 507},
     **{"claimed": 403, "not_nearby": 403, "too_late": 403},
 }
 _HEADERS = {

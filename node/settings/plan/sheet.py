@@ -66,7 +66,11 @@ def write_csv(plan: Plan, file: TextIO) -> None:
 
 
 def patch_warnings(plan: Plan) -> list[Finding]:
-    return [*_switched_off(plan), *_overlaps(plan), *_gaps(plan), *_gaps_in_universes(plan)][:_MOST_WARNINGS]
+    return every_patch_warning(plan)[:_MOST_WARNINGS]
+
+
+def every_patch_warning(plan: Plan) -> list[Finding]:
+    return [*_switched_off(plan), *_overlaps(plan), *_gaps(plan), *_gaps_in_universes(plan)]
 
 
 def _title(output: str, string: str) -> str:

@@ -14,6 +14,7 @@ import { now, sceneOptions } from "./scenes/now.js";
 import { tiles } from "./scenes/tiles.js";
 import { editor } from "./settings/editor.js";
 import { file } from "./settings/file.js";
+import { saves } from "./settings/saves.js";
 import { colourOrder } from "./settings/order.js";
 import { fileList } from "./shows/files.js";
 import { multisync } from "./shows/multisync.js";
@@ -57,5 +58,5 @@ export const VIEWS = [
     side: [multisync, options, sound, place, recording],
   },
   { id: "fleet", title: "Fleet", main: [fleet] },
-  { id: "settings", title: "Settings", main: [editor], side: [colourOrder, file] },
+  { id: "settings", title: "Settings", main: [editor], side: [colourOrder, saves, file] },
 ];

@@ -84,8 +84,7 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     imported.to_do += props.notes
     imported.text = with_document(base.text if base else _heading(imported), document)
     plan = compile_text(imported.text, "its settings")
-    if base:
-        imported.to_do += (str(each) for each in patch_warnings(plan) if each.code == "patch_overlap")
+    imported.to_do += (str(each) for each in patch_warnings(plan) if each.code == "patch_overlap")
     return imported
 
 

@@ -5,12 +5,13 @@ import { Refusal } from "./http.js";
 
 let timer;
 
-export function toast(text, tone = "good") {
+/** `way` is a further button. */
+export function toast(text, tone = "good", way = null) {
   const place = document.getElementById("toast");
   const close = () => fill(place);
-  fill(place, h("div", { class: `notice ${tone}` }, h("p", {}, text), button("Close", close, { class: "quiet" })));
+  fill(place, h("div", { class: `notice ${tone}` }, h("p", {}, text), way, button("Close", close, { class: "quiet" })));
   clearTimeout(timer);
-  timer = setTimeout(close, tone === "good" ? 4000 : 15000);
+  timer = setTimeout(close, tone === "good" && !way ? 4000 : 15000);
 }
 
 /** Runs an action, and tells of it if the node refuses. */

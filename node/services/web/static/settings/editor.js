@@ -3,7 +3,6 @@
 import { changeSettings } from "../core/actions.js";
 import { button, fill, h } from "../core/dom.js";
 import { Refusal, request } from "../core/http.js";
-import { toast } from "../core/toast.js";
 import { count } from "../core/words.js";
 import { draftOf, merge, same } from "./draft.js";
 import { Form } from "./form.js";
@@ -48,9 +47,8 @@ export function editor() {
   const save = (against = etag) =>
     exchange(async () => {
       const sent = draftOf(draft);
-      const answer = await changeSettings("PUT", "config", { body: sent, etag: against });
+      const answer = await changeSettings("PUT", "config", { body: sent, etag: against, done: "Saved, and running." });
       adopt(answer, same(sent, draft) ? undefined : draft);
-      toast("Saved, and running.");
     });
 
   const combine = (load, onRefusal) =>

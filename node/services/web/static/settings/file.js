@@ -1,9 +1,8 @@
 // The settings as a file: download, restore, and read again.
 
-import { changeSettings } from "../core/actions.js";
 import { button, card, fill, h, hint, setText } from "../core/dom.js";
 import { Refusal } from "../core/http.js";
-import { toast } from "../core/toast.js";
+import { changeSettings } from "../core/settings.js";
 
 export function file() {
   const where = hint();
@@ -14,8 +13,7 @@ export function file() {
   async function send(method, path, options, done) {
     fill(outcome);
     try {
-      await changeSettings(method, path, options);
-      toast(done);
+      await changeSettings(method, path, { ...options, done });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (error.code !== "cancelled") fill(outcome, h("p", { class: "problem" }, String(error)));
@@ -25,23 +23,9 @@ export function file() {
   function confirmRestore() {
     const [chosen] = picker.files;
     if (!chosen) return;
-    const replace = button(
-      "Replace",
-      () => send("PUT", "config.toml", { body: chosen, etag: "*" }, `${chosen.name} is running.`),
-      { class: "primary" },
-    );
-    fill(
-      outcome,
-      h("p", {}, `Replace all settings with ${chosen.name}?`),
-      h(
-        "div",
-        { class: "row end" },
-        button("Cancel", () => fill(outcome)),
-        replace,
-      ),
-    );
+    const words = { title: `Replace all settings with ${chosen.name}?`, verb: "Replace" };
+    send("PUT", "config.toml", { body: chosen, etag: "*", ...words }, `${chosen.name} is running.`);
     picker.value = "";
-    replace.focus();
   }
 
   const download = h("a", { class: "button", href: "/api/v1/config.toml", download: true }, "Download");

@@ -3,7 +3,9 @@
 import { changeSettings } from "../core/actions.js";
 import { button, card, h, keepRows, manualLink, setText } from "../core/dom.js";
 import { node } from "../core/node.js";
-import { attempt, toast } from "../core/toast.js";
+import { attempt } from "../core/toast.js";
+
+const OF_THE_PATCH = ["patch_overlap", "patch_unreached"]; // a gap does no harm
 
 function row() {
   let fix;
@@ -13,8 +15,7 @@ function row() {
     () =>
       attempt(async () => {
         const { label, changes } = fix;
-        await changeSettings("PATCH", "config", { body: changes, etag: node.status.settings.etag });
-        toast(`Done: ${label}`);
+        await changeSettings("PATCH", "config", { body: changes, etag: node.status.settings.etag, done: `Done: ${label}` });
       }),
     { class: "primary" },
   );
@@ -36,10 +37,11 @@ export function findings() {
   const element = card("Findings", list);
   return {
     element,
-    update({ status }) {
-      element.hidden = !status.findings.length;
+    update({ status, plan }) {
+      const all = [...status.findings, ...plan.warnings.filter(({ code }) => OF_THE_PATCH.includes(code))];
+      element.hidden = !all.length;
       // A row's button never changes its meaning under a finger.
-      keepRows(list, status.findings, (finding) => finding.code + JSON.stringify(finding.fix), row);
+      keepRows(list, all, (finding) => finding.code + JSON.stringify(finding.fix), row);
     },
   };
 }
