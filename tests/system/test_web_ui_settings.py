@@ -38,8 +38,11 @@ def unfold(page, *keys):
         field(page, f"{key}:summary").click()
 
 
-def save(page):
+def save(page, warning=None):
     press(page, "Save")
+    if warning:
+        expect(page.get_by_role("dialog")).to_contain_text(warning)
+        press(page.get_by_role("dialog"), "Save")
     expect(page.locator(".savebar")).to_be_hidden()
 
 
@@ -139,7 +142,7 @@ def test_outputs_strings_and_supplies_are_added_moved_and_removed(booth):
     press(page, "Remove: output 3")
     press(page, "Add supply")
     field(page, "supplies.0.max_current_a").fill("2.5")
-    save(page)
+    save(page, "Output sign is removed.")
     plan = booth.api("GET", "plan")
     assert [
         (output["name"], [(string["pixels"], string["reverse"]) for string in output["strings"]])
@@ -239,7 +242,6 @@ def test_a_node_with_no_file_says_where_it_keeps_one_restores_it_and_points_to_i
     chosen = tmp_path / "chosen.toml"
     chosen.write_text(SETTINGS.replace('"50"', "0"))
     page.locator("[type=file]").set_input_files(chosen)
-    press(page, "Replace")
     expect(page.get_by_role("region", name="Settings file")).to_contain_text("outputs[1].pixels: 0 is out of range.")
     booth.excuse("422")
 
@@ -253,7 +255,7 @@ def test_a_node_with_no_file_says_where_it_keeps_one_restores_it_and_points_to_i
 
     unfold(page, "web")
     field(page, "web.port").fill("8090")
-    save(page)
+    save(page, "from port 8080 to port 8090")
     page.get_by_role("link", name="Go there").click()
     expect(page).to_have_url("http://127.0.0.1:8090/#settings")
     expect(field(page, "outputs.1:summary")).to_contain_text("sign")
