@@ -1,3 +1,4 @@
+import ast
 import re
 from functools import cache
 from html import unescape
@@ -49,3 +50,15 @@ def test_the_web_ui_links_only_to_pages_that_exist():
     for path, anchor in found:
         assert (DOCS / path).exists()
         assert not anchor or anchor in attributes(DOCS / path, "id")
+
+
+def test_the_page_of_findings_has_every_code_that_the_node_gives_and_no_other():
+    trees = [ast.parse(file.read_text()) for folder in ("node", "outputs") for file in (ROOT / folder).rglob("*.py")]
+    parts = [part for tree in trees for part in ast.walk(tree)]
+    makers = ("Finding", "Fault", "Logged", "Symptom")
+    firsts = [each.args[0] for each in parts if isinstance(each, ast.Call) and getattr(each.func, "id", "") in makers]
+    given = {each.value for each in firsts if isinstance(each, ast.Constant)} - {"ok"}
+    listed = set(re.findall(r"^### `(\w+)`$", (DOCS / "reference/findings.md").read_text(), re.MULTILINE))
+    assert len(given) > 100
+    assert given - listed == set()
+    assert listed - {each.value for each in parts if isinstance(each, ast.Constant)} == set()

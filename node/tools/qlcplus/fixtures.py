@@ -100,13 +100,18 @@ class Patch:
                 panel = Fixture(name, range(starts[pixels[0]], starts[pixels[-1]] + width), _MODES[string.input])
                 is_whole = len(pixels) == len(starts)
                 self._add(panel if is_whole else replace(panel, name=f"{name} {span(pixels[0] + 1, pixels[-1] + 1)}"))
-        for fate, cause, remedy in (
-            ("split", "that lie in two universes", _split_remedy(string)),
-            ("overlap", "that share channels with a control or with unlike pixels", "Check the starts."),
+        for fate, code, cause, remedy in (
+            ("split", "pixel_split", "that lie in two universes", _split_remedy(string)),
+            (
+                "overlap",
+                "pixel_overlap",
+                "that share channels with a control or with unlike pixels",
+                "Check the starts.",
+            ),
         ):
             if left_out[fate]:
                 message = f"{name}: a matrix cannot draw on its pixels {cause}: {spans(left_out[fate])}."
-                self.warnings.append(Finding(f"pixel_{fate}", message, remedy))
+                self.warnings.append(Finding(code, message, remedy))
 
     def _fate(self, string: StringPlan, start: int) -> str:
         width, size = string.pixel_channels, string.place.size
