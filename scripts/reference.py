@@ -9,6 +9,7 @@ from node.services.web.server import ROUTES
 from node.settings.model import Settings
 from node.settings.schema import schema_of
 from scripts.reference_commands import commands
+from scripts.reference_limits import limits
 
 ROOT = Path(__file__).resolve().parents[1]
 MARK = "<!-- `make reference` writes the rest of this page. -->\n"
@@ -21,6 +22,7 @@ def generated() -> dict[Path, str]:
         ROOT / "docs/reference/api.md": routes(),
         ROOT / "docs/reference/commands.md": f"\n## Arguments\n{commands()}",
         ROOT / "docs/reference/chips.md": chips(),
+        ROOT / "docs/reference/limits.md": limits(),
     }
     return {
         ROOT / "config/pixelnode.schema.json": json.dumps(schema, indent=2, ensure_ascii=False) + "\n",
