@@ -24,6 +24,7 @@ class Lane:
     driver: Driver
     output: Output
     fault: Finding | None = None
+    is_tried: bool = False  # it has sent a frame, or has failed to
 
     def covers(self, other: "Lane") -> bool:
         """Whether it lights every pixel that `other` does on the same device."""
@@ -131,9 +132,9 @@ class DeviceThread:
 
     def _report(self, fault: Finding | None) -> None:
         for lane in self._playing:
-            if fault == lane.fault:
+            before, lane.fault, lane.is_tried = lane.fault, fault, True
+            if fault == before:
                 continue
-            lane.fault = fault
             if fault:
                 _log.error("Output %s: %s", lane.name, fault)
             else:

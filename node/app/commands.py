@@ -31,6 +31,7 @@ from node.settings.kinds import Between, Many, Switch, Text, Word
 from node.settings.model import MAX_OUTPUTS
 from node.settings.output_model import MAX_PROP_PIXELS, Name, Percent
 from node.settings.plan import Plan
+from node.settings.plan.sheet import overlaps
 from node.settings.problems import BadSettings, KeyPath, Problem, unknown
 from node.settings.table import Table, setting
 
@@ -198,7 +199,7 @@ class Commands:
             self.admit_upload(address)
             edit = UploadEdit(posted, lambda: node.plan, node.uploads)
             await self._editor.change(edit, f"xLights at {address}", with_code=False)
-        node.uploads.note(address, True, edit.message, edit.notes, monotonic())
+        node.uploads.note(address, True, edit.message, [*overlaps(node.plan), *edit.notes], monotonic())
 
     def art_address(self, asked: ArtAddress, address: str, now: float, then: Callable[[bool], object]) -> None:
         """Obeys a console, if it is allowed and the node is not locked. `then` is told whether universes have moved."""

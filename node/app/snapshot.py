@@ -54,6 +54,10 @@ class OutputSnapshot:
         return self._output.faults()
 
     @property
+    def is_starting(self) -> bool:
+        return not all(lane.is_tried for lane in self._output.lanes)
+
+    @property
     def is_working(self) -> bool:
         """Of its main line, which the figures are about."""
         return not self._output.main.fault

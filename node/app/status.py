@@ -25,6 +25,7 @@ _MOST_STREAMS = 16  # of a universe
 class OutputStatus(Answer, frozen=True):
     name: str
     state: Literal["ok", "fault"]
+    starting: bool  # its device has not been tried since it changed, so `state` tells nothing yet
     signal: Signal
     fps: int
     frames_sent: int
@@ -203,6 +204,7 @@ def _output(output: OutputSnapshot, signal: Signal) -> OutputStatus:
     plan, counts = output.plan, output.counts
     return OutputStatus(
         name=plan.name,
+        starting=output.is_starting,
         state="fault" if output.faults else "ok",
         signal=signal,
         fps=counts.fps,

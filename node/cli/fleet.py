@@ -16,6 +16,7 @@ from node.base.interfaces import named_interfaces
 from node.base.wording import TITLES, printable
 from node.cli.entrusting import Target, with_code
 from node.cli.options import ranged
+from node.cli.saving import agree, foreseen, not_running
 from node.cli.text import table
 from node.settings import file
 from node.settings.document import document_of
@@ -125,13 +126,20 @@ def _restore(arguments: argparse.Namespace) -> None:
     file.parse(text, str(arguments.file))
     client = with_code(_chosen(arguments), ["restore", str(arguments.file)])
     before = client.request("GET", "/api/v1/status")["settings"]
-    client.content("PUT", CONFIG, text.encode(saved.encoding), {"Content-Type": "application/toml", "If-Match": "*"})
-    print(f"The node at {client.host} now runs {arguments.file}.")
+    sent = text.encode(saved.encoding), {"Content-Type": "application/toml", "If-Match": "*"}
+    if consequences := foreseen(client, *sent):
+        agree(consequences)
+    client.content("PUT", CONFIG, *sent)
+    web = salvage(WebSettings, {"port": before["web_port"]} | document_of(text).get("web", {}), Problems())
+    moved = replace(client, port=web.port) if web and web.port != before["web_port"] else None
+    if troubles := not_running(moved or client):
+        print(f"The node at {client.host} has taken {arguments.file}, but:", *troubles, sep="\n  ")
+    else:
+        print(f"The node at {client.host} now runs {arguments.file}.")
     kept = f"Its own file is kept there as {before['file']}.previous."
     print(printable(kept) if before["file"] else "It has no file, so this lasts until it stops.")
-    web = salvage(WebSettings, {"port": before["web_port"]} | document_of(text).get("web", {}), Problems())
-    if web and web.port != before["web_port"]:
-        print(f"Its web UI has moved to http://{replace(client, port=web.port)}/")
+    if moved:
+        print(f"Its web UI has moved to http://{moved}/")
 
 
 def _upload(arguments: argparse.Namespace) -> None:

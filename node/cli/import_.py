@@ -4,14 +4,17 @@ import argparse
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from node.base.errors import UserError
 from node.base.files import file_stems
 from node.base.wording import printable
+from node.cli.saving import lines_of
 from node.cli.text import table
 from node.settings import file, store
-from node.settings.document import Document
+from node.settings.consequences import consequences
+from node.settings.document import Document, restored
 from node.settings.encoding import UTF_8
 from node.settings.plan import compile_text
 from node.settings.problems import BadSettings, quoted
@@ -43,6 +46,9 @@ def run(arguments: argparse.Namespace) -> int:
         saved = file.read_with_warning(arguments.onto)
         base, encoding = Base(saved.text, compile_text(saved.text, str(arguments.onto))), saved.encoding
     results = {each: _import(layout, each, base) for each in controllers}
+    for controller, result in results.items():
+        if result.text and (old := base or _replaced(paths[controller])):
+            _compare(result, old)
     texts = {paths[each]: result.text for each, result in results.items() if result.text}
     _write(texts, encoding, arguments.force)
     for controller, result in results.items():
@@ -88,6 +94,22 @@ def _import(layout: Layout, controller: Controller, base: Base | None) -> Import
         return Imported([*layout.wirings[controller].left_out, *reasons])
 
 
+def _replaced(path: Path) -> Base | None:
+    """The settings that are in the way, if they are any."""
+    with suppress(UserError):
+        text = file.read(path).text
+        return Base(text, compile_text(text))
+    return None
+
+
+def _compare(result: Imported, old: Base) -> None:
+    """As a restore does, it keeps how the node is reached. This machine's devices may not be the node's."""
+    result.text = restored(old.text, result.text)
+    found = consequences(old.plan, compile_text(result.text), result.text)
+    warnings = [each for each in found.warnings if each.code not in ("device_absent", "patch_overlap")]
+    result.changes = list(lines_of(found.model_copy(update={"warnings": warnings})))
+
+
 def _is_file_name(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
 
@@ -131,6 +153,8 @@ def _report(controller: Controller, result: Imported, path: Path) -> None:
             for port, output in result.dmx_outputs.items()
         )
         print(textwrap.indent(table(("port", "output", "string", "pixels", "start channel"), rows), "  "), end="\n\n")
+    if result.changes:
+        print("Compared with the settings before:", *(f"  - {each}" for each in result.changes), "", sep="\n")
     if result.text and result.to_do:
         print(f"Still to do in {path}:", *(f"  - {printable(each)}" for each in result.to_do), "", sep="\n")
     _report_left_out(result.left_out, f"of {name}")

@@ -142,7 +142,7 @@ def test_outputs_strings_and_supplies_are_added_moved_and_removed(booth):
     press(page, "Remove: output 3")
     press(page, "Add supply")
     field(page, "supplies.0.max_current_a").fill("2.5")
-    save(page, "Output sign is removed.")
+    save(page, "1 output gets another address")
     plan = booth.api("GET", "plan")
     assert [
         (output["name"], [(string["pixels"], string["reverse"]) for string in output["strings"]])

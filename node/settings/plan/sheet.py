@@ -4,6 +4,7 @@ import csv
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields
 from itertools import pairwise
+from itertools import islice
 from typing import TextIO
 
 from node.base.ranges import merged, overlap
@@ -71,6 +72,10 @@ def patch_warnings(plan: Plan) -> list[Finding]:
 
 def every_patch_warning(plan: Plan) -> list[Finding]:
     return [*_switched_off(plan), *_overlaps(plan), *_gaps(plan), *_gaps_in_universes(plan)]
+
+
+def overlaps(plan: Plan) -> list[str]:
+    return [str(each) for each in islice(_overlaps(plan), _MOST_WARNINGS)]
 
 
 def _title(output: str, string: str) -> str:

@@ -9,7 +9,7 @@ from node.base.wording import numbered
 from node.settings.document import Document, document_of, with_document
 from node.settings.output_model import Shape
 from node.settings.plan import OutputPlan, Plan, compile_text
-from node.settings.plan.sheet import patch_warnings
+from node.settings.plan.sheet import overlaps
 from node.settings.problems import BadSettings, Problem, quoted
 from node.tools.xlights.feed import Feed, SentUniverse, Unfit
 from node.tools.xlights.folder.elements import Unclear
@@ -40,6 +40,7 @@ class Imported:
     outputs: dict[int, Document] = field(default_factory=dict)  # by port
     dmx_outputs: dict[int, Document] = field(default_factory=dict)  # by serial port
     to_do: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)  # what it does to the settings that it replaces
 
 
 def settings_for(controller: Controller, wiring: Wiring, base: Base | None = None) -> Imported:
@@ -84,7 +85,7 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     imported.to_do += props.notes
     imported.text = with_document(base.text if base else _heading(imported), document)
     plan = compile_text(imported.text, "its settings")
-    imported.to_do += (str(each) for each in patch_warnings(plan) if each.code == "patch_overlap")
+    imported.to_do += overlaps(plan)
     return imported
 
 

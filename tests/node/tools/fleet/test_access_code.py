@@ -36,8 +36,7 @@ class Claimant(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(json.dumps(summary.model_dump() | {"settings": {"file": None, "web_port": 8080}}).encode())
 
-    def do_PUT(self):
-        self.do_GET()
+    do_PUT = do_POST = do_GET  # noqa: N815
 
 
 @pytest.fixture
