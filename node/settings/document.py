@@ -65,7 +65,7 @@ def _bare(item: object) -> object:
 
 
 def with_changes(text: str, changes: Iterable[tuple[KeyPath, object]]) -> str:
-    """Sets each path to its value; None removes the key."""
+    """Sets each path to its value; None removes the key, or the item of a list."""
     document = document_of(text)
     for path, value in changes:
         try:
@@ -74,8 +74,11 @@ def with_changes(text: str, changes: Iterable[tuple[KeyPath, object]]) -> str:
                 if path[0] == "playlists" and isinstance(part, int) and isinstance(parent[part], str):
                     parent[part] = {"play": parent[part]}
                 parent = parent[part] if isinstance(part, int) else parent.setdefault(plain_key(part), {})
-            parent[path[-1] if isinstance(parent, list) else plain_key(str(path[-1]))] = value
-        except (LookupError, TypeError, AttributeError):
+            if isinstance(parent, list) and value is None:
+                parent.pop(int(path[-1]))
+            else:
+                parent[path[-1] if isinstance(parent, list) else plain_key(str(path[-1]))] = value
+        except (LookupError, TypeError, AttributeError, ValueError):
             problem = Problem((), f"The settings have no {quoted(path)}.", "Load them again.")
             raise BadSettings("settings", [problem]) from None
     return with_document(text, document)

@@ -19,8 +19,8 @@ PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True, "is_mobil
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 MARKUP = "<script>alert(1)</script><img src=x>"
 # The controls that are too small for a finger, or off the screen. A checkbox is as large as its label.
-MISFITS = """() => [...document.querySelectorAll("button, a, input:not([type=checkbox]), .tick, select, summary")]
-    .filter((each) => each.checkVisibility())
+MISFITS = """() => [...document.querySelectorAll("button, a, input, .tick, select, summary")]
+    .filter((each) => each.checkVisibility() && !each.matches("[type=checkbox], .tick > [type=radio]"))
     .map((each) => [each.outerHTML, each.getBoundingClientRect()])
     .filter(([, box]) => box.height < 44 || box.width < 44 || box.right > document.documentElement.clientWidth)
     .map(([html]) => html)"""
