@@ -3,8 +3,7 @@
 import csv
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, fields
-from itertools import pairwise
-from itertools import islice
+from itertools import islice, pairwise
 from typing import TextIO
 
 from node.base.ranges import merged, overlap

@@ -36,7 +36,7 @@ class Claimant(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(json.dumps(summary.model_dump() | {"settings": {"file": None, "web_port": 8080}}).encode())
 
-    do_PUT = do_POST = do_GET  # noqa: N815
+    do_PUT = do_POST = do_GET
 
 
 @pytest.fixture

@@ -376,7 +376,8 @@ def test_a_dmx_model_that_is_out_of_place_is_told(show, start, address, words):
 
 
 def test_a_plain_import_tells_overlaps_and_what_it_does_to_the_file_that_it_replaces(show, tmp_path, capsys):
-    own = '[web]\nport = 80\n\n[[outputs]]\nname = "old"\ndriver = "spi"\ndevice = "/dev/spidev0.0"\nchip = "ws2811"\npixels = 5\n'
+    own = '[web]\nport = 80\n\n[[outputs]]\nname = "old"\n'
+    own += 'driver = "spi"\ndevice = "/dev/spidev0.0"\nchip = "ws2811"\npixels = 5\n'
     assert show(model("Arch", "1"), model("Star", "16", port=2), flags=["--to", "first.toml"])[0] == 0
     Path("porch.toml").write_text(own)
     assert main(["import", "xlights", str(tmp_path), "--force"]) == 0
