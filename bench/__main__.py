@@ -7,7 +7,7 @@ import sys
 
 BENCHMARKS = (
     *("frames", "refresh", "encoding", "race", "scale", "saving", "previews", "venue", "footprint", "soak"),
-    *("playback", "drift", "following", "audio", "effects", "tap", "clocked", "pio", "dmx", "analyse"),
+    *("playback", "drift", "following", "audio", "effects", "tap", "clocked", "pio", "dmx", "analyse", "display"),
 )
 
 

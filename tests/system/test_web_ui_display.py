@@ -11,6 +11,7 @@ from tests.support.packets import ddp_data
 from tests.support.waiting import wait_for
 
 WORD = ["#..#.###", "#..#..#.", "####..#.", "#..#..#.", "#..#..#.", "#..#.##."]  # no mirror or turn keeps it
+MARGIN_PX = 22  # around the props
 WIDE, HIGH = len(WORD[0]), len(WORD)
 # A canvas as rows of # and dots, read at the middle of each cell of the box that is drawn on.
 READ = """(canvas, [wide, high]) => {
@@ -96,6 +97,10 @@ def test_a_tap_tests_a_prop_across_its_ports_and_a_walk_tells_its_pixel(booth):
     booth.api("PUT", "test", {"pattern": "walk", "strings": [MARKUP], "pixel": 5})
     expect(walk).to_contain_text("Pixel 5 is pixel 2 of port 2")
     assert levels(booth) == [".....", ".#.", "."]
+    stage, ring = (page.locator(each).bounding_box() for each in (".stage", ".stage .ring"))
+    along_px = ring["x"] + ring["width"] / 2 - stage["x"] - MARGIN_PX
+    assert along_px / (stage["width"] - 2 * MARGIN_PX) == pytest.approx(4 / 5, abs=0.01)  # the fifth of six
+    expect(page.locator(".stage .chosen")).to_have_text(MARKUP)
     press(page, "One pixel back")
     expect(walk).to_contain_text("Pixel 4 is pixel 1 of port 2")
     assert page.evaluate(MISFITS) == []

@@ -138,6 +138,13 @@ def _circle(model: Element, pixels: int) -> Document:
     return placed(keys, _points(keys, pixels), boxed(model).within(0, radius * (1 + 1j)))
 
 
+def _wreath(model: Element, pixels: int) -> Document:
+    is_low = model.text("StartSide").upper() != "T"
+    keys: Document = {"shape": "circle", "start": "bottom" if is_low else "top"}
+    keys |= {"anticlockwise": True} if _from_right(model) == is_low else {}
+    return placed(keys, _points(keys, pixels), boxed(model).within(0, pixels // 2 * (1 + 1j)))
+
+
 def _star(model: Element, pixels: int) -> Document:
     is_low = model.text("StartSide").upper() != "T"
     older = f"{'bottom ctr' if is_low else 'top'}-{'ccw' if _from_right(model) == is_low else 'cw'}"
@@ -179,6 +186,7 @@ _OUTLINES: dict[str, Callable[[Element, int], Document]] = {
     "tree": _tree,
     "arches": _arches,
     "circle": _circle,
+    "wreath": _wreath,
     "star": _star,
     "window frame": _window_frame,
     "icicles": _icicles,

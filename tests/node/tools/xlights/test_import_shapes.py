@@ -64,6 +64,8 @@ POLY = {"NumPoints": 3, "PointData": "0,0,0,1,0,0,1,1,0", "ScaleX": 4, "ScaleY":
         ("Arches", (1, 3), {"X2": 4, "Angle": 30}, [0, 1 + 1.73j, 4]),
         ("Circle", (1, 4), {"StartSide": "B"}, [-2j, -2, 2j, 2]),
         ("Circle", (1, 6, 50), {"LayerSizes": "2,4", "Dir": "R"}, [2j, -2, -2j, 2, 1j, -1j]),
+        ("Wreath", (1, 4), {"StartSide": "B"}, [-2j, -2, 2j, 2]),
+        ("Wreath", (1, 4), {"StartSide": "T"}, [2j, -2, -2j, 2]),
         ("Star", (1, 4, 4), {"StarStartLocation": "Top Ctr-CCW"}, [2.5j, -2.5, -2.5j, 2.5]),
         ("Window Frame", (1, 2, 1), {"ScaleY": 2}, [-1 - 1j, -1 + 1j, 1j, 1 + 1j, 1 - 1j, -1j]),
         ("Icicles", (1, 3), {"X2": 4, "DropPattern": "2,1", "Height": -0.5}, [0, -2j, 4]),

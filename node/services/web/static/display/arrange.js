@@ -20,8 +20,9 @@ export function arrange(props, strings) {
   let [choices, fields, work] = [[], null, Promise.resolve()];
   const prop = () => (chosen.table ? chosen : null);
 
-  const view = stage({ margin_px: 48, tallest: innerWidth < 900 ? 0.38 : 0.66, isSteady: true, marksFirst: true, onFit: () => follow() });
-  const follow = handles(view, { chosen: prop, pick, onChange });
+  const view = stage({ margin_px: 48, tallest: innerWidth < 900 ? 0.38 : 0.66, isSteady: true, isChosen: (each) => each === chosen, onFit: () => follow() });
+  const placeHandles = handles(view, { chosen: prop, pick, onChange });
+  const follow = () => (placeHandles(), view.point(prop()?.strings[0]));
   const which = h("select", { onchange: () => pick(choices[which.value]) });
   const shape = h("select", { onchange: () => ask(setShape.bind(null, shape.value)) });
   const [about, keys] = [hint(), h("div", { class: "column" })];
@@ -85,10 +86,11 @@ export function arrange(props, strings) {
     shape.value = prop() ? (chosen.table.shape ?? "line") : "";
     const own = chosen.strings ?? [chosen];
     const facts = `${count(pixelsOf(own), "pixel")} on ${names([...new Set(own.map((each) => each.output))])}.`;
-    setText(about, `${facts} ${prop() ? "Drag it into place. Its first pixel is green." : "Pick its shape."}`);
+    setText(about, `${facts} ${prop() ? "Drag it into place. The ring marks its first pixel." : "Pick its shape."}`);
     fields = prop() && fieldsOf(chosen.table, { reshape, onChange: () => (list(), onChange(true)) });
     fill(keys, fields?.elements ?? []);
     fields?.update();
+    view.label();
     follow();
   }
 

@@ -14,8 +14,8 @@ const PATTERNS = ["white", "red", "green", "blue", "rainbow", "walk", "ruler", "
 const FEW_PROPS = 8; // more are folded
 
 export function display() {
-  let [plan, strings, props, buttons] = [null, new Map(), null, []];
-  const view = stage();
+  let [plan, strings, props, buttons, marked] = [null, new Map(), null, [], null];
+  const view = stage({ isChosen: (prop) => isTested(prop.strings) });
   const walk = walkReadout(() => [...strings.values()]);
   const open = button("Arrange", () => arrange(props, strings));
   const pattern = h("select", { onchange: choose }, PATTERNS.map((each) => option(each, capital(each))));
@@ -62,11 +62,13 @@ export function display() {
   function mark() {
     open.disabled = node.status.locked || !props;
     buttons.forEach((each, index) => (each.ariaPressed = isTested(props[index].strings)));
+    if (marked !== (marked = testedStrings())) view.label();
   }
 
   function draw() {
     if (props?.length) view.draw();
-    walk.draw();
+    const lit = walk.draw();
+    view.point(lit?.string, lit?.own - 1);
   }
 
   return {

@@ -2,14 +2,14 @@
 
 import { fill, h } from "../core/dom.js";
 import { pictures } from "../watch/live.js";
+import { labels } from "./labels.js";
 import { shader } from "./shade.js";
-import { extentOf, placer } from "./strings.js";
+import { extentOf, idOf, placer } from "./strings.js";
 
 const DENSITY = 2; // canvas pixels to one of the page's
 const LARGEST_DOT_PX = 7; // its radius
 const REACH_PX = 24; // of a finger
-const NAME_PX = { high: 18, letter: 7, widest: 150 };
-const [UNLIT, FIRST] = [0xff3d3633, 0xff8cc062];
+const UNLIT = 0xff3d3633;
 
 /** The usual distance between two pixels, along the wire or, in a matrix, across it. */
 function pitchOf(spots, area) {
@@ -30,11 +30,12 @@ function dotOf(radius, width) {
   return Int32Array.from(steps);
 }
 
-/** `margin_px` is kept free around the props. With `isSteady` its height does not follow theirs. */
-export function stage({ margin_px = 22, tallest = 0.62, isSteady = false, marksFirst = false, onFit } = {}) {
+/** `margin_px` is kept free around the props. With `isSteady` its height does not follow theirs. `isChosen(prop)` marks a name. */
+export function stage({ margin_px = 22, tallest = 0.62, isSteady = false, isChosen, onFit }) {
   const canvas = h("canvas", { role: "img" });
   const names = h("div", { class: "names", "aria-hidden": true });
-  const element = h("div", { class: "stage" }, canvas, names);
+  const ring = h("div", { class: "ring", hidden: true });
+  const element = h("div", { class: "stage" }, canvas, names, ring);
   const view = { scale: 1, x: 0, y: 0 }; // from the display to the page's pixels
   let [props, drawn, image, unlit, room_px, asked] = [[], [], null, null, 0, 0];
 
@@ -86,30 +87,19 @@ export function stage({ margin_px = 22, tallest = 0.62, isSteady = false, marksF
     for (const { middles, dot } of drawn) {
       for (const middle of middles) for (const step of dot) unlit[middle + step] = UNLIT;
     }
-    fill(names, labels());
+    label();
     paint();
   }
 
-  /** Below each prop or else above it, as far as there is room. The largest come first. */
-  function labels() {
-    const taken = [];
-    const overlaps = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
-    return drawn
-      .toSorted((a, b) => b.middles.length - a.middles.length)
-      .map(({ prop, box, radius_px }) => {
-        const width = Math.min(NAME_PX.widest, NAME_PX.letter * prop.table.name.length + 8);
-        const left = Math.max(0, Math.min(room_px - width, (box[0] + box[2] - width) / 2));
-        const tops = [box[3] + radius_px, box[1] - radius_px - NAME_PX.high];
-        const free = tops
-          .map((top) => [left, top, left + width, top + NAME_PX.high])
-          .filter((each) => each[1] >= 0 && each[3] <= image.height / DENSITY && !taken.some((other) => overlaps(each, other)));
-        const spot = free.find((each) => !drawn.some((other) => overlaps(each, other.box))) ?? free[0];
-        if (!spot) return null;
-        taken.push(spot);
-        const label = h("span", {}, prop.table.name);
-        Object.assign(label.style, { left: `${spot[0]}px`, top: `${spot[1]}px`, width: `${width}px` });
-        return label;
-      });
+  /** Whether no dot is drawn in a box. */
+  function isBare(box) {
+    const [left, top, right, bottom] = box.map((each) => Math.round(DENSITY * each));
+    for (let y = top; y < bottom; y++) if (unlit.subarray(y * image.width + left, y * image.width + right).includes(UNLIT)) return false;
+    return true;
+  }
+
+  function label() {
+    if (unlit) fill(names, labels(drawn, { wide_px: room_px, high_px: image.height / DENSITY, isBare, isChosen }));
   }
 
   function paint() {
@@ -121,12 +111,27 @@ export function stage({ margin_px = 22, tallest = 0.62, isSteady = false, marksF
       prop.strings.forEach(({ output, first, points }, index) => {
         const rgb = pictures.get(output)?.rgb;
         for (let pixel = 0; 2 * pixel < points.length; pixel++, next++) {
-          const colour = marksFirst && !next ? FIRST : shades[index](rgb, first + pixel);
+          const colour = shades[index](rgb, first + pixel);
           if (colour) for (let step = 0; step < dot.length; step++) cells[middles[next] + dot[step]] = colour;
         }
       });
     }
     canvas.getContext("2d").putImageData(image, 0, 0);
+  }
+
+  /** Rings a string's pixel, from 0, as one dot among thousands is hard to find. With no string, none. */
+  function point(string, pixel = 0) {
+    ring.hidden = true;
+    for (const { prop, spots } of string ? drawn : []) {
+      let at = 2 * pixel;
+      for (const each of prop.strings) {
+        if (idOf(each) === idOf(string)) {
+          ring.hidden = false;
+          ring.style.translate = `${spots[at]}px ${spots[at + 1]}px`;
+        }
+        at += each.points.length;
+      }
+    }
   }
 
   /** The prop whose pixel is nearest to a pointer, or else the smallest around it. */
@@ -156,6 +161,8 @@ export function stage({ margin_px = 22, tallest = 0.62, isSteady = false, marksF
     element,
     view,
     place,
+    label,
+    point,
     propAt,
     show(shown) {
       props = shown;

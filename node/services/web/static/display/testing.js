@@ -64,10 +64,11 @@ export function walkReadout(stringsNow) {
   const steps = [button("−", () => step(-1), { "aria-label": "One pixel back" }), hold, button("+", () => step(1), { "aria-label": "One pixel on" })];
   const element = h("div", { class: "walked", role: "group", "aria-label": "Walk", hidden: true }, said, h("div", { class: "row" }, steps));
 
+  /** Gives the lit pixel, if any. */
   function draw() {
     const { test } = node.status;
     element.hidden = test?.pattern !== "walk";
-    if (element.hidden) return ([lit, held] = [null, null]);
+    if (element.hidden) return (lit = held = null);
     // On several outputs at once, the longest has every number.
     const longest = node.plan.outputs.filter(({ name }) => test.outputs.includes(name)).sort((a, b) => b.pixels - a.pixels)[0];
     const strings = testedStrings() ?? stringsNow().filter(({ output }) => output === longest?.name);
@@ -75,10 +76,11 @@ export function walkReadout(stringsNow) {
     lit = litIn(chain) ?? lit;
     said.ariaLive = held ? "polite" : "off"; // 30 numbers a second cannot be spoken
     setText(hold, held ? "Walk on" : "Hold");
-    if (!lit) return;
+    if (!lit) return null;
     const { name, output } = lit.string;
     setText(number, `Pixel ${lit.number}`);
     setText(where, `${chain.length > 1 ? `is pixel ${lit.own} ` : ""}of ${name}${name === output ? "" : `, on ${output}`}`);
+    return lit;
   }
   return { element, draw };
 }

@@ -20,7 +20,7 @@ function judge({ health, protocols, findings }) {
 function facts(member) {
   const where = [member.address, member.is_self && "this node"];
   const figures = member.protocols && [
-    `${member.fps} fps`,
+    member.protocols.length > 0 && `${member.fps} fps`,
     `${count(member.pixels, "pixel")} on ${count(member.outputs, "output")}`,
     names(member.protocols.map((each) => TITLES[each])),
     member.locked && "locked",

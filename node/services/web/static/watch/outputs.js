@@ -89,11 +89,12 @@ function outputCard(plan, detailed) {
     view.mark?.();
     if (!detailed) return;
     const history = historyOf(node, plan.name);
-    // With no signal the last picture is still sent now and then, which is no frame rate.
-    const isIdle = output.signal === "none" && !node.status.test?.outputs.includes(plan.name);
+    // A picture that stands still is sent again now and then, which is no frame rate.
+    const isUnfed = output.signal === "none" && !plan.dmx && !node.status.test?.outputs.includes(plan.name);
+    const idle = isUnfed ? "No frames" : node.status.playback && output.fps <= 1 && "Still";
     rate.update({
-      text: isIdle ? "No frames" : `${output.fps} fps`,
-      note: isIdle ? `${Math.floor(output.max_fps)} fps possible` : `of ${Math.floor(output.max_fps)} possible`,
+      text: idle || `${output.fps} fps`,
+      note: idle ? `${Math.floor(output.max_fps)} fps possible` : `of ${Math.floor(output.max_fps)} possible`,
       limit: output.max_fps,
       history: history.fps,
     });
