@@ -22,6 +22,7 @@ from node.app.recording import RecordingCommands
 from node.app.scenes import SceneCommands
 from node.app.show_files import FileCommands
 from node.app.staff import StaffCommands
+from node.app.trial import TrialCommands
 from node.app.uploads import UploadEdit
 from node.engine.test_pattern import NAMES
 from node.settings.consequences import Consequences
@@ -66,6 +67,7 @@ class Commands:
         self._node, self._editor, self._readdressing = node, editor, Readdressing(node, editor)
         self.playback, self.files = PlaybackCommands(node), FileCommands(node)
         self.scenes = SceneCommands(node, editor)
+        self.trial = TrialCommands(node, editor)
         self.recording, self.clock = RecordingCommands(node), ClockCommands(node)
         self.staff = StaffCommands(node, self.playback, lambda by: self.set_master(Master(blackout=False), by))
 

@@ -1,6 +1,6 @@
 """A node's parts, but for its sockets. Commands change them and snapshots read them; no service sees them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from time import monotonic
 
@@ -20,7 +20,7 @@ from node.engine.live_output import LiveOutput
 from node.engine.outputs import Outputs
 from node.engine.test_pattern import TestPattern
 from node.settings.encoding import Decoded
-from node.settings.plan import Plan
+from node.settings.plan import OutputPlan, Plan
 from node.sources.network.receiver import Receiver
 
 
@@ -68,7 +68,21 @@ class Node:
         self.receiver.replan(plan.settings.inputs, now)
         self.shows.replan(plan, now)
 
+    def try_output(self, wired: Sequence[OutputPlan]) -> None:
+        """`wired` are the plan's outputs, compiled anew with one more at the end."""
+        self._stop_pattern()
+        self.outputs.replan(self.plan, self.engine.frames.levels, wired)
+        self._renew_readers()
+
+    def end_trial(self) -> None:
+        if self.outputs.on_trial:
+            self.try_output(())
+
     def stop_test(self) -> None:
+        self.end_trial()
+        self._stop_pattern()
+
+    def _stop_pattern(self) -> None:
         if self.test_pattern.pattern:
             self.test_pattern.stop()
             self.publish(Change.TEST)

@@ -18,6 +18,7 @@ class Outputs:
     def __init__(self, plan: Plan, trim_of: Callable[[OutputPlan], Trim] = OutputPlan.trim) -> None:
         self._trim_of = trim_of
         self.outputs: list[LiveOutput] = []
+        self.on_trial: LiveOutput | None = None  # in no plan, and fed by no source
         self._supplies: list[tuple[SupplyPlan, Supply]] = []
         self._devices = Devices()
         self._playing = self._is_blackout = False
@@ -35,8 +36,11 @@ class Outputs:
         faulty = [lane.name for lane in self.lanes if lane.fault]
         return "degraded" if faulty else "ok", faulty
 
-    def replan(self, plan: Plan, levels: bytearray) -> None:
-        """An output that is unchanged is not touched. One whose driver is unchanged keeps its device open."""
+    def replan(self, plan: Plan, levels: bytearray, with_trial: Sequence[OutputPlan] = ()) -> None:
+        """An output that is unchanged is not touched. One whose driver is unchanged keeps its device open.
+
+        `with_trial` are the plan's outputs and one more to try. Their drivers know of it, as it may share a device.
+        """
         shared: dict[str, list[tuple[Supply, float]]] = {}
         self._supplies = list(_carried_over(self._supplies, plan.supplies))
         for each, supply in self._supplies:
@@ -46,15 +50,15 @@ class Outputs:
         moves = plan.space.moves_from(self._plan.space)
         known = {output.plan.name: output for output in self.outputs}
         self.outputs = [known.get(each.name) or LiveOutput() for each in plan.outputs]
-        for output, planned in zip(self.outputs, plan.outputs, strict=True):
+        for output, planned in zip(self.outputs, with_trial[:-1] or plan.outputs, strict=True):
             positions, old = plan.pictures[planned.name], self._plan.pictures.get(planned.name, ())
             picture = Picture(levels, positions, moves(*old) == positions)
             output.follow(planned, picture, shared.get(planned.name, []))
-        self._plan = plan
+        self._plan, self.on_trial = plan, _unfed(with_trial[-1]) if with_trial else None
         self.retrim()
         self.set_blackout(self._is_blackout)
         if self._playing:
-            self._devices.serve(self.lanes)
+            self._devices.serve([*self.lanes, *(self.on_trial.lanes if self.on_trial else ())])
 
     def retrim(self) -> None:
         for output in self.outputs:
@@ -77,6 +81,14 @@ class Outputs:
         finally:
             self._playing = False
             self._devices.close(_STOP_S)
+
+
+def _unfed(plan: OutputPlan) -> LiveOutput:
+    """No dimmer reaches it, so that what a person is asked about can be seen."""
+    output = LiveOutput()
+    output.follow(plan, Picture(bytearray(plan.channel_count), [range(plan.channel_count)], False), [])
+    output.set_trim(plan.trim())
+    return output
 
 
 def _carried_over(

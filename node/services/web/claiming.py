@@ -29,15 +29,16 @@ class Claim:
     def __init__(self, state: State, started_s: float) -> None:
         self._state, self.ends_s = state, started_s + WINDOW_S
         self._turn = asyncio.Lock()
+        self._has_failed = False  # a claim could not be stored
 
     async def admit(self, visitor: Visitor, interfaces: Sequence[Interface], now: float) -> None:
         """Refuses whoever could not claim the node now."""
         is_bridged = self._state.is_unclaimed and await asyncio.to_thread(bridge_findings, interfaces)
         await self._state.refresh()
+        if self._state.findings and (self._has_failed or self._state.is_unclaimed):
+            raise self._not_saved()
         if not self._state.is_unclaimed:  # after the last wait, during which the code may have been used
             raise Refused("claimed", "This node has been claimed, or was set up with an access code.", FIND_CODE)
-        if self._state.findings:
-            raise self._not_saved()
         if is_bridged:
             cause = "The node is on Docker's bridge network, where it cannot tell who is on its subnet."
             raise Refused("not_nearby", cause, FIND_CODE)
@@ -52,6 +53,7 @@ class Claim:
             await self.admit(visitor, interfaces, now)
             await self._state.end_claiming()
             if self._state.findings:
+                self._has_failed = True
                 raise self._not_saved()
         _log.info("The node was claimed by %s.", visitor.address)
         return self._state.access_code

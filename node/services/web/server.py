@@ -37,7 +37,7 @@ from node.settings.problems import BadSettings
 
 for _module in (
     *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet", "devices"),
-    *("claim", "layout"),
+    *("claim", "trial", "layout"),
     *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "mqtt", "staff", "openapi"),
 ):
     import_module(f"node.services.web.{_module}")  # each adds its routes

@@ -1,21 +1,23 @@
 // What the browser remembers. Where its storage is switched off or full, that lasts until the page is left.
 
 export function memory(storage) {
-  const values = new Map();
+  const unstored = new Map();
   return {
     get(key) {
       try {
-        return values.has(key) ? values.get(key) : JSON.parse(window[storage].getItem(key));
+        return unstored.has(key) ? unstored.get(key) : JSON.parse(window[storage].getItem(key));
       } catch {
         return null;
       }
     },
+    /** Null forgets it. */
     set(key, value) {
-      values.set(key, value);
       try {
-        window[storage].setItem(key, JSON.stringify(value));
+        if (value === null) window[storage].removeItem(key);
+        else window[storage].setItem(key, JSON.stringify(value));
+        unstored.delete(key);
       } catch {
-        // `values` has it
+        unstored.set(key, value);
       }
     },
   };
