@@ -36,6 +36,7 @@ class Host:
 
     namespace: str
     address: str
+    venue: "Venue"
 
     def command(self, *words):
         """The command line that runs `words` on this host, under the same process id."""
@@ -89,7 +90,7 @@ class Venue(contextlib.ExitStack):
     def add_host(self):
         """Plug in the next host: 10.77.0.1, then 10.77.0.2, and so on."""
         self._hosts += 1
-        host, port = Host(self._namespace(self._hosts), f"10.77.0.{self._hosts}"), f"port{self._hosts}"
+        host, port = Host(self._namespace(self._hosts), f"10.77.0.{self._hosts}", self), f"port{self._hosts}"
         _ip(f"-n {self._switch} link add {port} up master switch type veth peer name eth0 netns {host.namespace}")
         _ip(f"-n {host.namespace} address add {host.address}/24 broadcast + dev eth0")
         _ip(f"-n {host.namespace} link set lo up")

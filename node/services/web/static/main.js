@@ -4,6 +4,7 @@ import { updateBanners } from "./core/banners.js";
 import { h, setText } from "./core/dom.js";
 import { node, watchNode } from "./core/node.js";
 import { address, duration } from "./core/words.js";
+import { isNew } from "./guide/claim.js";
 import { VIEWS } from "./views.js";
 
 const byId = (id) => document.getElementById(id);
@@ -51,7 +52,7 @@ function render() {
   awake?.cards.forEach((card) => card.update?.(node));
 }
 
-byId("views").append(...VIEWS.map((view) => h("a", { href: `#${view.id}` }, view.title)));
+byId("views").append(...VIEWS.filter((view) => view.title).map((view) => h("a", { href: `#${view.id}` }, view.title)));
 addEventListener("hashchange", () => {
   render();
   scrollTo(0, 0);
@@ -60,4 +61,5 @@ document.addEventListener("visibilitychange", render);
 new ResizeObserver(([{ contentRect }]) =>
   document.documentElement.style.setProperty("--dock", `${contentRect.height}px`),
 ).observe(document.querySelector(".dock"));
+if (!location.hash && (await isNew())) history.replaceState(null, "", "#guide");
 watchNode(render);

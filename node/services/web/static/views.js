@@ -8,6 +8,8 @@ import { master } from "./control/master.js";
 import { patterns } from "./control/patterns.js";
 import { display } from "./display/card.js";
 import { fleet } from "./fleet/fleet.js";
+import { codeCard, guideCard, invitation } from "./guide/cards.js";
+import { guide } from "./guide/guide.js";
 import { buttons, sceneChannel } from "./scenes/buttons.js";
 import { mqtt } from "./scenes/mqtt.js";
 import { now, sceneOptions } from "./scenes/now.js";
@@ -39,7 +41,7 @@ export const VIEWS = [
     id: "watch",
     title: "Watch",
     top: [verdict],
-    main: [findings, firstSetup, display, outputs],
+    main: [findings, invitation, firstSetup, display, outputs],
     side: [sources, supplies, setup, xlights, events],
   },
   { id: "control", title: "Control", main: [master, patterns], side: [display, previews, lock] },
@@ -58,5 +60,6 @@ export const VIEWS = [
     side: [multisync, options, sound, place, recording],
   },
   { id: "fleet", title: "Fleet", main: [fleet] },
-  { id: "settings", title: "Settings", main: [editor], side: [colourOrder, saves, file] },
+  { id: "settings", title: "Settings", main: [editor], side: [guideCard, colourOrder, saves, file, codeCard] },
+  { id: "guide", main: [guide] }, // with no title, it has no tab
 ];

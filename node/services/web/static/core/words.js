@@ -1,11 +1,16 @@
 // Small phrases.
 
+import { h } from "./dom.js";
+
 export const TITLES = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP" };
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 export const span = (first, last) => (first === last ? `${first}` : `${first}–${last}`);
 export const amps = (current_a) => current_a.toFixed(current_a < 100 ? 1 : 0);
 export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+/** Sets off what the text has between backticks. */
+export const withCommands = (text) => text.split("`").map((part, place) => (place % 2 ? h("code", {}, part) : part));
 
 /** Such as "1–7, 9". */
 export function spans(numbers, most = 8) {

@@ -1,20 +1,20 @@
 // The steps that find the colour order, and with it a chip that is not known.
 
 import { button, h, hint } from "../core/dom.js";
-import { names } from "../core/words.js";
 import { chipTitle } from "../ports/chip_picker.js";
 import { colourAnswers, colourToLight, realOrder } from "../settings/order.js";
 import { length } from "./length.js";
 
 // A wrong chip may take any data for full white, so only this many pixels' worth is sent: about 0.5 A.
 const FEW = [1, 2, 3, 4, 5, 6, 7, 8];
-// One of each family, the most sold first. Other chips take the same data as one of these.
+// One of each family, the most sold first. Most other chips take the same data as one of these.
 const LIKELY = [
   ...["ws2812b", "sk6812rgbw", "ws2811", "ws2814", "ws2805", "ucs8903", "ucs8904"],
   ...["tm1814", "tm1914", "tm1908", "apa102", "ws2801", "lpd8806", "p9813", "hd108"],
 ];
 
-const likely = ({ chips }) => LIKELY.flatMap((name) => chips.find((each) => each.name === name) ?? []);
+const rank = ({ name }) => (LIKELY.includes(name) ? LIKELY.indexOf(name) : LIKELY.length);
+const likely = ({ chips }) => chips.toSorted((a, b) => rank(a) - rank(b));
 const swatches = (colours) =>
   h(
     "div",
@@ -45,7 +45,7 @@ export const colour =
       go(found.left ? check(known) : length(known));
     }
     const wrong = (isDark) => () => {
-      // Before fourteen more chips are tried, the likelier causes of darkness are named.
+      // Before all the other chips are tried, the likelier causes of darkness are named.
       const isFirst = found.left?.length === likely(found).length - 1;
       go(found.left && !(isDark && isFirst) ? guess(found, found.left) : trouble(found, isDark));
     };
@@ -116,7 +116,7 @@ const noChip =
     title: "No chip fits. Check the wiring",
     body: [
       wiringChecks(),
-      hint(`The node has tried ${names(likely(found).map(({ name }) => chipTitle(name)), LIKELY.length)}.`),
+      hint(`The node has tried all ${found.chips.length} chips that it knows for this port.`),
       button("Try them again", () => go(guess(found)), { class: "primary large" }),
     ],
   });

@@ -13,12 +13,25 @@ const FIVE_COLOURS = { ...COLOURS, W: "warm", C: "cold" };
 const ANSWER_S = 300;
 
 /** The place that carried red drives the colour that was seen, and so on. The last place takes the colour left over. */
-function realOrder(sent, seen) {
+export function realOrder(sent, seen) {
   const left = [...sent].find((colour) => !seen.includes(colour));
   return [...sent].map((colour) => seen["RGBWC".indexOf(colour)] ?? left).join("");
 }
 
 const title = (name) => capital(name === "warm" || name === "cold" ? `${name} white` : name);
+
+const coloursOf = (order) => (order.length === 5 ? FIVE_COLOURS : COLOURS);
+
+/** For the next question, after the answers in `seen`. */
+export const colourToLight = (order, seen) => coloursOf(order)["RGBW"[seen.length]];
+
+/** A button for each of the chip's colours, which gives `answer` its letter. */
+export const colourAnswers = (order, seen, answer) =>
+  [..."RGBWC".slice(0, order.length)].map((letter) => {
+    const name = coloursOf(order)[letter];
+    const label = [h("span", { class: `swatch ${name}` }), title(name)];
+    return button(label, () => answer(letter), { class: "pattern", disabled: seen.includes(letter) });
+  });
 
 function targetsOf(plan) {
   return plan.outputs.flatMap(({ name, strings, dmx }, output) => {
@@ -81,16 +94,10 @@ export function colourOrder() {
   async function ask(target, seen) {
     lit = null;
     if (seen.length === target.order.length - 1) return finish(target, realOrder(target.order, seen));
-    const colours = target.order.length === 5 ? FIVE_COLOURS : COLOURS;
-    const body = { pattern: colours["RGBW"[seen.length]], outputs: [target.name], seconds: ANSWER_S };
+    const body = { pattern: colourToLight(target.order, seen), outputs: [target.name], seconds: ANSWER_S };
     if (!(await attempt(() => change("PUT", "test", { body })))) return close();
     lit = { ...body, before: node.status };
-    const answer = (colour) =>
-      button(
-        [h("span", { class: `swatch ${colours[colour]}` }), title(colours[colour])],
-        () => ask(target, [...seen, colour]),
-        { class: "pattern", disabled: seen.includes(colour) },
-      );
+    const answers = colourAnswers(target.order, seen, (letter) => ask(target, [...seen, letter]));
     const prompt = h(
       "p",
       { tabindex: -1 },
@@ -101,7 +108,7 @@ export function colourOrder() {
     fill(
       question,
       prompt,
-      h("div", { class: "pair" }, [..."RGBWC".slice(0, target.order.length)].map(answer)),
+      h("div", { class: "pair" }, answers),
       h(
         "div",
         { class: "row end" },

@@ -56,7 +56,7 @@ function patchTable(patch) {
   ];
 }
 
-function instructions({ status, plan }) {
+export function instructions({ status, plan }) {
   if (!Object.keys(status.inputs).length) return hint("Every protocol is switched off. Enable one in Settings.");
   const { reads, xlights, qlcplus } = plan.advice;
   const ip = address(status);
