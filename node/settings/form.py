@@ -15,6 +15,7 @@ from outputs.chip import Chip, Kind
 from outputs.findings import Refusal
 
 _USUAL_CHIPS = ("ws2812b", "ws2811", "ws2815", "sk6812rgbw")
+_FIRMWARE_ORDERS = {"adalight": "RGB", "tpm2": "RGB", "awa": "the firmware's"}  # these reorder colours themselves
 
 
 class Connection(NamedTuple):
@@ -118,6 +119,7 @@ def _connections() -> Iterator[dict[str, Any]]:
             "baud": firmware and firmware.baud,
             "device": driver.default_device or None,
             "lane": 1,
+            "colour_order": _FIRMWARE_ORDERS.get(each.protocol or ""),
             "slots": 512,
         }
         yield each._asdict() | {

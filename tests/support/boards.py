@@ -1,5 +1,6 @@
 """The parts of /sys, /proc and /boot by which outputs.board knows a board. Written from the kernel's documents."""
 
+import os
 import shutil
 
 # Device-tree compatibles, revision code, and the driver of each bus.
@@ -50,3 +51,26 @@ class Tree:
         path = self.root / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.symlink_to(self.root / target)
+
+
+_SITE = """
+import pathlib, types
+import serial.tools.list_ports
+from outputs.board import files
+
+files.ROOT = pathlib.Path({root!r})
+serial.tools.list_ports.comports = lambda: [types.SimpleNamespace(**{port!r})]
+"""
+PICO = {"device": "/dev/ttyACM7", "name": "ttyACM7", "vid": 0x2E8A, "pid": 10}
+PICO |= {"manufacturer": "pixelnode", "product": "pixelnode bridge"}
+
+
+def pi_5_with_a_pico(folder):
+    """The environment in which a node takes itself for one. It has its PIO block, and no SPI is switched on."""
+    tree = Tree(folder / "root", "pi5", config="")
+    for bus in (0, 1):
+        (tree.root / f"dev/spidev{bus}.0").unlink()
+        shutil.rmtree(tree.root / f"sys/class/spi_master/spi{bus}")
+    tree.write("dev/pio0", "")
+    site = tree.write("site/sitecustomize.py", _SITE.format(root=str(tree.root), port=PICO))
+    return {"PYTHONPATH": os.pathsep.join(filter(None, (os.environ.get("PYTHONPATH"), str(site.parent))))}

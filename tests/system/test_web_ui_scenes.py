@@ -208,6 +208,7 @@ def test_scenes_stand_on_the_shows_page_and_their_names_survive_the_settings_for
     assert saved(booth)["schedule"][0]["play"] == "Deep red"
 
     page.get_by_role("link", name="Settings").click()
+    page.get_by_text("All other settings").click()
     page.locator('[id="set.staff:summary"]').click()
     tiles = page.locator('[id="set.staff.tiles"]')
     expect(tiles).to_have_value('["Late, slow"]')

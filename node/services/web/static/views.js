@@ -14,7 +14,7 @@ import { buttons, sceneChannel } from "./scenes/buttons.js";
 import { mqtt } from "./scenes/mqtt.js";
 import { now, sceneOptions } from "./scenes/now.js";
 import { tiles } from "./scenes/tiles.js";
-import { editor } from "./settings/editor.js";
+import { editor, outputTable } from "./settings/editor.js";
 import { file } from "./settings/file.js";
 import { saves } from "./settings/saves.js";
 import { colourOrder } from "./settings/order.js";
@@ -60,6 +60,12 @@ export const VIEWS = [
     side: [multisync, options, sound, place, recording],
   },
   { id: "fleet", title: "Fleet", main: [fleet] },
-  { id: "settings", title: "Settings", main: [editor], side: [guideCard, colourOrder, saves, file, codeCard] },
+  {
+    id: "settings",
+    title: "Settings",
+    top: [outputTable],
+    main: [editor],
+    side: [guideCard, colourOrder, saves, file, codeCard],
+  },
   { id: "guide", main: [guide] }, // with no title, it has no tab
 ];

@@ -21,9 +21,9 @@ export const PICO = {
   height: 96,
   at: (pin) => (pin <= 20 ? [15 + PITCH * (pin - 1), 82] : [15 + PITCH * (40 - pin), 14]),
   parts: () => [
-    svg("rect", { class: "part", x: 0, y: 34, width: 36, height: 28, rx: 3 }),
+    svg("rect", { class: "fitting", x: 0, y: 34, width: 36, height: 28, rx: 3 }),
     svg("text", { x: 18, y: 48 }, "USB"),
-    svg("rect", { class: "part", x: 170, y: 32, width: 32, height: 32, rx: 3 }),
+    svg("rect", { class: "fitting", x: 170, y: 32, width: 32, height: 32, rx: 3 }),
   ],
 };
 export const PICO_LANE_PINS = [4, 5, 6, 7, 9, 10, 11, 12];

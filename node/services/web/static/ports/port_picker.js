@@ -21,7 +21,7 @@ export const loadMachine = async () => (await request("GET", "devices", { isSlow
  */
 export function portPicker({ outputs = [], several = false, current, onChange = () => {} } = {}) {
   const id = `picker:${made++}`;
-  const [element, panel] = [h("div", { class: "column picker" }, hint("Looking for ports…")), h("div", { class: "column" })];
+  const [element, panel] = [h("div", { class: "column port-picker" }, hint("Looking for ports…")), h("div", { class: "column" })];
   const [figure, wiring] = [h("figure"), h("p", { role: "status", class: "wiring" })];
   let machine, catalogue, device, connection;
   let [outlets, boxes] = [[], []];
@@ -85,7 +85,7 @@ export function portPicker({ outputs = [], several = false, current, onChange = 
           : each.description;
     return h(
       "label",
-      { class: "choice" },
+      { class: "pick" },
       h("input", { type: "radio", name: id, checked, onchange: () => show(each) }),
       h("span", {}, h("strong", {}, each.title), h("small", {}, state)),
     );
@@ -156,7 +156,7 @@ export function portPicker({ outputs = [], several = false, current, onChange = 
         outlets.map((each, place) =>
           h(
             "label",
-            { class: `choice ${each.caution ? "caution" : ""}` },
+            { class: `pick ${each.caution ? "caution" : ""}` },
             boxes[place],
             h("span", {}, h("strong", {}, each.label), h("small", {}, note(each))),
           ),

@@ -1,6 +1,8 @@
 // The settings as they are being edited. Only what is touched changes, so the rest goes back just as it came.
 
-const ORIGIN = Symbol("a table's name when it was loaded"); // JSON leaves it out
+// JSON leaves these out.
+export const ORIGIN = Symbol("a table's name when it was loaded");
+export const PLACE = Symbol("its place in its list then");
 
 const isTable = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
 const isTables = (value) => Array.isArray(value) && value.every(isTable);
@@ -12,13 +14,26 @@ export function same(a, b) {
 }
 
 /** A copy to edit, whose tables can be known again after they are renamed or moved. */
-export function draftOf(value) {
+export function draftOf(value, place) {
   if (Array.isArray(value)) return value.map(draftOf);
   if (!isTable(value)) return value;
   return {
     ...Object.fromEntries(Object.entries(value).map(([key, each]) => [key, draftOf(each)])),
     [ORIGIN]: value.name,
+    [PLACE]: place,
   };
+}
+
+/** A copy of part of a draft, whose tables are still known as the same. */
+export function copyOf(value) {
+  if (Array.isArray(value)) return value.map(copyOf);
+  return isTable(value) ? Object.fromEntries(Reflect.ownKeys(value).map((key) => [key, copyOf(value[key])])) : value;
+}
+
+/** Makes `table` hold what `other` does. */
+export function overwrite(table, other) {
+  for (const key of Object.keys(table)) if (!(key in other)) delete table[key];
+  Object.assign(table, other);
 }
 
 export const valueAt = (draft, path) => path.reduce((value, key) => value?.[key], draft);

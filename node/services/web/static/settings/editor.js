@@ -1,111 +1,35 @@
-// Loads, saves and reconciles the settings. Whatever goes wrong, what was typed stays.
+// The two cards that edit the settings. They share one draft, and one Save.
 
-import { changeSettings } from "../core/actions.js";
-import { button, fill, h } from "../core/dom.js";
-import { Refusal, request } from "../core/http.js";
-import { count } from "../core/words.js";
-import { draftOf, merge, same } from "./draft.js";
+import { card, h } from "../core/dom.js";
+import { portTable } from "../ports/table.js";
+import { Editing } from "./editing.js";
 import { Form } from "./form.js";
 
-export function editor() {
-  let schema, base, etag, draft;
-  let busy = false;
-  const form = new Form(() => showBar());
-  const [message, ways] = [h("p", { role: "status" }), h("div", { class: "row end" })];
-  const bar = h("div", { hidden: true }, message, ways);
-  const isEdited = () => draft !== undefined && !same(base, draft);
-  const saveButton = h("button", { class: "primary" }, "Save");
-  const discardButton = button("Discard", () => adopt({ data: base, etag }));
+let shared;
+const editing = () => (shared ??= new Editing());
 
-  function showBar(text = "Not saved yet.", tone = "info", way = saveButton) {
-    bar.hidden = tone === "info" && !isEdited();
-    bar.className = `notice savebar ${tone}`;
-    message.textContent = text;
-    if (ways.lastChild !== way) fill(ways, discardButton, way);
-  }
-
-  function adopt(answer, edited = draftOf(answer.data)) {
-    [base, etag, draft] = [answer.data, answer.etag, edited];
-    form.show(schema, draft);
-    showBar();
-  }
-
-  /** Runs one exchange with the node at a time. */
-  async function exchange(action, onRefusal = explain) {
-    if (busy) return;
-    busy = true;
-    try {
-      await action();
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      if (error.code !== "cancelled") onRefusal(error);
-    } finally {
-      busy = false;
-    }
-  }
-
-  const save = (against = etag) =>
-    exchange(async () => {
-      const sent = draftOf(draft);
-      const answer = await changeSettings("PUT", "config", { body: sent, etag: against, done: "Saved, and running." });
-      adopt(answer, same(sent, draft) ? undefined : draft);
-    });
-
-  const combine = (load, onRefusal) =>
-    exchange(async () => {
-      const theirs = await load();
-      adopt(theirs, merge(base, draft, theirs.data));
-      showBar("The form now has their changes and yours. Check it, then save.");
-      saveButton.focus();
-    }, onRefusal);
-
-  function explain(error) {
-    const offer = (text, label, action) => {
-      const way = button(label, action, { class: "primary" });
-      showBar(text, "warn", way);
-      way.focus();
-    };
-    if (error.code === "stale") {
-      offer(error.message, "Load theirs, keep mine", () => combine(() => request("GET", "config")));
-    } else if (error.code === "file_changed") {
-      const unreadable = (why) =>
-        why.code === "invalid"
-          ? offer(`The edited file cannot be used. ${why.message}`, "Overwrite the file", () => save("*"))
-          : explain(why);
-      offer(error.message, "Reload it, keep mine", () =>
-        combine(() => changeSettings("POST", "config/reload"), unreadable),
-      );
-    } else if (error.problems.length) {
-      const homeless = form
-        .show(schema, draft, error.problems)
-        .map(({ key, cause, remedy }) => `${key && `${key}: `}${cause} ${remedy}`);
-      showBar([`Not saved: ${count(error.problems.length, "problem")}.`, ...homeless].join(" "), "bad");
-    } else {
-      showBar(`Not saved. ${error}`, "bad");
-    }
-  }
-
-  async function load() {
-    schema = (await request("GET", "config/schema")).data;
-    const answer = await request("GET", "config");
-    if (!isEdited() && answer.etag !== etag) adopt(answer);
-  }
-
-  function submit(event) {
+function formOf(label, ...content) {
+  const onsubmit = (event) => {
     event.preventDefault();
-    if (isEdited()) save();
-  }
-
-  addEventListener("beforeunload", (event) => isEdited() && event.preventDefault());
-  return {
-    element: h(
-      "form",
-      { class: "column", "aria-label": "Settings", novalidate: true, onsubmit: submit },
-      form.element,
-      bar,
-    ),
-    update({ status, reachable }) {
-      if (reachable && !isEdited() && status.settings.etag !== etag) exchange(load, () => {}); // the next status tries again
-    },
+    editing().save();
   };
+  // Enter submits only a form that has such a button.
+  return h("form", { "aria-label": label, novalidate: true, onsubmit }, content, h("button", { hidden: true }));
+}
+
+export function outputTable() {
+  const table = portTable(editing());
+  return {
+    element: formOf("Outputs", table.element, h("div", { class: "bars" }, table.tools, editing().bar)),
+    update: (node) => editing().update(node),
+  };
+}
+
+export function editor() {
+  const form = new Form(() => editing().edited());
+  editing().addEventListener("draft", () => {
+    const { schema, catalogue, draft, problems } = editing();
+    form.show(schema, catalogue.sections, draft, problems.filter(({ path }) => path[0] !== "outputs"));
+  });
+  return { element: formOf("Settings", card("More settings", form.element)) };
 }

@@ -1,6 +1,6 @@
 // One key's control, made from its schema. What the node would not take is sent as typed, so that it can say why.
 
-import { h, option } from "../core/dom.js";
+import { h, option, setText } from "../core/dom.js";
 import { isYes } from "../core/settings.js";
 import { capital } from "../core/words.js";
 
@@ -15,10 +15,12 @@ export function titleOf(key) {
   return named.join(" ") + (unit ? ` (${unit})` : "");
 }
 
+export const MIXED = "\0mixed"; // the choice that leaves several tables as they are
+
 const isNumeric = (schema) => ["integer", "number"].includes(schema.type);
 const isName = (schema) => schema.type === "string" && !schema.enum; // which may hold spaces
 
-function toText(schema, value) {
+export function toText(schema, value) {
   if (value === undefined) return "";
   const plain = String(value).trim().toLowerCase();
   if (schema.type === "boolean") return String(isYes(value));
@@ -27,7 +29,7 @@ function toText(schema, value) {
   return typeof value === "object" ? JSON.stringify(value) : String(value);
 }
 
-function fromText(schema, typed) {
+export function fromText(schema, typed) {
   const text = typed.trim();
   if (!text) return undefined;
   if (schema.anyOf)
@@ -47,7 +49,7 @@ function fromText(schema, typed) {
   }
 }
 
-function controlFor(schema, id, text, required) {
+function controlFor(schema, id, text, required, given, isMixed) {
   const choices =
     schema.type === "boolean"
       ? [
@@ -55,13 +57,14 @@ function controlFor(schema, id, text, required) {
           ["false", "No"],
         ]
       : schema.enum?.map((each) => [String(each), String(each)]);
-  const usual = choices?.find(([value]) => value === String(schema.default))?.[1] ?? schema.default;
-  const blank = required ? "" : `Default${usual === undefined ? "" : `: ${usual}`}`;
+  const usual = choices?.find(([value]) => value === toText(schema, given))?.[1] ?? toText(schema, given);
+  const blank = required ? "" : `Default${usual && `: ${usual}`}`;
   if (choices) {
     const unlisted = text && !choices.some(([value]) => value === text) && option(text);
     return h(
       "select",
       { id },
+      isMixed && option(MIXED, "Mixed"),
       option("", blank || "Choose…"),
       choices.map((each) => option(...each)),
       unlisted,
@@ -72,7 +75,7 @@ function controlFor(schema, id, text, required) {
   return h("input", {
     id,
     inputmode,
-    placeholder: blank,
+    placeholder: isMixed ? "Mixed" : blank,
     list: schema.examples && `${id}:examples`,
     autocomplete: "off",
     autocapitalize: "off",
@@ -80,35 +83,44 @@ function controlFor(schema, id, text, required) {
   });
 }
 
-function helpFor(schema) {
-  if (schema.anyOf) return `${schema.description} One number, or red, green, blue.`;
-  if (schema.type === "array") return `${schema.description} Separate them with commas.`;
-  return schema.type === "object" ? `${schema.description} As JSON.` : schema.description;
+function helpFor(schema, help = schema.description ?? "") {
+  if (schema.anyOf?.some(({ type }) => type === "array")) return `${help} One number, or red, green, blue.`;
+  if (schema.type === "array") return `${help} Separate them with commas.`;
+  return schema.type === "object" ? `${help} As JSON.` : help;
 }
 
-export function field({ id, key, schema, value, required, problem, onChange }) {
-  const first = toText(schema, value);
-  const control = controlFor(schema, id, first, required);
-  control.value = first;
+/**
+ * `usual` is the default to show. With `isMixed` it stands for several tables whose values differ, and `onChange` gets
+ * MIXED when it is put back. A `control` that is given has its value already.
+ */
+export function field({ id, key, schema, value, required, problem, onChange, label = titleOf(key), ...more }) {
+  const { help, usual = schema.default, isMixed } = more;
+  const control = more.control ?? controlFor(schema, id, toText(schema, value), required, usual, isMixed);
+  if (!more.control) control.value = isMixed && control.options ? MIXED : toText(schema, value);
+  const first = control.value;
+  control.id = id;
   control.ariaRequired = required;
-  control.ariaInvalid = Boolean(problem);
   control.setAttribute("aria-describedby", `${id}:about`);
-  control.addEventListener("input", () => onChange(control.value === first ? value : fromText(schema, control.value)));
-  return h(
+  const untouched = isMixed ? MIXED : value;
+  control.addEventListener("input", () => onChange(control.value === first ? untouched : fromText(schema, control.value)));
+  const about = h("p", { id: `${id}:about`, "data-help": helpFor(schema, help).replaceAll("`", "").trim() });
+  const examples = !more.control && schema.examples?.map((each) => option(each));
+  const element = h(
     "div",
     { class: "field" },
-    h("label", { for: id }, titleOf(key)),
+    h("label", { for: id }, label),
     control,
-    schema.examples &&
-      h(
-        "datalist",
-        { id: `${id}:examples` },
-        schema.examples.map((each) => option(each)),
-      ),
-    h(
-      "p",
-      { id: `${id}:about`, class: problem ? "problem" : "hint" },
-      (problem ?? helpFor(schema) ?? "").replaceAll("`", ""),
-    ),
+    examples && h("datalist", { id: `${id}:examples` }, examples),
+    about,
   );
+  showProblem(element, problem);
+  return element;
+}
+
+/** Beneath a field, in place of its help. */
+export function showProblem(element, problem) {
+  const about = element.lastChild;
+  element.children[1].ariaInvalid = Boolean(problem);
+  about.className = problem ? "problem" : "hint";
+  setText(about, problem ?? about.dataset.help);
 }

@@ -1,20 +1,13 @@
-// The form, made from the schema, so that a new key appears by itself.
+// The form for all but the outputs, made from the schema, so that a new key appears by itself.
 
 import { button, fill, fold, h, hint } from "../core/dom.js";
 import { listOf } from "../core/settings.js";
-import { count } from "../core/words.js";
 import { setAt, valueAt } from "./draft.js";
 import { field, titleOf } from "./field.js";
-
-// In sight with the required keys and those that are set; the rest are folded.
-const COMMON = ["chip", "device", "pixels", "colour_order", "brightness", "max_current_a", "strings", "effect", "colours", "action", "play"];
-const FEW_KEYS = 6; // a table this small folds nothing
-const FIRST_SECTIONS = ["outputs", "inputs", "supplies", "node"];
 
 const idOf = (path) => ["set", ...path].join(".");
 const isList = (schema) => Boolean(schema.items?.properties);
 const isGroup = (schema) => Boolean(schema.properties) || isList(schema);
-const takenOver = (list) => list?.["x-takes-over"] ?? []; // the keys that move from a table into its list's items
 const NOUNS = { schedule: "row", lead_in: "item", lead_out: "item" };
 const singular = (key) => NOUNS[key] ?? key.replace(/ies$/, "y").replace(/s$/, "");
 const firstKey = (schema) => Object.keys(schema.properties)[0];
@@ -22,7 +15,7 @@ const firstKey = (schema) => Object.keys(schema.properties)[0];
 const tableOf = (schema, value = {}) => (typeof value === "object" ? value : { [firstKey(schema)]: value });
 
 export class Form {
-  element = h("div", { class: "column" });
+  element = h("div", { class: "sections" });
   #opened = new Map(); // by id, the folds that are not as they began
   #problems = new Map();
 
@@ -30,21 +23,17 @@ export class Form {
     this.onEdit = onEdit;
   }
 
-  /** Shows each problem beside its field, and gives those that have none. */
-  show(schema, draft, problems = []) {
-    Object.assign(this, { schema, draft });
+  /** `sections` are those to put first, with their labels. Each problem, { path, text }, goes beside its field. */
+  show(schema, sections, draft, problems = []) {
+    Object.assign(this, { schema, sections, draft });
     this.#problems = new Map();
-    const homeless = problems.filter(({ path, cause, remedy }) => {
+    for (const { path, text } of problems) {
       const home = this.#homeOf(path);
       home.forEach((_, depth) => this.#opened.set(idOf(home.slice(0, depth + 1)), true));
-      if (home.length) this.#problems.set(idOf(home), `${cause} ${remedy}`);
-      return !home.length;
-    });
+      if (home.length && !(home[0] in sections)) this.#opened.set("set:other", true);
+      this.#problems.set(idOf(home), text);
+    }
     this.#draw();
-    const first = this.element.querySelector('[aria-invalid="true"], .problem');
-    first?.focus({ preventScroll: true });
-    first?.scrollIntoView({ block: "center" });
-    return homeless;
   }
 
   /** The longest start of a path that the form has a place for. */
@@ -57,22 +46,16 @@ export class Form {
   }
 
   #draw(focusId = document.activeElement?.id) {
-    const keys = Object.keys(this.schema.properties);
-    const sections = [...new Set([...FIRST_SECTIONS, ...keys])].filter(
-      (key) => keys.includes(key) && isGroup(this.schema.properties[key]),
-    );
-    const loose = keys.filter((key) => !sections.includes(key));
+    const rest = Object.keys(this.schema.properties).filter((key) => key !== "outputs" && !(key in this.sections));
     fill(
       this.element,
-      sections.map((key) => this.#group(this.schema.properties[key], [key], "card section", key === sections[0])),
-      loose.length > 0 &&
-        this.#fold(
-          "set:other",
-          h("strong", {}, "Other"),
-          () => this.#entries(this.schema, [], loose),
-          "card section",
-          loose.some((key) => this.#problems.has(idOf([key]))),
-        ),
+      Object.entries(this.sections).map(([key, label]) => this.#group(this.schema.properties[key], [key], false, label)),
+      this.#fold(
+        "set:other",
+        [h("strong", {}, "All other settings"), h("span", { class: "hint" }, "Most are easier to set on their own pages")],
+        () => this.#entries(this.schema, [], rest).reverse(),
+        "group",
+      ),
     );
     if (focusId) document.getElementById(focusId)?.focus({ preventScroll: true });
   }
@@ -88,17 +71,17 @@ export class Form {
     return problem && h("p", { class: "problem", tabindex: -1 }, problem);
   }
 
-  #group(schema, path, kind, open) {
+  #group(schema, path, open, { label = titleOf(path.at(-1)), help } = {}) {
     const size = isList(schema) && listOf(valueAt(this.draft, path)).length;
     const summary = [
-      h("strong", {}, titleOf(path.at(-1))),
-      h("span", { class: "hint" }, isList(schema) ? size || "none" : schema.description),
+      h("strong", {}, label),
+      h("span", { class: "hint" }, isList(schema) ? size || "none" : (help ?? schema.description)),
     ];
     const content = () => [
       this.#problemAt(path),
-      isList(schema) ? this.#list(schema, path) : this.#table(schema, path),
+      isList(schema) ? this.#list(schema, path) : this.#entries(schema, path),
     ];
-    return this.#fold(idOf(path), summary, content, kind, open);
+    return this.#fold(idOf(path), summary, content, "group", open);
   }
 
   /** Also where a list's only member is written bare. */
@@ -108,31 +91,7 @@ export class Form {
     return tableOf(schema, isItem ? listOf(parent)[path.at(-1)] : valueAt(this.draft, path));
   }
 
-  #table(schema, path) {
-    const table = this.#tableAt(schema, path);
-    const keys = Object.keys(schema.properties);
-    const hasProblem = (key) =>
-      [...this.#problems.keys()].some((id) => `${id}.`.startsWith(`${idOf([...path, key])}.`));
-    const isCommon = (key) =>
-      COMMON.includes(key) && !(table.strings && takenOver(schema.properties.strings).includes(key));
-    const inSight = keys.filter(
-      (key) =>
-        keys.length <= FEW_KEYS || schema.required?.includes(key) || key in table || isCommon(key) || hasProblem(key),
-    );
-    const rest = keys.filter((key) => !inSight.includes(key));
-    return [
-      this.#entries(schema, path, inSight),
-      rest.length > 0 &&
-        this.#fold(
-          `${idOf(path)}:more`,
-          `${rest.length} more settings`,
-          () => this.#entries(schema, path, rest),
-          "more",
-        ),
-    ];
-  }
-
-  #entries(schema, path, keys) {
+  #entries(schema, path, keys = Object.keys(schema.properties)) {
     const groups = keys.filter((key) => isGroup(schema.properties[key]));
     const fields = keys
       .filter((key) => !groups.includes(key))
@@ -163,8 +122,7 @@ export class Form {
         this.#group(
           schema.properties[key],
           [...path, key],
-          "group",
-          isList(schema.properties[key]) && Boolean(valueAt(this.draft, [...path, key])),
+          path.length > 0 && isList(schema.properties[key]) && Boolean(valueAt(this.draft, [...path, key])),
         ),
       ),
     ];
@@ -174,7 +132,7 @@ export class Form {
     const items = listOf(valueAt(this.draft, path));
     const noun = singular(path.at(-1));
     const add = () => {
-      const item = this.#newItem(schema, path, items, noun);
+      const item = this.#newItem(schema, items, noun);
       this.#rearrange(path, [...items, item], `${idOf([...path, items.length])}.${firstKey(schema.items)}`);
       document.activeElement.scrollIntoView({ block: "center" });
     };
@@ -185,16 +143,10 @@ export class Form {
     ];
   }
 
-  #newItem(schema, path, items, noun) {
+  #newItem(schema, items, noun) {
     let number = items.length + 1;
     while (items.some((item) => item.name === `${noun} ${number}`)) number++;
-    const item = schema.items.properties.name ? { name: `${noun} ${number}` } : {};
-    const output = items.length ? {} : valueAt(this.draft, path.slice(0, -1));
-    for (const key of takenOver(schema).filter((each) => each in output)) {
-      item[key] = output[key];
-      delete output[key];
-    }
-    return item;
+    return schema.items.properties.name ? { name: `${noun} ${number}` } : {};
   }
 
   #item(schema, path, items, place) {
@@ -221,7 +173,7 @@ export class Form {
     };
     const content = () => [
       this.#problemAt(at),
-      this.#table(schema, at),
+      this.#entries(schema, at),
       h(
         "div",
         { class: "row end" },
@@ -231,13 +183,9 @@ export class Form {
       ),
     ];
     const facts = [
-      item.pixels && `${item.pixels} pixels`,
-      item.strings && count(item.strings.length, "string"),
       item.gpio !== undefined && `GPIO ${item.gpio}`,
       item.effect ?? item.action,
-      item.chip,
-      item.device,
-      item.gpio !== undefined && `GPIO ${item.gpio}`,
+      item.max_current_a && `${item.max_current_a} A`,
       item.start && `${item.start} to ${item.end}`,
       item.seconds && `${item.seconds} s`,
     ].filter(Boolean);
