@@ -14,7 +14,7 @@ class Label(NamedTuple):
     usual: str | None = None  # its default, where that is no value
 
 
-_FOLLOWS = "follows on"
+_FOLLOWS = "after the row above"
 _FADES = ("on_loss", ("fade",))
 
 GROUPS = {
@@ -22,35 +22,41 @@ GROUPS = {
         "name": Label("Name", "", is_own=True),
         "chip": Label("Chip", ""),
         "pixels": Label("Pixels", ""),
-        "slots": Label("Slots", "The rest are sent as 0."),
+        "slots": Label("Slots", "How many DMX channels it sends on. The rest are sent as 0."),
         "colour_order": Label("Colour order", ""),
         "brightness": Label("Brightness (%)", ""),
     },
     "Address": {
         "sacn_universe": Label(
             "First sACN universe",
-            "Give one of these three, or none to follow the one before.",
+            "Fixes where it starts. Fill in only one of: sACN universe, Art-Net universe, first channel.",
             is_own=True,
             usual=_FOLLOWS,
         ),
         "artnet_universe": Label("First Art-Net universe", "Art-Net counts from 0.", is_own=True, usual=_FOLLOWS),
         "start_channel": Label(
-            "First channel", "Counted through all universes, as DDP does.", is_own=True, usual=_FOLLOWS
+            "First channel", "Counted from 1 through all universes, as in xLights and DDP.", is_own=True, usual=_FOLLOWS
         ),
-        "address": Label("Address", "Its first channel in that universe.", is_own=True),
-        "channels_per_universe": Label("Channels per universe", "510 for RGB, and 512 for RGBW."),
-        "input": Label("Channels of a pixel", "What the sender sends. With 16, a colour takes two channels."),
+        "address": Label("DMX address", "Its first channel in its first universe.", is_own=True),
+        "channels_per_universe": Label("Channels per universe", "Must match the sender. Usually 510 for RGB, and 512 for RGBW."),
+        "input": Label("Channels of a pixel", "What the sender sends. rgb takes 3 channels, and rgb16 takes 6."),
         "show_channel": Label(
-            "Channel in sequences", "Where it starts in an FSEQ file.", is_own=True, usual="from its channel"
+            "Channel in sequences", "Where it starts in an FSEQ file.", is_own=True, usual="follows its address"
         ),
         "rdm_label": Label("RDM label", "What consoles call it.", is_own=True),
     },
     "Pixel order": {
-        "reverse": Label("Reverse", "The first channels go to the far end."),
-        "zigzag": Label("Zigzag", "Pixels in a row, where every second row runs back."),
-        "grouping": Label("Group size", "So many pixels act as one."),
+        "reverse": Label("Reverse", "Pixel 1 is at the far end."),
+        "zigzag": Label("Zigzag", "For a matrix wired back and forth: the pixels in each row."),
+        "grouping": Label("Group size", "With 3, every three pixels act as one."),
         "leading_nulls": Label("Null pixels before", "They stay dark, and take no channels."),
         "trailing_nulls": Label("Null pixels after", ""),
+    },
+    "Shape in the preview": {
+        "prop": Label("Prop", "The shape that these pixels belong to.", is_own=True),
+        "prop_start": Label(
+            "First pixel in the prop", "For a prop on several outputs.", is_own=True, usual="the next one"
+        ),
     },
     "Colour and dimming": {
         "gamma": Label("Gamma", "Higher is darker at low levels."),
@@ -61,35 +67,35 @@ GROUPS = {
     },
     "Power": {
         "max_current_a": Label("Current limit (A)", "The node dims the output to stay below it."),
-        "supply": Label("Power supply", "One that it shares. Add it under Power supplies.", usual="none"),
+        "supply": Label("Power supply", "Outputs on one supply share its limit. Add it under Power supplies first.", usual="none"),
         "supply_v": Label("Voltage (V)", ""),
-        "lit_ma": Label("Current of a lit colour (mA)", "For the estimate."),
-        "idle_ma": Label("Current of a dark pixel (mA)", "For the estimate."),
+        "lit_ma": Label("Current of a lit colour (mA)", "Only used to estimate the current."),
+        "idle_ma": Label("Current of a dark pixel (mA)", "Only used to estimate the current."),
         "current_ma": Label("LED current (mA)", "The node sends it to the chips."),
-        "dim_by_current": Label("Dim by current", "Lowers that current first, which keeps all 256 levels."),
+        "dim_by_current": Label("Dim by current", "Dims by lowering the LED current, which keeps fades smooth."),
         "current_channels": Label("Channels that set the LED current", is_own=True),
     },
     "When the signal stops": {
-        "on_loss": Label("With no signal", ""),
+        "on_loss": Label("With no signal", "Hold the last picture, black out, or fade out."),
         "loss_delay_s": Label("Wait first (s)", "", ("on_loss", ("blackout", "fade"))),
         "fade_s": Label("Fade time (s)", "", _FADES),
-        "fade_slots": Label("Slots that fade", "The dimmers. Leave out pan and tilt.", _FADES),
+        "fade_slots": Label("Slots that fade", "The dimmer channels. Leave out pan and tilt.", _FADES),
         "on_blackout": Label("In a blackout", "Send zeros, or hold the levels."),
     },
     "Data line": {
-        "timing": Label("Timing", "Fastest gives more frames a second, and less margin."),
-        "inverted": Label("Inverted", "An inverter sits before the first pixel."),
+        "timing": Label("Timing", "Fastest gives more frames a second. If pixels flicker, use safest."),
+        "inverted": Label("Inverted", "Yes if your level shifter inverts the signal."),
         "mode": Label("Input mode", "Which of its data pins the chip listens to."),
         "clock_hz": Label("Clock (Hz)", "Lower it for long cables."),
         "baud": Label("Baud rate", "It must match the board's firmware."),
-        "source_clock_hz": Label("SPI source clock (Hz)", "Only if a finding asks for it.", usual="detected"),
+        "source_clock_hz": Label("SPI source clock (Hz)", "Set it only if a warning from the node asks for it.", usual="detected"),
         "options": Label("Plug-in's options"),
         "backup": Label("Backup line", is_own=True),
     },
     "Port, typed by hand": {
-        "driver": Label("Driver", ""),
+        "driver": Label("Driver", "The kind of port."),
         "device": Label("Device", "Such as /dev/spidev0.0. It need not be plugged in."),
-        "protocol": Label("Protocol", "What the board speaks."),
+        "protocol": Label("Protocol", "It must match the board's firmware."),
         "lane": Label("Lane", "Which of the board's outputs.", is_own=True),
         "gpio": Label("GPIO", "The GPIO's number, not the header pin's.", is_own=True),
     },
@@ -97,10 +103,10 @@ GROUPS = {
 
 # Of the file's other tables. Those that are not named here have pages of their own.
 SECTIONS = {
-    "inputs": Label("Inputs", "sACN, Art-Net, DDP, and their first universes"),
+    "inputs": Label("Inputs", "sACN, Art-Net and DDP"),
     "supplies": Label("Power supplies"),
     "node": Label("Node", "Name and network interface"),
-    "dimmer": Label("Master dimmer", "Its level, and a channel that sets it"),
+    "dimmer": Label("Master dimmer", "Level and channel"),
     "xlights": Label("xLights", "Discover and Upload Output"),
     "web": Label("Web UI", "TCP port and host names"),
     "chips": Label("Chips of your own"),

@@ -120,3 +120,12 @@ def saved(booth):
 def save(page):
     press(page, "Save")
     expect(page.get_by_role("dialog")).to_have_count(0)
+
+
+def edit_row(page, name, *groups):
+    """Opens the dialog of a row of the port table, and unfolds `groups` in it."""
+    page.get_by_role("button", name=f"Edit {name}").click()
+    dialog = page.get_by_role("dialog")
+    for group in groups:
+        dialog.locator("summary").get_by_text(group, exact=True).click()
+    return dialog

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.browser import PHONE, press, saved
+from tests.support.browser import PHONE, edit_row, press, saved
 
 SETTINGS = """# Rigged on Tuesday.
 [[outputs]]
@@ -49,30 +49,34 @@ def save(page, warning=None):
 def test_only_what_is_touched_changes_and_an_error_is_beside_its_field(booth):
     booth.run(SETTINGS)
     page = booth.open("settings", PHONE)
-    unfold(page, "outputs.0", "outputs.0:more")
-    expect(field(page, "outputs.0.driver")).to_have_value("virtual")
-    expect(field(page, "outputs.0.reverse")).to_have_value("true")
-    field(page, "outputs.0.white_balance").fill("100, 90, 800")
-    unfold(page, "outputs.0")
+    dialog = edit_row(page, "porch", "Pixel order", "Colour and dimming", "Port, typed by hand")
+    expect(dialog.get_by_label("Driver")).to_have_value("virtual")
+    expect(dialog.get_by_label("Reverse")).to_have_value("true")
+    balance, problem = dialog.get_by_label("White balance"), "800 is out of range. Write a number from 0 to 100."
+    balance.fill("100, 90, 800")
+    expect(balance).to_have_accessible_description(problem)
+    press(page, "Done")
     press(page, "Save")
-    expect(field(page, "outputs.0.white_balance")).to_be_focused()
-    expect(field(page, "outputs.0.white_balance")).to_have_accessible_description(
-        "800 is out of range. Write a number from 0 to 100."
-    )
+    expect(page.locator(".trouble .problem").first).to_be_focused()
+    expect(page.locator(".savebar")).to_contain_text(f"Not saved. porch › White balance (%): {problem}")
     assert booth.file.read_text() == SETTINGS
     booth.excuse("422")
 
-    field(page, "outputs.0.white_balance").fill("100, 90, 80")
+    edit_row(page, "porch")  # the group with the problem is open
+    balance.fill("100, 90, 80")
+    press(page, "Done")
     save(page)
     added = "white_balance = [100, 90, 80]\n"
     assert added in booth.file.read_text()
     assert booth.file.read_text().replace(added, "") == SETTINGS
-    field(page, "outputs.0.white_balance").fill("")
+    edit_row(page, "porch", "Colour and dimming")
+    balance.fill("")
+    press(page, "Done")
     save(page)
     assert booth.file.read_text() == SETTINGS
 
 
-def test_every_key_of_the_schema_has_a_field(booth):
+def test_every_key_outside_the_outputs_has_a_field(booth):
     def keys(schema, path):
         if inner := schema.get("items", {}).get("properties") and schema["items"]:
             return keys(inner, f"{path}.0")
@@ -82,7 +86,7 @@ def test_every_key_of_the_schema_has_a_field(booth):
 
     booth.run(SETTINGS)
     page = booth.open("settings")
-    expect(field(page, "outputs")).to_be_visible()
+    expect(field(page, "inputs")).to_be_visible()
     shown = page.evaluate("""async () => {
         const next = () => document.querySelector("form details:not([open]) > summary")
             ?? [...document.querySelectorAll('[id$=":add"]')].find((add) => !add.parentNode.querySelector(".item"));
@@ -90,7 +94,9 @@ def test_every_key_of_the_schema_has_a_field(booth):
         await new Promise(requestAnimationFrame);
         return [...document.querySelectorAll(".field > :is(input, select)")].map((each) => each.id);
     }""")
-    assert keys(booth.api("GET", "config/schema"), "set") - set(shown) == set()
+    schema = booth.api("GET", "config/schema")
+    del schema["properties"]["outputs"]
+    assert keys(schema, "set") - set(shown) == set()
 
 
 def test_bare_names_and_rows_without_a_name_are_edited_and_merged_with_nothing_lost(booth):
@@ -107,6 +113,7 @@ start = "17:00"
 end = "18:00"
 """)
     page = booth.open("settings")
+    page.get_by_text("All other settings").click()
     unfold(page, "playlists", "playlists.0.items.0", "playlists.0.items.3", "schedule")
     expect(field(page, "playlists.0.lead_in.0.play")).to_have_value("c")
     field(page, "playlists.0.items.3.seconds").fill("9")
@@ -124,38 +131,11 @@ end = "18:00"
     assert saved(booth)["schedule"] == [row | {"play": "theirs"}, row, row | {"play": "mine"}]
 
 
-def test_outputs_strings_and_supplies_are_added_moved_and_removed(booth):
-    booth.run(SETTINGS)
-    page = booth.open("settings")
-    unfold(page, "outputs.0", "outputs.0.strings")
-    press(page, "Add string")
-    press(page, "Add string")
-    field(page, "outputs.0.strings.1.pixels").fill("7")
-    press(page, "Move up: string 2")
-    press(page, "Add output")
-    expect(field(page, "outputs.2.name")).to_be_focused()
-    field(page, "outputs.2.driver").select_option("virtual")
-    field(page, "outputs.2.chip").fill("ws2811")
-    field(page, "outputs.2.pixels").fill("5")
-    press(page, "Move up: output 3")
-    unfold(page, "outputs.2", "supplies")
-    press(page, "Remove: output 3")
-    press(page, "Add supply")
-    field(page, "supplies.0.max_current_a").fill("2.5")
-    save(page, "1 output gets another address")
-    plan = booth.api("GET", "plan")
-    assert [
-        (output["name"], [(string["pixels"], string["reverse"]) for string in output["strings"]])
-        for output in plan["outputs"]
-    ] == [("porch", [(7, False), (50, True)]), ("output 3", [(5, False)])]
-    assert saved(booth)["supplies"] == [{"name": "supply 1", "max_current_a": 2.5}]
-
-
 def test_what_was_typed_survives_another_editor_and_an_edited_file(booth):
     booth.run(SETTINGS)
     page = booth.open("settings")
-    unfold(page, "outputs.0")
-    field(page, "outputs.0.name").fill("door")
+    edit_row(page, "porch").get_by_label("Name").fill("door")
+    press(page, "Done")
     theirs = booth.api("GET", "config")
     theirs["outputs"][0]["brightness"] = 40
     theirs["outputs"].reverse()
@@ -248,7 +228,7 @@ def test_a_node_with_no_file_says_where_it_keeps_one_restores_it_and_points_to_i
     chosen.write_bytes(SETTINGS.replace("\n", "\r\n").encode("utf-8-sig"))
     page.locator("[type=file]").set_input_files(chosen)
     press(page, "Replace")
-    expect(field(page, "outputs.1:summary")).to_contain_text("sign")
+    expect(page.get_by_role("button", name="Edit sign")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download").click()
     assert download.value.path().read_text() == SETTINGS
@@ -258,5 +238,5 @@ def test_a_node_with_no_file_says_where_it_keeps_one_restores_it_and_points_to_i
     save(page, "from port 8080 to port 8090")
     page.get_by_role("link", name="Go there").click()
     expect(page).to_have_url("http://127.0.0.1:8090/#settings")
-    expect(field(page, "outputs.1:summary")).to_contain_text("sign")
+    expect(page.get_by_role("button", name="Edit sign")).to_be_visible()
     booth.excuse("net::ERR_CONNECTION_REFUSED")

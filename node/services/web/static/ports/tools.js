@@ -3,9 +3,8 @@
 import { button, h, setText } from "../core/dom.js";
 import { attempt } from "../core/toast.js";
 import { count } from "../core/words.js";
-import { connectionOf, takesChip } from "./catalogue.js";
 import { loadMachine } from "./port_picker.js";
-import { addString, duplicate, move, remove } from "./rows.js";
+import { duplicate, move, remove } from "./rows.js";
 
 /** `chosen()` gives their tables. `changed` is told when the rows are no longer the same. */
 export function tools(editing, chosen, edit, changed) {
@@ -24,7 +23,6 @@ export function tools(editing, chosen, edit, changed) {
     chosen().forEach((table) => remove(editing, table));
     changed({ select: [] });
   };
-  const split = tool("Add string", () => changed({ select: [], focus: addString(editing, chosen()[0]) }));
   const element = h(
     "div",
     { class: "notice toolbar idle", role: "group", "aria-label": "Ticked rows", hidden: true },
@@ -34,7 +32,6 @@ export function tools(editing, chosen, edit, changed) {
       { class: "row" },
       tool("Edit", () => edit(chosen())),
       tool("Duplicate", copy),
-      split,
       tool("↑", shift(-1), "Move up"),
       tool("↓", shift(1), "Move down"),
       tool("Delete", erase),
@@ -45,7 +42,6 @@ export function tools(editing, chosen, edit, changed) {
     update() {
       const [tables, isOutput] = [chosen(), editing.outputs.includes(chosen()[0])];
       element.hidden = !tables.length;
-      split.hidden = !(isOutput && tables.length === 1 && takesChip(connectionOf(editing.catalogue, tables[0])));
       setText(what, count(tables.length, isOutput ? "output" : "string"));
     },
   };

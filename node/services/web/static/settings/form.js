@@ -52,7 +52,7 @@ export class Form {
       Object.entries(this.sections).map(([key, label]) => this.#group(this.schema.properties[key], [key], false, label)),
       this.#fold(
         "set:other",
-        [h("strong", {}, "All other settings"), h("span", { class: "hint" }, "Most are easier to set on their own pages")],
+        [h("strong", {}, "All other settings"), h("span", { class: "hint" }, "Shows, scenes, MQTT")],
         () => this.#entries(this.schema, [], rest).reverse(),
         "group",
       ),
