@@ -38,7 +38,9 @@ GROUPS = {
             "First channel", "Counted from 1 through all universes, as in xLights and DDP.", is_own=True, usual=_FOLLOWS
         ),
         "address": Label("DMX address", "Its first channel in its first universe.", is_own=True),
-        "channels_per_universe": Label("Channels per universe", "Must match the sender. Usually 510 for RGB, and 512 for RGBW."),
+        "channels_per_universe": Label(
+            "Channels per universe", "Must match the sender. Usually 510 for RGB, and 512 for RGBW."
+        ),
         "input": Label("Channels of a pixel", "What the sender sends. rgb takes 3 channels, and rgb16 takes 6."),
         "show_channel": Label(
             "Channel in sequences", "Where it starts in an FSEQ file.", is_own=True, usual="follows its address"
@@ -67,7 +69,9 @@ GROUPS = {
     },
     "Power": {
         "max_current_a": Label("Current limit (A)", "The node dims the output to stay below it."),
-        "supply": Label("Power supply", "Outputs on one supply share its limit. Add it under Power supplies first.", usual="none"),
+        "supply": Label(
+            "Power supply", "Outputs on one supply share its limit. Add it under Power supplies first.", usual="none"
+        ),
         "supply_v": Label("Voltage (V)", ""),
         "lit_ma": Label("Current of a lit colour (mA)", "Only used to estimate the current."),
         "idle_ma": Label("Current of a dark pixel (mA)", "Only used to estimate the current."),
@@ -88,7 +92,9 @@ GROUPS = {
         "mode": Label("Input mode", "Which of its data pins the chip listens to."),
         "clock_hz": Label("Clock (Hz)", "Lower it for long cables."),
         "baud": Label("Baud rate", "It must match the board's firmware."),
-        "source_clock_hz": Label("SPI source clock (Hz)", "Set it only if a warning from the node asks for it.", usual="detected"),
+        "source_clock_hz": Label(
+            "SPI source clock (Hz)", "Set it only if a warning from the node asks for it.", usual="detected"
+        ),
         "options": Label("Plug-in's options"),
         "backup": Label("Backup line", is_own=True),
     },

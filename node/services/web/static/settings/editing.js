@@ -6,7 +6,6 @@ import { button, fill, h, setText } from "../core/dom.js";
 import { Refusal, request } from "../core/http.js";
 import { node } from "../core/node.js";
 import { listOf, saveSettings, settings } from "../core/settings.js";
-import { toast } from "../core/toast.js";
 import { count } from "../core/words.js";
 import { loadCatalogue } from "../ports/catalogue.js";
 import { copyOf, draftOf, merge, overwrite, same } from "./draft.js";
@@ -95,11 +94,10 @@ export class Editing extends EventTarget {
         if (!same(newest, this.#base)) throw new Refusal(OVERTAKEN);
         overwrite(newest, withRenames(this.#base, before));
       };
-      await saveSettings(edit, { overwrites });
+      await saveSettings(edit, { overwrites, done: "Saved, and running." });
       const saved = (this.#seen = settings());
       const hasNewChips = !same(saved.chips, this.#base.chips);
       this.#adopt(saved, merge(before, this.draft, saved));
-      toast("Saved, and running.");
       if (hasNewChips) this.#seen = null;
     });
   }
