@@ -58,7 +58,7 @@ def test_only_what_is_touched_changes_and_an_error_is_beside_its_field(booth):
     press(page, "Done")
     press(page, "Save")
     expect(page.locator(".trouble .problem").first).to_be_focused()
-    expect(page.locator(".savebar")).to_contain_text(f"Not saved. porch › White balance (%): {problem}")
+    expect(page.locator(".savebar")).to_contain_text(f"Not saved. porch \u203a White balance (%): {problem}")
     assert booth.file.read_text() == SETTINGS
     booth.excuse("422")
 
