@@ -6,9 +6,8 @@ from pathlib import Path
 from node.base.errors import UserError
 from node.base.files import write_whole
 from node.base.wording import printable
-from node.tools import xlights
+from node.tools.xlights.definition import DEFINITION
 
-DEFINITION = Path(xlights.__file__).with_name("pixelnode.xcontroller")
 _WHERE = """\
 xLights reads it from the controllers folder of its own installation, beside the other .xcontroller files:
   Windows  C:\\Program Files\\xLights\\controllers

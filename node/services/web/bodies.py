@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from typing import TypeVar
 
 from aiohttp import BodyPartReader, HttpVersion11, web
@@ -57,6 +57,26 @@ async def form_file(request: web.Request) -> tuple[bytes, AsyncIterator[bytes]]:
         ):
             return name[1].encode(errors="surrogateescape"), _pieces_of(part)
     raise Refused("bad_request", "The body is no form with a file.", "Send multipart/form-data, with the file first.")
+
+
+async def form_parts(request: web.Request, most_bytes: Mapping[str, int]) -> dict[str, bytes]:
+    """Of a form whose parts have those names, each once at most, and those sizes at most."""
+    if request.content_type != "multipart/form-data":
+        raise Refused("bad_request", "The body is no form.", "Send multipart/form-data.")
+    if (request.content_length or 0) > sum(most_bytes.values()) + PIECE_BYTES:
+        raise Refused("too_large", f"A file may have {max(most_bytes.values()) >> 20} MiB at most.", "Send less.")
+    await _ask_for_body(request)
+    form, parts = await _next(request.multipart), dict[str, bytes]()
+    while part := await _next(form.next):
+        if not isinstance(part, BodyPartReader) or (name := part.name or "") not in most_bytes or name in parts:
+            raise Refused("bad_request", "A part is unknown, or there twice.", f"Send {', '.join(most_bytes)}.")
+        content = bytearray()
+        async for piece in _pieces_of(part):
+            content += piece
+            if len(content) > most_bytes[name]:
+                raise Refused("too_large", f"{name} is over {most_bytes[name] / 2**20:g} MiB.", "Send less.")
+        parts[name] = bytes(content)
+    return parts
 
 
 async def _pieces_of(part: BodyPartReader) -> AsyncIterator[bytes]:

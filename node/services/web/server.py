@@ -36,7 +36,7 @@ from node.settings.file import MAX_BYTES
 from node.settings.problems import BadSettings
 
 for _module in (
-    *("watch", "act", "config", "metrics", "capture", "xlights", "qlcplus", "fleet", "devices"),
+    *("watch", "act", "config", "metrics", "capture", "xlights", "xlights_import", "qlcplus", "fleet", "devices"),
     *("claim", "trial", "layout"),
     *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "mqtt", "staff", "openapi"),
 ):

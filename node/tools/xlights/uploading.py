@@ -9,6 +9,7 @@ from node.settings.plan import OutputPlan, Plan
 from node.settings.problems import quoted
 from node.tools.xlights.feed import Unfit
 from node.tools.xlights.patching import Patching
+from node.tools.xlights.scenes import keep_scenes
 from node.tools.xlights.strings import Fitted, Port
 from node.tools.xlights.upload import Upload, refusal
 
@@ -48,7 +49,7 @@ def apply_upload(upload: Upload, plan: Plan, document: Document) -> list[str]:
         place = moved.get(output.name)
         fate = f"has moved to {place.beginning}, out of the models' way" if place else "keeps its own channels"
         notes.append(f"{output.name}: xLights has no model on its port, so it {fate}.")
-    return notes + patching.notes
+    return keep_scenes(document, plan) + notes + patching.notes
 
 
 def _add_serial_ports(upload: Upload, plan: Plan, document: Document, patching: Patching) -> None:

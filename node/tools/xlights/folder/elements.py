@@ -16,6 +16,7 @@ from node.settings.problems import quoted
 MAX_BYTES = 64 << 20
 MAX_ELEMENTS = 200_000
 MAX_ATTRIBUTES = 2_000_000
+MAX_DEPTH = 32
 MAX_CHANNEL = 2**31 - 1  # xLights counts in 32 bits
 
 _SAVE_AGAIN = "Save the show again in xLights, or take the file from its Backup folder."
@@ -78,6 +79,8 @@ class _Builder:
         self._attributes += len(attributes)
         if self._elements > MAX_ELEMENTS or self._attributes > MAX_ATTRIBUTES:
             raise Unclear(f"It has over {MAX_ELEMENTS} elements or {MAX_ATTRIBUTES} attributes. Split the show.")
+        if len(self._open) > MAX_DEPTH:
+            raise Unclear(f"It is nested more than {MAX_DEPTH} deep, which xLights never does. {_SAVE_AGAIN}")
         # Of two spellings the newer wins, as in xLights: it has the capital, so it sorts last here.
         element = Element(tag.lower(), {name.lower(): attributes[name] for name in sorted(attributes, reverse=True)})
         self._open[-1].children.append(element)

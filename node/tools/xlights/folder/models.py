@@ -9,7 +9,7 @@ from itertools import pairwise
 from node.settings.problems import quoted
 from node.tools.xlights.folder.elements import Element, Unclear
 from node.tools.xlights.folder.networks import Controller
-from node.tools.xlights.folder.shapes import Shape, shape_of
+from node.tools.xlights.folder.shapes import Shape, ports_taken, shape_of
 
 MAX_MODELS = 10_000
 MAX_STRINGS = 100_000
@@ -28,6 +28,10 @@ class Model:
     @property
     def name(self) -> str:
         return self.element.text("name")
+
+    @property
+    def ports_taken(self) -> int:
+        return ports_taken(self.element)
 
     @property
     def is_on_no_controller(self) -> bool:

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from node.settings.model import MAX_OUTPUTS
@@ -11,7 +11,7 @@ from node.settings.problems import quoted
 from node.tools.xlights.folder.elements import Unclear
 from node.tools.xlights.folder.models import MAX_STRINGS, Model
 from node.tools.xlights.folder.networks import Controller
-from node.tools.xlights.folder.shapes import ports_taken
+from node.tools.xlights.review_model import GivenPort
 
 # These number their ports apart from the pixel ports, so they are on no chain.
 _DMX = re.compile("dmx(512|-open|-pro)?|opendmx")
@@ -43,15 +43,18 @@ class Wiring:
     chains: dict[int, list[Link]] = field(default_factory=lambda: defaultdict(list))
     serial_ports: dict[int, list[Model]] = field(default_factory=dict)  # those for DMX
     left_out: list[LeftOut] = field(default_factory=list)
+    portless: list[Model] = field(default_factory=list)  # of those, the pixels that lack nothing but a port
 
 
-def wire(controllers: Sequence[Controller], models: Sequence[Model]) -> dict[Controller | None, Wiring]:
-    """Under None is what belongs to no known controller."""
+def wire(
+    controllers: Sequence[Controller], models: Sequence[Model], given: Mapping[Model, GivenPort] = {}
+) -> dict[Controller | None, Wiring]:
+    """Under None is what belongs to no known controller. `given` has ports that the show lacks."""
     wirings: dict[Controller | None, Wiring] = {each: Wiring() for each in (*controllers, None)}
     owners, links = _Owners(controllers), 0
     for model in models:
         try:
-            found, serial_port = list(_links(model)), _serial_port(model)
+            found, serial_port = list(_links(model, given.get(model))), _serial_port(model)
         except Unclear as unclear:  # of its connection, so not even its port is known
             wirings[owners.of(model, model.first_channel)].left_out.append(LeftOut(model.name, str(unclear)))
             continue
@@ -60,7 +63,10 @@ def wire(controllers: Sequence[Controller], models: Sequence[Model]) -> dict[Con
         if serial_port and (owner := owners.of(model, model.first_channel)):
             wirings[owner].serial_ports.setdefault(serial_port, []).append(model)
         elif not found:
-            wirings[owners.of(model, model.first_channel)].left_out.append(_unwired(model))
+            wiring, unwired = wirings[owners.of(model, model.first_channel)], _unwired(model)
+            wiring.left_out.append(unwired)
+            if unwired.is_fault and model.strings and model.shape and model.shape.node_channels in (3, 4, 5):
+                wiring.portless.append(model)
         for link in found:
             if owner := owners.of(model, link.first_channel):
                 wirings[owner].chains[link.port].append(link)
@@ -98,13 +104,14 @@ def _serial_port(model: Model) -> int:
     return model.connection.whole("Port", default=0, highest=MAX_OUTPUTS)
 
 
-def _links(model: Model) -> Iterator[Link]:
+def _links(model: Model, given: GivenPort | None) -> Iterator[Link]:
     connection = model.connection
     if model.is_on_no_controller or _NOT_PIXELS.fullmatch(connection.text("Protocol").lower()):
         return
-    if not (port := connection.whole("Port", default=0)):
+    if not (port := given.port if given else connection.whole("Port", default=0)):
         return
-    count, remote, fault = ports_taken(model.element), connection.whole("SmartRemote", default=0), model.fault
+    count = model.ports_taken if not given or given.spreads else 1
+    remote, fault = connection.whole("SmartRemote", default=0), model.fault
     if port + count - 1 > MAX_OUTPUTS:
         raise Unclear(f"It reaches port {port + count - 1}, and a node has {MAX_OUTPUTS}. Move it to lower ports.")
     is_cascade = remote and count > 1 and connection.whole("SRMaxCascade", default=1) > 1

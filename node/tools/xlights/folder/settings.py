@@ -2,15 +2,17 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from node.base.wording import numbered
+from node.settings import file
 from node.settings.document import Document, document_of, with_document
 from node.settings.output_model import Shape
 from node.settings.plan import OutputPlan, Plan, compile_text
+from node.settings.plan.lines import known_chips
 from node.settings.plan.sheet import overlaps
-from node.settings.problems import BadSettings, Problem, quoted
+from node.settings.problems import BadSettings, Problem, Problems, quoted
 from node.tools.xlights.feed import Feed, SentUniverse, Unfit
 from node.tools.xlights.folder.elements import Unclear
 from node.tools.xlights.folder.networks import Controller
@@ -19,6 +21,7 @@ from node.tools.xlights.folder.props import Props
 from node.tools.xlights.folder.serial_ports import new_output, slots_of
 from node.tools.xlights.folder.strings import stand_in_chip, string_of
 from node.tools.xlights.patching import Patching
+from node.tools.xlights.scenes import keep_scenes
 from node.tools.xlights.strings import Port, fit_name
 
 _KEPT = ("white_balance", "derive_white", "colour_order", "gamma")  # by a string of the same name, unless the show says
@@ -32,6 +35,14 @@ class Base:
     plan: Plan
 
 
+@dataclass(frozen=True)
+class Plugs:
+    """Where the user has said that ports are plugged in: by number, an output's keys."""
+
+    ports: Mapping[int, Document]
+    serial_ports: Mapping[int, Document]
+
+
 @dataclass
 class Imported:
     left_out: list[LeftOut]
@@ -43,8 +54,10 @@ class Imported:
     changes: list[str] = field(default_factory=list)  # what it does to the settings that it replaces
 
 
-def settings_for(controller: Controller, wiring: Wiring, base: Base | None = None) -> Imported:
-    """Raises BadSettings unless the text passes `pixelnode check`."""
+def settings_for(
+    controller: Controller, wiring: Wiring, base: Base | None = None, plugs: Plugs | None = None
+) -> Imported:
+    """Raises BadSettings unless the text passes `pixelnode check`. With `plugs`, hardware is not among the to-dos."""
     if not controller.protocol:
         return Imported([])
     imported = Imported(list(wiring.left_out))
@@ -52,23 +65,33 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
     document = document_of(base.text) if base else {"node": {}, "inputs": {}, "outputs": []}
     patching = Patching(feed, document, base.plan if base else None)
     props = Props()
-    own, new_ports, dropped = [each for each in (base.plan.outputs if base else ()) if not each.is_raw], [], list[str]()
+    own = [each for each in (base.plan.outputs if base and not _is_unset(document) else ()) if not each.is_raw]
+    new_ports, dropped = list[int](), list[str]()
     for number, links in wiring.chains.items():
         index = _output_for("port", number, own)
         port = Port.of(number, own[index], document) if index is not None else _new(links[0])
+        if base and plugs and number in plugs.ports:
+            port = _plugged(number, port, plugs.ports[number], base.plan)
         imported.left_out += _add_strings(links, controller, port, patching)
         if port and port.strings:
             if index is None:
-                document["outputs"].append(port.table)
+                _add_output(document, port.table)
                 new_ports.append(number)
+            else:
+                document["outputs"][own[index].path[1]] = port.table
             for link, fitted in zip(links, port.strings, strict=False):  # what is left out is at the end
                 props.add(link, fitted.table)
             imported.outputs[number] = port.table
             dropped += _dropped(port)
-    dropped += _add_serial_ports(wiring, controller, base, document, patching, imported)
+    for number, table in _add_serial_ports(wiring, controller, base, document, patching, imported).items():
+        if plugs:
+            table |= plugs.serial_ports.get(number, {})
+        else:
+            dropped.append(f"Set device and protocol for {quoted(table['name'])}. `pixelnode doctor` lists the ports.")
     if not (imported.outputs or imported.dmx_outputs):
         return imported
-    document.setdefault("node", {}).setdefault("name", fit_name(controller.name))
+    if not plugs:  # a node that is running keeps the name by which it is reached
+        document.setdefault("node", {}).setdefault("name", fit_name(controller.name))
     try:
         moved = patching.write()
     except Unfit as unfit:
@@ -77,8 +100,9 @@ def settings_for(controller: Controller, wiring: Wiring, base: Base | None = Non
         document.setdefault("inputs", {}).setdefault("sacn", {})["sync_universe"] = controller.sync_universe
     props.write(document)
     imported.input = str(feed)
-    imported.to_do = [*_to_fill_in(imported, new_ports), *_to_mind(controller, imported, document), *dropped]
-    imported.to_do += patching.notes
+    imported.to_do = [] if plugs else list(_to_fill_in(imported, new_ports))
+    imported.to_do += [*_to_mind(controller, imported, document), *dropped, *patching.notes]
+    imported.to_do += keep_scenes(document, base.plan) if base else []
     for output in patching.unused:
         fate = f"has moved to {moved[output.name].beginning}" if output.name in moved else "keeps its own channels"
         imported.to_do.append(f"Output {quoted(output.name)} got no model, and {fate}. Remove it if it is spare.")
@@ -106,6 +130,24 @@ def _new(link: Link) -> Port | None:
     return Port(link.port, {"name": f"port {link.port}", "driver": "virtual", "chip": chip.name}, chip, chip.order)
 
 
+def _plugged(number: int, port: Port | None, keys: Document, plan: Plan) -> Port:
+    """With a table of its own, so that an output stays as it is if it gets no string."""
+    table = (port.table if port else {"name": f"port {number}"}) | keys
+    if not (chip := known_chips(plan.settings, Problems()).get(str(table.get("chip")).strip().lower())):
+        raise BadSettings("its settings", [Problem((), f"The chip of port {number} is not known.", "Choose one.")])
+    order = str(table.get("colour_order", chip.order)).strip().upper()
+    return Port(number, table, chip, order, *([port.colour] if port else []))
+
+
+def _is_unset(document: Document) -> bool:
+    """Whether it has only the output that a new node begins with."""
+    return bool(document["outputs"] == document_of(file.DEFAULT)["outputs"])
+
+
+def _add_output(document: Document, table: Document) -> None:
+    document["outputs"] = [table] if _is_unset(document) else [*document["outputs"], table]
+
+
 def _add_strings(links: Sequence[Link], controller: Controller, port: Port | None, patching: Patching) -> list[LeftOut]:
     """Up to the first that cannot be placed, as the rest would light the wrong pixels. Returns that and the rest."""
     left_out: list[LeftOut] = []
@@ -128,9 +170,9 @@ def _add_strings(links: Sequence[Link], controller: Controller, port: Port | Non
 
 def _add_serial_ports(
     wiring: Wiring, controller: Controller, base: Base | None, document: Document, patching: Patching, to: Imported
-) -> list[str]:
-    """Returns what is still to do."""
-    own, to_do = [each for each in (base.plan.outputs if base else ()) if each.is_raw], []
+) -> dict[int, Document]:
+    """Returns the outputs that are new, by serial port."""
+    own, new = [each for each in (base.plan.outputs if base else ()) if each.is_raw], {}
     for number, models in sorted(wiring.serial_ports.items()):
         channels, left_out = slots_of(number, models, controller)
         to.left_out += left_out
@@ -146,9 +188,9 @@ def _add_serial_ports(
             continue
         to.dmx_outputs[number] = table
         if index is None:
-            document["outputs"].append(table)
-            to_do.append(f"Set device and protocol for {quoted(table['name'])}. `pixelnode doctor` lists the ports.")
-    return to_do
+            _add_output(document, table)
+            new[number] = table
+    return new
 
 
 def _output_for(word: str, port: int, outputs: Sequence[OutputPlan]) -> int | None:
