@@ -1,5 +1,6 @@
 """What the web UI asks of a show, and what it is told."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
@@ -59,6 +60,7 @@ class ShowPort(Answer, frozen=True):
     output: dict[str, Any]  # its name and hardware
     is_kept: bool  # it is an output that the node has, on hardware
     strings: list[ShowString]
+    colours: int  # that its chip must have
     slots: int
 
 
@@ -80,9 +82,9 @@ class Review(Answer, frozen=True):
     controllers: list[ShowController]
     controller: int | None
     input: str = ""
-    ports: list[ShowPort] = []
-    portless: list[PortlessModel] = []
-    left_out: list[Omission] = []
-    notes: list[str] = []
-    problems: list[str] = []  # why the settings would not work
+    ports: Sequence[ShowPort] = ()
+    portless: Sequence[PortlessModel] = ()
+    left_out: Sequence[Omission] = ()
+    notes: Sequence[str] = ()
+    problems: Sequence[str] = ()  # why the settings would not work
     settings: dict[str, Any] | None = None  # for PUT /api/v1/config; none if nothing can be applied

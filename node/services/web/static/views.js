@@ -35,13 +35,14 @@ import { sources } from "./watch/sources.js";
 import { supplies } from "./watch/supplies.js";
 import { verdict } from "./watch/verdict.js";
 import { xlights } from "./watch/xlights.js";
+import { firstImport, importCard } from "./xlights/card.js";
 
 export const VIEWS = [
   {
     id: "watch",
     title: "Watch",
     top: [verdict],
-    main: [findings, invitation, firstSetup, display, outputs],
+    main: [findings, invitation, firstImport, firstSetup, display, outputs],
     side: [sources, supplies, setup, xlights, events],
   },
   { id: "control", title: "Control", main: [master, patterns], side: [display, previews, lock] },
@@ -65,7 +66,7 @@ export const VIEWS = [
     title: "Settings",
     top: [outputTable],
     main: [editor],
-    side: [guideCard, colourOrder, saves, file, codeCard],
+    side: [guideCard, importCard, colourOrder, saves, file, codeCard],
   },
   { id: "guide", main: [guide] }, // with no title, it has no tab
 ];

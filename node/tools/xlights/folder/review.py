@@ -51,7 +51,7 @@ def review(files: Mapping[str, bytes], text: str, choices: Choices) -> Review:
         controllers=listed,
         controller=chosen,
         input=imported.input,
-        ports=list(_ports(imported, base.plan, choices)),
+        ports=list(_ports(imported, wiring, base.plan, choices)),
         portless=[_portless(each, given.get(each.name)) for each in portless],
         left_out=_omissions(imported, wiring, layout),
         notes=imported.to_do,
@@ -94,17 +94,19 @@ def _keys(hardware: Mapping[int, Hardware]) -> dict[int, Document]:
     return {number: each.model_dump(exclude_none=True) for number, each in hardware.items()}
 
 
-def _ports(imported: Imported, plan: Plan, choices: Choices) -> Iterator[ShowPort]:
+def _ports(imported: Imported, wiring: Wiring, plan: Plan, choices: Choices) -> Iterator[ShowPort]:
     real = {each.name for each in plan.outputs if each.driver.name != "virtual"}
     for is_serial, tables in ((False, imported.outputs), (True, imported.dmx_outputs)):
         for number, table in tables.items():
             is_chosen = number in (choices.serial_ports if is_serial else choices.ports)
+            links = [] if is_serial else wiring.chains[number][: len(table["strings"])]
             yield ShowPort(
                 number=number,
                 is_serial=is_serial,
                 output={key: table[key] for key in ("name", *Hardware.model_fields) if key in table},
                 is_kept=str(table["name"]) in real and not is_chosen,
                 strings=[ShowString.model_validate(each) for each in table.get("strings", ())],
+                colours=max((each.model.shape.node_channels for each in links if each.model.shape), default=0),
                 slots=table["slots"] if is_serial else 0,
             )
 

@@ -56,10 +56,10 @@ export function upload(method, path, { body, code, onProgress, signal }) {
     const sending = Object.assign(new XMLHttpRequest(), { responseType: "json" });
     sending.open(method, `/api/v1/${path}`);
     sending.setRequestHeader("Authorization", bearer(code));
-    sending.setRequestHeader("Content-Type", "application/octet-stream");
+    if (!(body instanceof FormData)) sending.setRequestHeader("Content-Type", "application/octet-stream");
     sending.upload.onprogress = ({ loaded }) => onProgress(loaded);
     sending.onloadend = () =>
-      sending.status === 200 ? resolve({ data: sending.response }) : reject(new Refusal(sending.response ?? NO_ANSWER));
+      sending.status === 200 ? resolve({ data: sending.response, etag: sending.getResponseHeader("ETag") }) : reject(new Refusal(sending.response ?? NO_ANSWER));
     signal.addEventListener("abort", () => sending.abort());
     if (signal.aborted) reject(new Refusal(NO_ANSWER));
     else sending.send(body);

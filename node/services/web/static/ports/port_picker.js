@@ -16,10 +16,10 @@ export const loadMachine = async () => (await request("GET", "devices", { isSlow
 
 /**
  * Gives { element, ports() }. Each port is the keys that put an output there, such as { driver, device, lane }.
- * The first free port is chosen from the start, or else `current`, an output's keys.
+ * The first free port is chosen from the start, or else `current`, an output's keys. With `several`, `wanted` of them are.
  * `outputs` are the settings of those that keep their ports. `onChange(ports, connection)` follows every choice.
  */
-export function portPicker({ outputs = [], several = false, current, onChange = () => {} } = {}) {
+export function portPicker({ outputs = [], several = false, wanted = 1, current, onChange = () => {} } = {}) {
   const id = `picker:${made++}`;
   const [element, panel] = [h("div", { class: "column port-picker" }, hint("Looking for ports…")), h("div", { class: "column" })];
   const [figure, wiring] = [h("figure"), h("p", { role: "status", class: "wiring" })];
@@ -132,7 +132,7 @@ export function portPicker({ outputs = [], several = false, current, onChange = 
     const first = outlets.find(isCurrent) ?? free[0];
     const type = several ? "checkbox" : "radio";
     boxes = outlets.map((each) =>
-      h("input", { type, name: `${id}:outlet`, checked: each === first, disabled: each.user !== undefined, onchange: tell }),
+      h("input", { type, name: `${id}:outlet`, checked: each === first || free.slice(1, wanted).includes(each), disabled: each.user !== undefined, onchange: tell }),
     );
     const batch = (label, size) =>
       button(label, () => {

@@ -5,6 +5,7 @@ import { button, card, h, hint, redraw, setText } from "../core/dom.js";
 import { node } from "../core/node.js";
 import { attempt } from "../core/toast.js";
 import { clock, names } from "../core/words.js";
+import { definition } from "../xlights/definition.js";
 
 const XLIGHTS_PORT = 80;
 
@@ -40,7 +41,7 @@ export function xlights() {
   const toggle = button("", () => act("xlights/window", { on: !isOpen }));
   const list = h("ol", { class: "uploads", "aria-label": "Uploads, newest first" });
   return {
-    element: card("Upload from xLights", wrongPort, move, state, toggle, ports, list),
+    element: card("Upload from xLights", definition(), wrongPort, move, state, toggle, ports, list),
     update({ status }) {
       const { allow_upload, window_seconds_left, uploads } = status.xlights;
       const port = status.settings.web_port;
