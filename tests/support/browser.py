@@ -71,9 +71,9 @@ class Booth:
         self.host, self._logged, self._excuses = host, [], []
         self._browser, self._folder, self._stack = browser, folder, stack
 
-    def run(self, settings, env=None):
+    def run(self, settings, **options):
         Path(self._folder, "state.json").write_text(json.dumps({"access_code": CODE}))
-        self.node = self._stack.enter_context(Node(settings, self._folder, host=self.host, env=env))
+        self.node = self._stack.enter_context(Node(settings, self._folder, host=self.host, **options))
         self.file = settings and Path(self.node.popen.args[-1])
 
     def open(self, view="", size=DESKTOP, code=CODE):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from node.base.wording import numbered
 from node.settings import file
 from node.settings.document import Document, document_of, with_document
-from node.settings.output_model import Shape
+from node.settings.output_model import Colour, Shape
 from node.settings.plan import OutputPlan, Plan, compile_text
 from node.settings.plan.lines import known_chips
 from node.settings.plan.sheet import overlaps
@@ -136,7 +136,7 @@ def _plugged(number: int, port: Port | None, keys: Document, plan: Plan) -> Port
     if not (chip := known_chips(plan.settings, Problems()).get(str(table.get("chip")).strip().lower())):
         raise BadSettings("its settings", [Problem((), f"The chip of port {number} is not known.", "Choose one.")])
     order = str(table.get("colour_order", chip.order)).strip().upper()
-    return Port(number, table, chip, order, *([port.colour] if port else []))
+    return Port(number, table, chip, order, port.colour if port else Colour())
 
 
 def _is_unset(document: Document) -> bool:

@@ -4,7 +4,6 @@ import contextlib
 import subprocess
 import tomllib
 from pathlib import Path
-from xml.sax.saxutils import quoteattr
 
 import pytest
 from hypothesis import given
@@ -21,10 +20,7 @@ from node.tools.xlights.folder.networks import controllers_of
 from node.tools.xlights.folder.ports import wire
 from node.tools.xlights.folder.settings import Base, settings_for
 from tests.support.process import ASCII_LOCALE, PIXELNODE
-
-
-def tag(kind, *children, **attributes):
-    return f"<{kind} {' '.join(f'{k}={quoteattr(str(v))}' for k, v in attributes.items())}>{''.join(children)}</{kind}>"
+from tests.support.xlights_show import tag
 
 
 def controller(name, kind, ip, sizes, first=1, keeps=0, **more):

@@ -12,7 +12,7 @@ export function importCard() {
   const zone = h("div", { class: "dropzone" }, pick, hint("Or drop them, or the show folder, on this page."));
   const [state, problem] = [h("p", { role: "status" }), h("p", { class: "problem", role: "alert" })];
   const about = hint(`Takes the ports, pixel counts, addresses and shapes from ${FILES.join(" and ")}.`);
-  const more = manualLink("/manual/reference/xlights-import.html", "How an import works");
+  const more = manualLink("/manual/reference/xlights-import.md", "How an import works");
   const element = card("Import an xLights show", about, zone, picker, state, problem, more);
   let watching;
   let isBusy = false;
