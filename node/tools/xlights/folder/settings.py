@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from node.base.wording import numbered
 from node.settings import file
@@ -108,9 +108,20 @@ def settings_for(
         imported.to_do.append(f"Output {quoted(output.name)} got no model, and {fate}. Remove it if it is spare.")
     imported.to_do += props.notes
     imported.text = with_document(base.text if base else _heading(imported), document)
-    plan = compile_text(imported.text, "its settings")
+    try:
+        plan = compile_text(imported.text, "its settings")
+    except BadSettings as bad:
+        raise BadSettings("its settings", [_with_output(each, document) for each in bad.problems]) from None
     imported.to_do += overlaps(plan)
     return imported
+
+
+def _with_output(problem: Problem, document: Document) -> Problem:
+    """Its path counts the outputs of settings that the user never sees."""
+    match problem.path:
+        case ("outputs", int(index), *_):
+            return replace(problem, cause=f"Output {quoted(document['outputs'][index]['name'])}: {problem.cause}")
+    return problem
 
 
 def _feed(controller: Controller, protocol: str) -> Feed:
