@@ -24,7 +24,8 @@ from node.settings.model import WebSettings
 from node.settings.problems import Problems
 from node.settings.reading import salvage
 from node.tools.client import Client
-from node.tools.fleet.backup import CONFIG, back_up
+from node.tools.fleet.backup import back_up
+from node.tools.fleet.copies import CONFIG
 from node.tools.fleet.directory import Directory
 from node.tools.fleet.listing import MAX_NODES, Listing
 from node.tools.fleet.roll import Answering, Listed, Member, call_roll, report, warnings_about

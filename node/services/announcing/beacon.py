@@ -58,6 +58,10 @@ class Beacon:
             await asyncio.wait_for(self._is_announced.wait(), _LISTEN_S)
         return await self._directory.look(_LISTEN_S) if self._directory else []
 
+    def forget(self, service_name: str) -> None:
+        if self._directory:
+            self._directory.forget(service_name)
+
     async def _take_over(
         self, before: asyncio.Task[None] | None, name: str, port: int, interfaces: Sequence[Interface]
     ) -> None:

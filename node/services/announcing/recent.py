@@ -10,7 +10,7 @@ from node.services.announcing.beacon import Beacon
 from node.tools.fleet.roll import Member, call_roll, warnings_about
 from outputs.findings import Finding
 
-_LISTINGS_S, _ROLL_S = 5.0, 1.0
+_LISTINGS_S, _ROLL_S, _LATEST_S = 5.0, 1.0, 30.0
 T = TypeVar("T")
 
 
@@ -21,17 +21,28 @@ class Recent(Generic[T]):
         self._make, self._most_s = make, most_s
         self._making: asyncio.Task[T] | None = None
         self._stale_s = math.inf
+        self._latest: tuple[float, T] | None = None
 
     async def __call__(self) -> T:
         if not self._making or monotonic() >= self._stale_s:
             self._making, self._stale_s = asyncio.create_task(self._renew()), math.inf
         return await asyncio.shield(self._making)
 
+    async def latest(self) -> T:
+        """For what must not wait: what was last made, unless that was long ago."""
+        return self._latest[1] if self._latest and monotonic() < self._latest[0] + _LATEST_S else await self()
+
+    def expire(self) -> None:
+        self._making = None
+
     async def _renew(self) -> T:
         try:
-            return await self._make()
+            made = await self._make()
+            self._latest = monotonic(), made
+            return made
         finally:
-            self._stale_s = monotonic() + self._most_s
+            if self._making is asyncio.current_task():
+                self._stale_s = monotonic() + self._most_s
 
 
 class Fleet:
@@ -43,6 +54,14 @@ class Fleet:
     @property
     def own_service_name(self) -> str:
         return self._beacon.service_name
+
+    def forget(self, service_name: str) -> None:
+        self._beacon.forget(service_name)
+        self.expire()
+
+    def expire(self) -> None:
+        self.listings.expire()
+        self.roll.expire()
 
     async def _roll(self) -> tuple[list[Member], list[Finding]]:
         members = await asyncio.to_thread(call_roll, await self.listings())

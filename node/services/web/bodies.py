@@ -47,6 +47,18 @@ async def pieces(request: web.Request) -> AsyncIterator[bytes]:
         yield piece
 
 
+async def whole(request: web.Request, most_bytes: int, too_large: Refused) -> bytes:
+    """For a route that streams, so that it has a limit of its own."""
+    if (request.content_length or 0) > most_bytes:
+        raise too_large
+    content = bytearray()
+    async for piece in pieces(request):
+        content += piece
+        if len(content) > most_bytes:
+            raise too_large
+    return bytes(content)
+
+
 async def form_file(request: web.Request) -> tuple[bytes, AsyncIterator[bytes]]:
     """The name and the pieces of the file that a form begins with."""
     if request.content_type == "multipart/form-data":

@@ -17,7 +17,7 @@ class Claimed(Answer, frozen=True):
     access_code: str
 
 
-def _visitor(call: Call) -> Visitor:
+def visitor_of(call: Call) -> Visitor:
     if not (own := call.request.get_extra_info("sockname")):
         raise ConnectionResetError
     return Visitor(call.sender, own[0], call.request.headers)
@@ -28,7 +28,7 @@ async def get_claim(call: Call) -> Claimable:
     """Whether the asker could claim the node now, and if not, why."""
     now = time.monotonic()
     try:
-        await call.claim.admit(_visitor(call), call.snapshot().interfaces, now)
+        await call.claim.admit(visitor_of(call), call.snapshot().interfaces, now)
     except Refused as why:
         return Claimable(seconds_left=0, why_not=Error(code=why.code, message=why.message, remedy=why.remedy))
     return Claimable(seconds_left=round(call.claim.ends_s - now), why_not=None)
@@ -37,4 +37,4 @@ async def get_claim(call: Call) -> Claimable:
 @route("POST", "/api/v1/claim", access=Access.OPEN, gives=Claimed)
 async def claim(call: Call) -> Claimed:
     """Gives a new node's access code, once, to an asker on its subnet, within 15 minutes of a start."""
-    return Claimed(access_code=await call.claim.take(_visitor(call), call.snapshot().interfaces, time.monotonic()))
+    return Claimed(access_code=await call.claim.take(visitor_of(call), call.snapshot().interfaces, time.monotonic()))

@@ -31,6 +31,11 @@ class Claim:
         self._turn = asyncio.Lock()
         self._has_failed = False  # a claim could not be stored
 
+    @property
+    def is_open(self) -> bool:
+        """Whether the node has no owner yet, also if it is too late for this start."""
+        return self._state.is_unclaimed
+
     async def admit(self, visitor: Visitor, interfaces: Sequence[Interface], now: float) -> None:
         """Refuses whoever could not claim the node now."""
         is_bridged = self._state.is_unclaimed and await asyncio.to_thread(bridge_findings, interfaces)
@@ -42,7 +47,7 @@ class Claim:
         if is_bridged:
             cause = "The node is on Docker's bridge network, where it cannot tell who is on its subnet."
             raise Refused("not_nearby", cause, FIND_CODE)
-        _require_nearby(visitor, interfaces)
+        require_nearby(visitor, interfaces)
         if now >= self.ends_s:
             cause = f"A new node can be claimed only in the first {WINDOW_S // 60} minutes after it starts."
             raise Refused("too_late", cause, "Switch it off and on again, then open this page.")
@@ -63,7 +68,7 @@ class Claim:
         return Refused("not_saved", cause, "Free some space or make that folder writable, then restart the node.")
 
 
-def _require_nearby(visitor: Visitor, interfaces: Sequence[Interface]) -> None:
+def require_nearby(visitor: Visitor, interfaces: Sequence[Interface]) -> None:
     """A proxy or a tunnel may bring anyone, and one on this machine need not say that it is one."""
     address, arrived_at = ip_address(visitor.address), ip_address(visitor.arrived_at)
     remedy = "Open the node's own address on a phone or laptop on its network, or run `pixelnode code` on the node."

@@ -50,6 +50,8 @@ async def get_summary(call: Call) -> Summary:
         outputs=len(plan.outputs),
         pixels=sum(output.pixels for output in plan.outputs),
         locked=snapshot.locked,
+        blackout=snapshot.blackout,
+        unclaimed=call.claim.is_open,
         identifying=snapshot.identifying,
         protocols=[sender.protocol for sender in snapshot.senders if sender.streams],
         findings=list(map(Remark.model_validate, snapshot.findings)),
@@ -61,13 +63,13 @@ async def get_summary(call: Call) -> Summary:
 async def get_fleet(call: Call) -> Roll:
     """Every node that is announced, with its health, and warnings of names and channels that are used twice."""
     members, warnings = await call.fleet.roll()
-    return report(members, warnings, call.fleet.own_service_name, _network_of(call))
+    return report(members, warnings, call.fleet.own_service_name, network_of(call))
 
 
 @route("GET", "/api/v1/fleet/targets", gives=Targets)
 async def get_targets(call: Call) -> Targets:
     """Those nodes as a list for Prometheus's HTTP service discovery."""
-    listings, network = await call.fleet.listings(), _network_of(call)
+    listings, network = await call.fleet.listings(), network_of(call)
     reachable = (each for each in listings if each.address and each.is_attached)
     return Targets([Target(targets=[each.place_in(network)], labels={"node": each.name}) for each in reachable])
 
@@ -78,7 +80,7 @@ async def identify_other(call: Call) -> Done:
     if len(await call.request.read()) > _MOST_BODY_BYTES:
         raise Refused("bad_request", f"The body is over {_MOST_BODY_BYTES} bytes.", "Send only `address` and `on`.")
     body = await call.body(Identify)
-    listings = {each.place_in(_network_of(call)): each for each in await call.fleet.listings()}
+    listings = {each.place_in(network_of(call)): each for each in await call.fleet.listings()}
     if not (listing := listings.get(body.address)) or not listing.is_attached:
         raise Refused("no_such_node", "No node is announced at that address.", "Choose one from /api/v1/fleet.")
     if _relaying.locked():  # so that it cannot take the threads that save the settings
@@ -95,7 +97,7 @@ async def identify_other(call: Call) -> Done:
     return Done(ok=True)
 
 
-def _network_of(call: Call) -> IPv4Network | None:
+def network_of(call: Call) -> IPv4Network | None:
     """The one by which the request came."""
     here, *_ = call.request.get_extra_info("sockname") or ("",)
     own = (address for interface in call.snapshot().interfaces for address in interface.addresses)

@@ -16,7 +16,7 @@ from node.app.playback import Play
 from node.base.answer import Answer
 from node.base.errors import Refused
 from node.services.web.fleet import network_of
-from node.services.web.routes import Access, Call, route
+from node.services.web.routes import Access, Call, Done, route
 from node.settings.kinds import Many, Switch, Text
 from node.settings.show_model import ShowName
 from node.settings.table import Table, setting
@@ -27,7 +27,6 @@ from node.tools.fleet.orders import Order, Outcome
 from node.tools.fleet.roll import Member, silence
 from node.tools.fleet.summary import Remark
 
-_SILENT_S = 0.3  # for a node that did not answer the last roll call, and may just have come back
 _NOT_LISTED = Remark(code="no_such_node", message="It is no longer announced.", remedy="Check its power and its cable.")
 _NOT_CONFIRMED = Remark(
     code="not_confirmed", message="It is not confirmed, so it was not asked.", remedy="Confirm its address."
@@ -52,8 +51,12 @@ class SceneForAll(ForAll, frozen=True):
     name: ShowName | None = setting("The scene. Without one, each node goes back to its schedule.", None)
 
 
-class Forget(ForAll, frozen=True):
+class Forget(Table, frozen=True):
     id: Annotated[str, Text(255)] = setting("Of the node to forget, as /api/v1/fleet gives it.")
+
+
+class ForgetForAll(Forget, ForAll, frozen=True):
+    pass
 
 
 class Outcomes(Answer, frozen=True):
@@ -83,14 +86,19 @@ async def scene_for_all(call: Call) -> Outcomes:
     return await _for_all(call, body, orders.scene(body.name), lambda: here(call.sender))
 
 
-@route("PUT", "/api/v1/fleet/forget", access=Access.CODE, takes=Forget, gives=Outcomes)
+@route("PUT", "/api/v1/fleet/forget", access=Access.CODE, takes=ForgetForAll, gives=Outcomes)
 async def forget(call: Call) -> Outcomes:
     """Takes a node off the list, here and on `nodes`, until it announces itself again."""
-    body = await call.body(Forget)
+    body = await call.body(ForgetForAll)
     call.fleet.forget(body.id)
-    if not body.nodes:  # as another node asks it, which does not wait for a roll call
-        return Outcomes(nodes=[Outcome(name=call.snapshot().plan.name, address="", problem=None)])
-    return await _for_all(call, body, orders.forget(body.id))
+    return await _for_all(call, body, orders.forget(body.id), but=body.id)
+
+
+@route("PUT", "/api/v1/fleet/forget/here", access=Access.CODE, takes=Forget, gives=Done)
+async def forget_here(call: Call) -> Done:
+    """Takes a node off this node's list alone, and asks no other."""
+    call.fleet.forget((await call.body(Forget)).id)
+    return Done(ok=True)
 
 
 @route("POST", "/api/v1/fleet/access", access=Access.CODE, takes=ForAll, gives=Outcomes)
@@ -106,14 +114,13 @@ async def others(call: Call) -> dict[str, Member]:
     return {each.listing.place_in(network): each for each in members if each.listing.service_name != own}
 
 
-def client_for(confirmed: Confirmed, member: Member | None) -> Client | Remark:
+def client_for(address: str, code: str | None, member: Member | None) -> Client | Remark:
     """To the address that the user saw, and not to another that was announced with it."""
     if not member:
         return _NOT_LISTED
     if not member.listing.is_attached:
         return silence(member.listing)
-    timeout_s = orders.PATIENCE_S if member.summary else _SILENT_S
-    return replace(Client.at(confirmed.address), access_code=confirmed.code, timeout_s=timeout_s, most_mib=4)
+    return replace(Client.at(address), access_code=code, timeout_s=orders.PATIENCE_S, most_mib=4)
 
 
 async def apart(job: Callable[[], T]) -> T:
@@ -126,8 +133,10 @@ async def apart(job: Callable[[], T]) -> T:
 
 
 async def _for_all(
-    call: Call, body: ForAll, order: Order, here: Callable[[], Awaitable[None]] | None = None
+    call: Call, body: ForAll, order: Order, here: Callable[[], Awaitable[None]] | None = None, but: str | None = None
 ) -> Outcomes:
+    """`but` is the id of a node to pass over."""
+
     async def at_this_node() -> Outcome:
         name = call.snapshot().plan.name
         try:
@@ -138,18 +147,19 @@ async def _for_all(
         return Outcome(name=name, address="", problem=None)
 
     async def at_the_others() -> list[Outcome]:
-        members, given = await others(call), {each.address: each for each in body.nodes}
+        members, given = await others(call), {each.address: each.code for each in body.nodes}
 
         def at(address: str) -> Outcome:
             member = members.get(address)
             if address in given:
-                client = client_for(given[address], member)
+                client = client_for(address, given[address], member)
                 problem = orders.give(order, client) if isinstance(client, Client) else client
             else:
                 problem = silence(member.listing) if member and not member.summary else _NOT_CONFIRMED
             return Outcome(name=member.name if member else address, address=address, problem=problem)
 
-        return await apart(partial(orders.at_once, at, list(members | given)))
+        asked = [each for each in members | given if each not in members or members[each].listing.service_name != but]
+        return await apart(partial(orders.at_once, at, asked))
 
     own, theirs = await asyncio.gather(at_this_node(), at_the_others())
     if here:

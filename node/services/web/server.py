@@ -37,7 +37,7 @@ from node.settings.problems import BadSettings
 
 for _module in (
     *("watch", "act", "config", "metrics", "capture", "xlights", "xlights_import", "qlcplus", "fleet", "devices"),
-    *("claim", "trial", "layout"),
+    *("claim", "trial", "layout", "fleet_orders", "fleet_files", "fleet_spare"),
     *("play", "scenes", "sequences", "schedule", "recording", "audio", "effects", "mqtt", "staff", "openapi"),
 ):
     import_module(f"node.services.web.{_module}")  # each adds its routes

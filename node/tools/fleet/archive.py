@@ -5,7 +5,8 @@ import re
 import zipfile
 import zlib
 from collections.abc import Sequence
-from typing import Annotated, NamedTuple
+from ipaddress import IPv4Network
+from typing import Annotated
 
 from pydantic import AfterValidator, Field, StrictInt, ValidationError
 
@@ -16,13 +17,17 @@ from node.base.wording import printable
 from node.settings import file
 from node.sources.shows.folder import MAX_FILES
 from node.tools.fleet import copies
+from node.tools.fleet.copies import Copy
 from node.tools.fleet.listing import MAX_NODES
 from node.tools.fleet.orders import Outcome
 from node.tools.fleet.roll import Member
 
 FORMAT = 1
 MAX_BYTES = 2 * copies.MAX_BYTES  # of the file, and of all that it unpacks to
-NOT_HELD = "It holds no sequences or audio files, no access or staff code, and no MQTT password."
+WHAT_IS_HELD = (
+    "A backup holds each node's settings, with its scenes (captured ones too), playlists and schedule. "
+    "It holds no sequences, recordings or audio files, no access code, staff code or MQTT password, and no network set-up."
+)
 _LIST = "pixelnode-backup.json"
 _MOST_ENTRIES = 4 * MAX_NODES  # macOS adds one for each when it packs a folder again
 _Label = Annotated[str, Field(min_length=1, max_length=63), AfterValidator(printable)]
@@ -57,25 +62,21 @@ class Contents(Answer, frozen=True):
     missing: list[str]  # the nodes that were listed, and could not be backed up
 
 
-class Archive(NamedTuple):
-    content: bytes  # empty if no node is in it
-    outcomes: list[Outcome]
-
-
-def pack(members: Sequence[Member]) -> Archive:
+def pack(members: Sequence[Member], network: IPv4Network | None = None) -> tuple[bytes, list[Outcome]]:
+    """The file, which is empty if no node is in it. Addresses are those for someone on `network`."""
     content, nodes, outcomes = io.BytesIO(), list[_Listed](), list[Outcome]()
     stems = file_stems((each.name for each in members), "node")
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for stem, (member, copy) in zip(stems, copies.copies(members), strict=True):
-            name, address = member.name[:63] or "?", member.listing.place
-            if isinstance(copy, copies.Copy):
+            name, address = member.name[:63] or "?", member.listing.place_in(network)
+            if isinstance(copy, Copy):
                 nodes.append(_Listed(name=name, address=address, files=copy.files, file=f"{stem}.toml"))
                 archive.writestr(nodes[-1].file, copy.settings)
-            outcomes.append(Outcome(name=name, address=address, problem=None if isinstance(copy, tuple) else copy))
+            outcomes.append(Outcome(name=name, address=address, problem=None if isinstance(copy, Copy) else copy))
         missing = [each.name for each in outcomes if each.problem]
-        listed = _List(format=FORMAT, note=NOT_HELD, nodes=nodes, missing=missing)
+        listed = _List(format=FORMAT, note=WHAT_IS_HELD, nodes=nodes, missing=missing)
         archive.writestr(_LIST, listed.model_dump_json(indent=1))
-    return Archive(content.getvalue() if nodes else b"", outcomes)
+    return content.getvalue() if nodes else b"", outcomes
 
 
 def too_large() -> Refused:
@@ -142,4 +143,4 @@ class _Reader:
 
 
 def _refusal(cause: str, code: str = "bad_upload") -> Refused:
-    return Refused(code, cause, 'Choose the .zip file that "Back up all" or `pixelnode fleet backup` made.')
+    return Refused(code, cause, 'Choose the .zip file that "Back up all" made.')

@@ -9,9 +9,8 @@ from node.base.files import file_stems
 from node.settings import file, store
 from node.settings.document import document_of
 from node.tools.client import Client
+from node.tools.fleet.copies import settings_of
 from node.tools.fleet.roll import Member
-
-CONFIG = "/api/v1/config.toml"
 
 
 def back_up(members: Sequence[Member], folder: Path) -> Iterator[tuple[str, Path | UserError]]:
@@ -55,9 +54,7 @@ def _owner(path: Path) -> str | None:
 def _copy(member: Member, path: Path) -> Path:
     if not member.summary:
         raise UserError("It does not answer. Check its power, its cable and its address.")
-    content = Client(member.listing.address, member.listing.port, most_mib=1).content("GET", CONFIG)
-    saved = file.decoded(content, member.listing.place)
-    file.parse(saved.text, member.listing.place)  # whatever else it sends must not replace a good copy
+    saved = settings_of(Client(member.listing.address, member.listing.port, most_mib=1))
     if not path.exists() or file.read(path) != saved:
         store.save(path, saved.text, None, saved.encoding)
     return path

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Sequence
 from ipaddress import IPv4Address, IPv4Interface
 
-from zeroconf import BadTypeInNameException, DNSQuestionType, IPVersion, ServiceStateChange
+from zeroconf import BadTypeInNameException, DNSPointer, DNSQuestionType, IPVersion, ServiceStateChange
 from zeroconf.asyncio import AsyncServiceBrowser, AsyncServiceInfo, AsyncZeroconf
 
 from node.base.wording import printable
@@ -40,6 +40,14 @@ class Directory:
         self._known = {each.service_name: each for each in found}
         # A node that was renamed while it was off is announced twice.
         return list({each.place or each.service_name: each for each in found}.values())
+
+    def forget(self, service_name: str) -> None:
+        """With whatever else was announced at its place. A node that is alive answers the next question again."""
+        place = self._known[service_name].place if service_name in self._known else None
+        names = {service_name, *(name for name, each in self._known.items() if place and each.place == place)}
+        cache = self.mdns.zeroconf.cache
+        pointers = cache.entries_with_name(SERVICE)
+        cache.async_remove_records([each for each in pointers if isinstance(each, DNSPointer) and each.alias in names])
 
     async def _resolve(self, service_name: str) -> Listing | None:
         try:

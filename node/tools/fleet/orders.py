@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 from node.base.answer import Answer
 from node.base.errors import Refused, UserError
 from node.tools.client import Client
+from node.tools.fleet.roll import NO_ANSWER
 from node.tools.fleet.summary import Remark
 
 PATIENCE_S = 2.0
@@ -42,11 +43,7 @@ def scene(name: str | None) -> Order:
 
 
 def forget(node_id: str) -> Order:
-    return Order("PUT", "fleet/forget", {"id": node_id})
-
-
-def take_code(code: str) -> Order:
-    return Order("PUT", "access/code", {"code": code})
+    return Order("PUT", "fleet/forget/here", {"id": node_id})
 
 
 def give(order: Order, client: Client) -> Remark | None:
@@ -61,11 +58,13 @@ def give(order: Order, client: Client) -> Remark | None:
 def problem_of(error: UserError) -> Remark:
     """In words for someone who is not at that node."""
     if not isinstance(error, Refused):
-        return Remark(code="no_answer", message="It does not answer.", remedy="Check its power and its cable.")
+        return NO_ANSWER
     if error.code == "no_such_route":
         return Remark(code="too_old", message="Its version cannot do this.", remedy="Update pixelnode on it.")
     if error.code == "no_such_sequence":  # what a node takes any name for that it does not know
         return Remark(code="no_such_scene", message="It has no scene of that name.", remedy="Add one in its web UI.")
+    if error.code == "wrong_code":
+        return Remark(code=error.code, message="That is not its access code.", remedy="Confirm it with its own code.")
     return Remark.model_validate(error)
 
 

@@ -13,6 +13,7 @@ from node.tools.fleet.listing import Listing
 from node.tools.fleet.summary import Condition, Figures, Remark, Summary
 from outputs.findings import Finding
 
+NO_ANSWER = Remark(code="no_answer", message="It does not answer.", remedy="Check its power and its cable.")
 _AT_ONCE, _PATIENCE_S = 16, 1.5
 
 
@@ -27,6 +28,7 @@ class Member:
 
 
 class Listed(Condition, frozen=True):
+    id: str  # the name of its announcement
     address: str
     is_self: bool
 
@@ -63,6 +65,14 @@ def report(
     return Roll(nodes=nodes, warnings=list(warnings))
 
 
+def silence(listing: Listing) -> Remark:
+    """Why a node has not answered."""
+    if listing.is_attached:
+        return NO_ANSWER
+    remedy = "Give all nodes addresses in one range."
+    return Remark(code="other_network", message="Its address is in another range.", remedy=remedy)
+
+
 def _ask(listing: Listing) -> Member:
     if not (listing.address and listing.is_attached):
         return Member(listing, None)
@@ -76,15 +86,12 @@ def _ask(listing: Listing) -> Member:
 def _listed(member: Member, address: str, is_self: bool) -> Listed:
     listing, summary = member.listing, member.summary
     if summary:
-        return Answering(**dict(summary), address=address, is_self=is_self)
-    if listing.is_attached:
-        finding = Finding("no_answer", "It does not answer.", "Check its power and its cable.")
-    else:
-        finding = Finding("other_network", "Its address is in another range.", "Give all nodes addresses in one range.")
+        return Answering(**dict(summary), id=listing.service_name, address=address, is_self=is_self)
     return Listed(
         name=listing.name,
         health="unreachable",
-        findings=[Remark.model_validate(finding)],
+        findings=[silence(listing)],
+        id=listing.service_name,
         address=address,
         is_self=is_self,
     )

@@ -48,6 +48,8 @@ class Figures(Condition, frozen=True):
     pixels: _Count
     locked: bool
     identifying: bool
+    blackout: bool = False  # the first release tells neither
+    unclaimed: bool = False
     # Those that it is being sent.
     protocols: Annotated[list[str], AfterValidator(lambda named: [each for each in TITLES if each in named])]
 

@@ -18,18 +18,22 @@ class Group:
     cells: dict[Head, tuple[int, int]] = field(default_factory=dict)  # each head's column and row
     is_top: bool = False  # of a whole output, or of the whole node
 
+    @property
+    def is_usable(self) -> bool:
+        return bool(self.cells) and self.columns * self.rows <= _MOST_CELLS
+
 
 def groups(driven: Iterable[OutputPlan], patch: Patch) -> list[Group]:
     """One for each string; for each output, its strings side by side; and one with the outputs below each other."""
     every, outputs = [], []
     for output in driven:
         strings = [_of_string(title(output, string), string, patch) for string in output.strings]
-        whole = _joined(output.name, strings, across=True)
+        whole = joined(output.name, strings, across=True)
         every += [whole, *strings] if len(strings) > 1 else [whole]
         outputs.append(whole)
     if len(outputs) > 1:
-        every.insert(0, _joined("All outputs", outputs, across=False))
-    return [each for each in every if each.cells and each.columns * each.rows <= _MOST_CELLS]
+        every.insert(0, joined("All outputs", outputs, across=False))
+    return [each for each in every if each.is_usable]
 
 
 def _of_string(name: str, string: StringPlan, patch: Patch) -> Group:
@@ -56,7 +60,7 @@ def _places(string: StringPlan) -> Iterator[tuple[int, int]]:
         yield sign * row, sign * (length - 1 - along if row % 2 else along)
 
 
-def _joined(name: str, parts: Iterable[Group], *, across: bool) -> Group:
+def joined(name: str, parts: Iterable[Group], *, across: bool) -> Group:
     """A head can show only one cell, so a mirror adds nothing."""
     whole = Group(name, is_top=True)
     for part in parts:

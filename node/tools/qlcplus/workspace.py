@@ -1,5 +1,6 @@
 """The workspace file (.qxw)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -7,8 +8,9 @@ from node.base.errors import Refused
 from node.base.wording import TITLES, numbered
 from node.tools.qlcplus.desk import virtual_console
 from node.tools.qlcplus.fixtures import Fixture, Patch
-from node.tools.qlcplus.groups import Group, groups
+from node.tools.qlcplus.groups import Group
 from node.tools.qlcplus.link import SLOTS, Link
+from node.tools.qlcplus.rig import Rig, Universe
 from outputs.findings import Finding
 
 VERSIONS = {"4.12": (4, 12), "4.13": (4, 13), "4.14": (4, 14), "5": (5, 0)}
@@ -27,34 +29,46 @@ class Workspace:
 
 
 def workspace(link: Link, version: str = OLDEST) -> Workspace:
-    _check_size(link)
-    patch = Patch(link, VERSIONS[version])
-    grids = groups((each for each in link.outputs if not each.is_raw), patch)
+    return workspace_of([(link.plan.name, link)], version)
+
+
+def workspace_of(links: Sequence[tuple[str, Link]], version: str, notes: Sequence[str] = ()) -> Workspace:
+    """For one node or several, each with its name. Each gets universes of its own in QLC+."""
+    check_size([link for _, link in links])
+    rig = Rig()
+    for name, link in links:
+        patch = Patch(link, VERSIONS[version])
+        rig.add(name if links[1:] else None, link, patch, _warnings(link, patch))
+    grids = rig.all_groups()
     tests = [(f"Test {group.name}", index) for index, group in enumerate(grids) if group.is_top]
-    summary = f"It sends {TITLES[link.protocol]} to {link.address}, on {numbered('universe', link.universes)}."
-    warnings = _warnings(link, patch)
-    note = f"For {link.plan.name} and QLC+ {version} or later. {summary} Switch to Operate mode, and press a button."
+    summary = " ".join(
+        f"It sends {TITLES[link.protocol]} to {link.address}, on {numbered('universe', link.universes)}."
+        for _, link in links
+    )
+    names = ", ".join(name for name, _ in links)
+    note = f"For {names} and QLC+ {version} or later. {summary} Switch to Operate mode, and press a button."
 
     root = Element("Workspace", xmlns="http://www.qlcplus.org/Workspace", CurrentWindow="VirtualConsole")
     _add_texts(SubElement(root, "Creator"), Name="Q Light Controller Plus", Version=version, Author="pixelnode")
     engine = SubElement(root, "Engine")
-    SubElement(engine, "InputOutputMap").extend(_universe(link, *each) for each in link.universes.items())
-    engine.extend(_fixture(*each) for each in enumerate(patch.fixtures))
+    SubElement(engine, "InputOutputMap").extend(_universe(*each) for each in enumerate(rig.universes))
+    engine.extend(_fixture(*each) for each in enumerate(rig.fixtures))
     engine.extend(_group(*each) for each in enumerate(grids))
     engine.extend(_rainbow(index, *test) for index, test in enumerate(tests))
-    root.append(virtual_console([note, *map(str, warnings)], [name for name, _ in tests], patch.faders))
+    root.append(virtual_console([note, *notes, *map(str, rig.warnings)], [name for name, _ in tests], rig.faders))
     indent(root, space="")
-    return Workspace(_PROLOGUE + tostring(root, encoding="utf-8"), summary, warnings)
+    return Workspace(_PROLOGUE + tostring(root, encoding="utf-8"), summary, rig.warnings)
 
 
-def _check_size(link: Link) -> None:
+def check_size(links: Sequence[Link]) -> None:
     for count, most, noun in (
-        (len(link.universes), MAX_UNIVERSES, "universes"),
-        (sum(output.pixels for output in link.outputs), MAX_PIXELS, "pixels"),
+        (sum(len(link.universes) for link in links), MAX_UNIVERSES, "universes"),
+        (sum(output.pixels for link in links for output in link.outputs), MAX_PIXELS, "pixels"),
     ):
         if count > most:
+            who = "With it, the nodes have" if links[1:] else "The node has"
             remedy = "Export a copy of the settings with fewer outputs, each with its own start."
-            raise Refused("too_large", f"The node has {count} {noun}, and a workspace takes {most}.", remedy)
+            raise Refused("too_large", f"{who} {count} {noun}, and a workspace takes {most}.", remedy)
 
 
 def _warnings(link: Link, patch: Patch) -> list[Finding]:
@@ -79,8 +93,9 @@ def _add_texts(parent: Element, **texts: object) -> None:
         SubElement(parent, tag).text = str(text)
 
 
-def _universe(link: Link, number: int, index: int) -> Element:
-    element = Element("Universe", Name=f"{TITLES[link.protocol]} {number}", ID=str(index))
+def _universe(index: int, universe: Universe) -> Element:
+    name, link, number = universe
+    element = Element("Universe", Name=name, ID=str(index))
     SubElement(SubElement(element, "Output", link.line), "PluginParameters", link.parameters(number))
     return element
 
