@@ -65,7 +65,7 @@ class Outcomes(Answer, frozen=True):
 
 @route("PUT", "/api/v1/fleet/blackout", access=Access.CODE, takes=ToggleAll, gives=Outcomes)
 async def blackout_all(call: Call) -> Outcomes:
-    """Sets or lifts the blackout here and on `nodes`, each an `address` and its `code`. Says what came of it at each."""
+    """Sets or lifts the blackout here and on `nodes`, each an `address` and its `code`. Gives each one's outcome."""
     body = await call.body(ToggleAll)
     here = partial(call.commands.set_master, Master(blackout=body.on), call.sender)
     return await _for_all(call, body, orders.blackout(body.on), here)

@@ -29,8 +29,8 @@ _HERE, _CLAIMING = "/api/v1/fleet/restore/here", "/api/v1/claim/restore"
 
 class Restore(Answer, frozen=True):
     node: Saved  # one of those that /api/v1/fleet/backup/contents gives
-    address: str = Field("", max_length=21)  # the spare's, as /api/v1/fleet gives it
-    code: str | None = Field(None, max_length=100)  # the spare's; null claims a new one
+    address: str = Field(default="", max_length=21)  # the spare's, as /api/v1/fleet gives it
+    code: str | None = Field(default=None, max_length=100)  # the spare's; null claims a new one
 
 
 @route("PUT", "/api/v1/fleet/restore", access=Access.CODE, takes=Restore, gives=spare.Restored, streams=True)

@@ -26,7 +26,7 @@ FORMAT = 1
 MAX_BYTES = 2 * copies.MAX_BYTES  # of the file, and of all that it unpacks to
 WHAT_IS_HELD = (
     "A backup holds each node's settings, with its scenes (captured ones too), playlists and schedule. "
-    "It holds no sequences, recordings or audio files, no access code, staff code or MQTT password, and no network set-up."
+    "It holds no sequences, recordings or audio files, no codes or passwords, and no IP address set-up."
 )
 _LIST = "pixelnode-backup.json"
 _MOST_ENTRIES = 4 * MAX_NODES  # macOS adds one for each when it packs a folder again

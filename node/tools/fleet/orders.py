@@ -11,7 +11,8 @@ from node.tools.fleet.roll import NO_ANSWER
 from node.tools.fleet.summary import Remark
 
 PATIENCE_S = 2.0
-Given, Made = TypeVar("Given"), TypeVar("Made")
+Given = TypeVar("Given")
+Made = TypeVar("Made")
 
 
 class Order(NamedTuple):

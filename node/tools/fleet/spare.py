@@ -49,7 +49,7 @@ def lacking(saved: Saved, files: Iterable[str]) -> list[str]:
 def chores(saved: Saved, host: str, settings: Settings) -> Iterator[str]:
     """For a spare at `host` that now runs `settings`."""
     if (before := saved.address.rpartition(":")[0]) not in ("", host):
-        yield f"The old node was at {before}. If a sender or a MultiSync leader names that address, change it to {host}."
+        yield f"The old node was at {before}. If a sender or a MultiSync leader uses that, change it to {host}."
     if settings.mqtt.host:
         yield "If the MQTT broker needs a password, enter it again under Scenes."
     if settings.scenes or settings.playlists:
