@@ -37,7 +37,7 @@ firmware: | $(RUST) $(ELF2UF2)  ## for the Raspberry Pi Pico: see docs/reference
 	firmware/cargo-pico build --quiet --release
 	mkdir -p dist
 	$(ELF2UF2) firmware/target/thumbv6m-none-eabi/release/pixelnode-bridge dist/pixelnode-bridge.uf2
-	@echo "Hold BOOTSEL while you plug the Pico in, and copy dist/pixelnode-bridge.uf2 to its drive."
+	@echo "Hold BOOTSEL while you plug the Pico in, and run: sudo $(BIN)/pixelnode flash"
 
 wheels: | $(BIN)/pip $(RUST)  ## for a 64-bit Pi, in dist/; needs Debian's crossbuild-essential-arm64
 	@command -v aarch64-linux-gnu-gcc >/dev/null || { echo "Install crossbuild-essential-arm64 first."; exit 1; }

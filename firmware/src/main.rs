@@ -27,6 +27,8 @@ static BOOT2: [u8; 256] = rp2040_boot2::BOOT_LOADER_GENERIC_03H;
 const CRYSTAL_HZ: u32 = 12_000_000;
 /// Raspberry Pi's identity for a Pico that is a plain serial port.
 const USB_ID: UsbVidPid = UsbVidPid(0x2E8A, 0x000A);
+/// Told as bcdDevice, by which the node knows older firmware. Raise it with `RELEASE` in bridge_firmware.py.
+const RELEASE: u16 = 0x0020;
 const PACKET_BYTES: usize = 64;
 const WATCHDOG_US: u32 = 1_000_000;
 const WAKERS: [Interrupt; 2] = [Interrupt::USBCTRL_IRQ, Interrupt::TIMER_IRQ_0];
@@ -59,7 +61,7 @@ fn main() -> ! {
     let mut serial = CdcAcmClass::new(&bus, PACKET_BYTES as u16);
     let names = StringDescriptors::default().manufacturer("pixelnode").product("pixelnode bridge");
     let device = UsbDeviceBuilder::new(&bus, USB_ID).device_class(USB_CLASS_CDC).strings(&[names]).unwrap();
-    let mut device = device.max_packet_size_0(PACKET_BYTES as u8).unwrap().build();
+    let mut device = device.device_release(RELEASE).max_packet_size_0(PACKET_BYTES as u8).unwrap().build();
 
     let mut board = Board::new(MEMORY);
     let now_us = || timer.get_counter().ticks();

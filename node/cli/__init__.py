@@ -18,6 +18,8 @@ COMMANDS = {
     "fleet": "list all nodes on the network; identify one; back them up, and restore one",
     "check": "check a settings file and print its plan",
     "doctor": "examine this machine: devices, permissions, clocks, ports and multicast",
+    "setup": "prepare this board, or an SD card, for pixels: SPI, a steady clock and groups",
+    "flash": "put the bridge firmware on a Raspberry Pi Pico",
     "chips": "list the chips",
     "sequence": "describe an FSEQ file, and check that all of it can be played",
     "import": "turn a lighting program's show into settings",

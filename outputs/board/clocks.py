@@ -4,7 +4,8 @@ import re
 import subprocess
 from dataclasses import dataclass
 
-from outputs.board.boot import config_txt
+from outputs.board.boot import SETUP, config_txt, folder
+from outputs.board.config_txt import numbers, settings
 from outputs.board.files import path, text
 from outputs.board.models import PI_4, Board
 
@@ -22,16 +23,25 @@ def core_clock(pi: Board) -> CoreClock | None:
     config = _firmware_config() or text(config_txt())
     if not config:
         return None
-    values = _numbers(config, pi)
-    busy_mhz = values.get("core_freq") or (550 if pi is PI_4 and values.get("hdmi_enable_4kp60") else pi.busy_mhz)
+    found = settings(config, pi, lambda name: text(f"{folder()}/{name}"))
+    return clock_from(numbers([each for each in found if not each.condition]), pi)
+
+
+def clock_from(values: dict[str, int], pi: Board) -> CoreClock:
+    """What these settings of config.txt make of it."""
+    usual_mhz = 550 if pi is PI_4 and values.get("hdmi_enable_4kp60") else pi.busy_mhz
+    busy_mhz = values.get("core_freq") or values.get("gpu_freq") or usual_mhz
     idle_mhz = busy_mhz if values.get("force_turbo") else values.get("core_freq_min") or pi.idle_mhz
     return CoreClock(busy_mhz, min(busy_mhz, idle_mhz))
 
 
+def steady_lines(pi: Board) -> list[str]:
+    return [f"core_freq={pi.steady_mhz}", f"core_freq_min={pi.steady_mhz}"]
+
+
 def hold_core(pi: Board) -> str:
     """The remedy for a core clock that scales."""
-    lines = f"core_freq={pi.steady_mhz} and core_freq_min={pi.steady_mhz}"
-    return f"Put the lines {lines} under [all] in {config_txt()}, and reboot."
+    return f"Run {SETUP}, which puts {' and '.join(steady_lines(pi))} in {config_txt()}, and reboot."
 
 
 def rate_hz(name_pattern: str) -> int | None:
@@ -48,13 +58,3 @@ def _firmware_config() -> str:
     except (OSError, subprocess.SubprocessError):
         return ""
     return answer if "core_freq=" in answer else ""
-
-
-def _numbers(config: str, pi: Board) -> dict[str, int]:
-    values, applies = {}, True
-    for line in map(str.strip, config.splitlines()):
-        if section := re.match(r"\[(.*?)\]", line):
-            applies = section[1].lower() in ("all", *pi.filters)
-        elif applies and (setting := re.match(r"(\w+)=(\d{1,4})\b", line)):
-            values[setting[1]] = int(setting[2])
-    return values

@@ -47,7 +47,7 @@ class Board:
     busy_mhz: int = 0
     idle_mhz: int = 0
     steady_mhz: int = 0
-    filters: tuple[str, ...] = ()  # the sections of config.txt that it obeys
+    filters: tuple[str, ...] = ()  # the sections of config.txt that it obeys, the widest first
     spi_without_dma: tuple[int, ...] = ()  # buses, in its stock device tree
 
 
@@ -55,10 +55,11 @@ PI_ZERO_2 = Board("Raspberry Pi Zero 2", "model-zero-2", "spi-bcm2835", 400, 250
 PI_ZERO = Board("Raspberry Pi Zero", "model-zero", "spi-bcm2835", 400, 250, 250, ("pi0", "pi0w"))
 PI_3 = Board("Raspberry Pi 3", "brcm,bcm(2837|2710)", "spi-bcm2835", 400, 250, 250, ("pi3",))
 PI_4 = Board("Raspberry Pi 4", "brcm,bcm2711", "spi-bcm2835", 500, 200, 500, ("pi4",), spi_without_dma=(3, 4, 5, 6))
-PI_5 = Board("Raspberry Pi 5", "brcm,bcm2712", "dw_spi_mmio")
+PI_5 = Board("Raspberry Pi 5", "brcm,bcm2712", "dw_spi_mmio", filters=("pi5",))
 ROCKCHIP = Board("Rockchip board", "rockchip,", "rockchip-spi")
 ALLWINNER = Board("Allwinner board", "allwinner,", "sun6i-spi")
-_BOARDS = (PI_ZERO_2, PI_ZERO, PI_3, PI_4, PI_5, ROCKCHIP, ALLWINNER)
+PIS = (PI_ZERO_2, PI_ZERO, PI_3, PI_4, PI_5)
+_BOARDS = (*PIS, ROCKCHIP, ALLWINNER)
 _BY_REVISION_TYPE = {0x09: PI_ZERO, 0x0C: PI_ZERO, 0x12: PI_ZERO_2}
 _BY_REVISION_PROCESSOR = {2: PI_3, 3: PI_4, 4: PI_5}
 # For each further SPI bus, the first of its four GPIOs.

@@ -6,8 +6,11 @@ import pwd
 from contextlib import suppress
 from pathlib import Path
 
+from outputs.board.boot import SETUP
 from outputs.findings import Finding
 
+# Those that own SPI, GPIO, PIO, serial and USB devices, on Raspberry Pi OS or by our udev rules.
+DEVICE_GROUPS = ("spi", "gpio", "dialout", "plugdev")
 UDEV_RULE = "Install config/60-pixelnode.rules in /etc/udev/rules.d/, as its first lines say."
 
 
@@ -25,7 +28,10 @@ def _joining(gid: int, variable: str) -> str:
     with suppress(KeyError):
         group = grp.getgrgid(gid).gr_name
         user = pwd.getpwuid(os.getuid()).pw_name
+    command = f"sudo usermod -aG {group} {user}"
+    if group in DEVICE_GROUPS:
+        command = f"{SETUP} (or {command})"
     return (
-        f"Run sudo usermod -aG {group} {user}, then log in again or restart the service. "
+        f"Run {command}, then log in again or restart the service. "
         f"In Docker, give the container group {gid} instead: {variable}={gid} in docker/.env does that."
     )

@@ -14,6 +14,7 @@ CHECKS: dict[str, Callable[[Visit], Iterable[Verdict]]] = {
     "drivers": devices.drivers,
     "outputs": devices.outputs,
     "devices": devices.unassigned,
+    "bridges": devices.bridges,
     "ports": ports.ports,
     "xlights": xlights.port_80,
     "node": ports.running_node,

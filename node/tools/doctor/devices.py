@@ -10,6 +10,7 @@ from outputs.chips import CHIPS
 from outputs.driver import Wiring
 from outputs.drivers import load
 from outputs.drivers.access import denied
+from outputs.drivers.serial.bridge_firmware import outdated
 from outputs.findings import Finding, Refusal
 
 _TRIAL_CHIP, _TRIAL_PIXELS = "ws2812b", 1024
@@ -39,6 +40,14 @@ def outputs(visit: Visit) -> Iterator[Verdict]:
             if not found:
                 yield ok(f"Output {name}: {driver.link}.")
         yield from map(note, warnings)
+
+
+def bridges(visit: Visit) -> Iterator[Verdict]:
+    """Only notes: older firmware lights pixels too. A running node tells of the bridges that it uses."""
+    told = visit.node and any(each.code == "firmware_old" for each in visit.node.findings)
+    for driver, device, _ in () if told else visit.devices:
+        if driver == "serial":
+            yield from map(note, outdated(device))
 
 
 def unassigned(visit: Visit) -> Iterator[Verdict]:

@@ -8,6 +8,7 @@ from typing import Self
 from outputs._native import Bridge, Transport
 from outputs.driver import Driver, Pulses, Wiring
 from outputs.drivers.serial import bridge_link, port
+from outputs.drivers.serial.bridge_firmware import FLASH, outdated
 from outputs.findings import Finding, Refusal
 from outputs.lane_timing import Ticks, Timing, shared_timing
 
@@ -39,6 +40,7 @@ class BridgeDriver(Driver):
         self._lanes = (wiring, *wiring.neighbours)
         self._lane_bytes = [each.chip.frame_bytes(each.pixels) for each in self._lanes]
         self._bridge: Bridge | None = None
+        self._outdated: list[Finding] = []
         self._check_lane()
         self.timing = self._solve()
 
@@ -90,13 +92,13 @@ class BridgeDriver(Driver):
         """The board's counts belong to all its lanes, so only the first tells them."""
         if not self._bridge or self._lane > min(map(_lane, self._lanes)):
             return self._warnings
-        (damaged, refused), found = self._bridge.errors, list(self._warnings)
+        (damaged, refused), found = self._bridge.errors, self._warnings + self._outdated
         if damaged:
             message = f"Messages to {self._path} arrived damaged, and were dropped: {damaged} since it was opened."
             found.append(Finding("link_errors", message, bridge_link.CABLE_REMEDY))
         if refused:
             message = f"The bridge on {self._path} refused messages: {refused} since it was opened."
-            found.append(Finding("link_refusals", message, "Flash the firmware of this release: `make firmware`."))
+            found.append(Finding("link_refusals", message, FLASH))
         return found
 
     @warnings.setter
@@ -108,8 +110,9 @@ class BridgeDriver(Driver):
 
     def set_lanes(self, transport: Transport, lanes: Sequence[Self]) -> None:
         assert isinstance(transport, Bridge)
+        found = outdated(self._path)
         for each in lanes:
-            each._bridge = transport
+            each._bridge, each._outdated = transport, found
         wirings = [each.wiring for each in lanes]
         transport.set_lanes(
             [

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 from outputs._native import Bridge
 from outputs.drivers.serial import port
+from outputs.drivers.serial.bridge_firmware import FLASH
 from outputs.findings import Fault, Finding
 
 PATIENCE_MS = 1000
 CABLE_REMEDY = "Use a short, good USB cable, away from the pixels' power wiring, and no hub."
-_FLASH = "Run `make firmware`, hold BOOTSEL while you plug the Pico in, and copy dist/pixelnode-bridge.uf2 to it."
 _BAUD = 115_200  # USB ignores it
 
 
@@ -25,11 +25,11 @@ def connect(path: str) -> Iterator[Bridge]:
     except OSError as error:
         if error.errno in (errno.EBADMSG, errno.ETIMEDOUT) and bridge.errors[1]:
             cause = f"The firmware on {path} refuses this node's frames, so it is too old for these settings."
-            raise Fault("firmware_version", cause, _FLASH) from error
+            raise Fault("firmware_version", cause, FLASH) from error
         if (version := bridge.other_version) is None:
             raise
         cause = f"The firmware on {path} speaks version {version} of the link, and this node version {Bridge.VERSION}."
-        raise Fault("firmware_version", cause, _FLASH) from error
+        raise Fault("firmware_version", cause, FLASH) from error
     finally:
         bridge.close()
 
@@ -37,7 +37,7 @@ def connect(path: str) -> Iterator[Bridge]:
 def explain(path: str, error: OSError) -> Finding:
     match error.errno:
         case errno.ETIMEDOUT:
-            remedy = f"Plug it in again. If that does not help, it needs our firmware. {_FLASH}"
+            remedy = f"Plug it in again. If that does not help, it needs our firmware. {FLASH}"
             return Finding("device_stalled", f"{path} does not answer as a pixelnode bridge.", remedy)
         case errno.EBADMSG:
             return Finding("link_broken", f"No frame reaches {path} undamaged.", CABLE_REMEDY)

@@ -3,7 +3,16 @@
 import math
 import re
 
-from outputs.board.boot import ARMBIAN_ENV, config_txt, is_armbian, kernel_arguments
+from outputs.board.boot import (
+    ARMBIAN_SPI,
+    BUFSIZ_BYTES,
+    BUFSIZ_KEY,
+    SETUP,
+    config_txt,
+    is_armbian,
+    kernel_arguments,
+    spi_line,
+)
 from outputs.board.clocks import CLOCK_TREE, hold_core
 from outputs.board.models import HEADER_PINS, PI_4, Board, this_board
 from outputs.drivers.spi.controller import UNKNOWN, Controller
@@ -34,21 +43,23 @@ def may_pause(width: int, fastest: bool) -> Finding:
 
 def missing(device: str) -> Finding:
     if is_armbian(this_board()):
-        how = f"enable the board's spidev overlay (overlays= in {ARMBIAN_ENV}, or armbian-config)"
+        how = ARMBIAN_SPI
     else:
-        bus = re.search(r"spidev([1-6])\.", device)
-        line = f"dtoverlay=spi{bus[1]}-1cs" if bus else "dtparam=spi=on"
-        how = f"on a Raspberry Pi, add {line} to {config_txt()}"
+        bus = int(found[1]) if (found := re.search(r"spidev([1-6])\.", device)) else 0
+        command = f"{SETUP} --spi {bus}" if bus else SETUP
+        how = f"on a Raspberry Pi, run {command}, which adds {spi_line(bus)} to {config_txt()}"
     remedy = f"Turn SPI on: {how}, and reboot. A container needs /dev, as in docker/compose.yaml."
     return Finding("device_missing", f"{device} does not exist.", remedy)
 
 
 def over_bufsiz(transfer_bytes: int) -> Finding:
-    setting = f"spidev.bufsiz={max(65_536, 1 << (transfer_bytes - 1).bit_length())}"
+    board, size = this_board(), max(BUFSIZ_BYTES, 1 << (transfer_bytes - 1).bit_length())
+    command = f"{SETUP} --bufsiz {size}" if size > BUFSIZ_BYTES else SETUP
+    add = "Add" if is_armbian(board) else f"Run {command}, which adds"
     return Finding(
         "spi_bufsiz",
         f"A frame of {transfer_bytes} bytes is more than spidev.bufsiz allows, and cannot be split.",
-        f"Add {setting} to {kernel_arguments(this_board())}, and reboot.",
+        f"{add} {BUFSIZ_KEY}={size} to {kernel_arguments(board)}, and reboot.",
     )
 
 
@@ -135,4 +146,4 @@ def _is_near(value: float, target: float) -> bool:
 
 
 def _spi0_on() -> str:
-    return f"dtparam=spi=on in {config_txt()}"
+    return f"{spi_line(0)} in {config_txt()} ({SETUP} adds it)"

@@ -1,0 +1,1 @@
+"""Puts firmware on a Raspberry Pi Pico."""

@@ -1,0 +1,1 @@
+"""What `pixelnode setup` would change on a board or its SD card, worked out before anything is written."""
