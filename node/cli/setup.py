@@ -18,6 +18,7 @@ from outputs.board.clocks import core_clock
 from outputs.board.models import PIS, Board, pins_of, this_board
 
 _MAX_BUFSIZ_BYTES = 4 << 20  # the longest transfer of any controller
+_NOT_IN_FORCE = "The settings are not in force yet. Reboot: sudo reboot. If you have done so, run pixelnode doctor."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -57,7 +58,9 @@ def run(arguments: argparse.Namespace) -> int:
         if not (arguments.yes or _agrees()):
             raise UserError("Nothing was changed. To make the changes, answer y, or add --yes.")
         _apply(root, boot, memberships, arguments.undo)
-        if is_card:
+        if boot.by_hand:
+            print("Those changes are made.")
+        elif is_card:
             print("Done. Unmount the card before you take it out.")
         elif boot.edits or (board and board in PIS and not arguments.undo and _awaits_reboot(board, arguments)):
             print("Done. The changes take effect after a reboot: sudo reboot")
@@ -66,11 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
     if boot.by_hand:
         print(end="", flush=True)  # before what goes to stderr
         lines = (printable(line) for each in boot.by_hand for line in each.split("\n"))
-        raise UserError("\n".join(["This is left for you to do, before the next boot:", *lines]))
+        raise UserError("\n".join(["Do this by hand, and then boot the board again:", *lines]))
     return 0
-
-
-_NOT_IN_FORCE = "The settings are not in force yet. Reboot: sudo reboot. If you have done so, run pixelnode doctor."
 
 
 def _for_card(root: Path, arguments: argparse.Namespace) -> BootPlan:
@@ -147,7 +147,7 @@ def _apply(root: Path, boot: BootPlan, memberships: list[Membership], undo: bool
             remedy = "Make room on its partition" if error.errno == errno.ENOSPC else "Check the card"
             raise UserError(f"Cannot write {edit.path}: {error.strerror}. {remedy}, and run this again.") from None
         if not undo:
-            print(f"The old {edit.path.name} is kept as {backup_of(edit.path)}.")
+            print(f"The original {edit.path.name} is kept as {backup_of(edit.path)}.")
     for membership in memberships:
         groups.change(root, membership, join=not undo)
 

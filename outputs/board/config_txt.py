@@ -23,7 +23,7 @@ def settings(config: str, pi: Board, included: Callable[[str], str]) -> list[Set
     sub_models = [each for name in pi.filters for each in _SUB_MODELS.get(name, ())]
     found, model, others = [], "", ""
     for line in _lines(config, included):
-        if section := re.match(r"\[(.*?)\]", line):
+        if section := re.match(r"\[(.*?)\]", line.lower()):
             # A model replaces the model before it. Other kinds of section add up, until [all].
             if section[1] == "all":
                 model = others = ""

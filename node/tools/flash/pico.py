@@ -47,21 +47,21 @@ def write(pico: Pico, firmware: bytes) -> None:
     """The boot ROM takes UF2 blocks wherever on the drive they are written, so it need not be mounted."""
     folder = _mount_point(pico.partition)
     target = folder / "firmware.uf2" if folder else files.path(pico.partition)
+    is_writing = False
     try:
         # O_EXCL makes Linux refuse a partition that has been mounted meanwhile.
-        with open(os.open(target, os.O_RDWR | (os.O_CREAT if folder else os.O_EXCL), 0o644), "r+b") as drive:
+        with os.fdopen(os.open(target, os.O_RDWR | (os.O_CREAT if folder else os.O_EXCL), 0o644), "r+b") as drive:
             if not folder and not os.pread(drive.fileno(), 512, 0).startswith(_LABEL, _LABEL_AT):
                 raise UserError(f"{pico.partition} is not a Pico's drive, so nothing was written to it. {BOOTSEL}.")
-            try:
-                drive.write(firmware)
-                drive.flush()
-                os.fsync(drive.fileno())
-            except OSError as error:
-                if error.errno not in _GONE:  # it restarts at the last block, and may not answer that write
-                    raise
+            is_writing = True
+            drive.write(firmware)
+            drive.flush()
+            os.fsync(drive.fileno())
     except PermissionError:
         raise UserError(f"You may not write to {target}. Run this with sudo.") from None
     except OSError as error:
+        if is_writing and error.errno in _GONE:  # it restarts at the last block, and may not answer that write
+            return
         raise UserError(f"Cannot write to {target}: {error.strerror}. {BOOTSEL}, and try again.") from None
 
 

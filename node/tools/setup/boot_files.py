@@ -11,7 +11,6 @@ from node.base.files import write_whole
 from node.tools.setup import edits
 from node.tools.setup.edits import NotUnderstood
 from outputs.board.boot import BUFSIZ_KEY
-from outputs.board.config_txt import settings
 from outputs.board.models import Board
 
 MAX_FILE_BYTES = 65_536
@@ -63,7 +62,7 @@ def backup_of(path: Path) -> Path:
 
 def find_folder(root: Path) -> Path | None:
     """`root` is a whole system, or its boot partition alone. A link must not lead out of a card into this machine."""
-    for folder in (root / "boot/firmware", root / "boot", root):
+    for folder in (root / "boot/firmware", root / "boot", root / "bootfs", root):
         if (config := folder / "config.txt").exists() and config.resolve().is_relative_to(root.resolve()):
             with suppress(NotUnderstood):
                 if "has moved to /boot/firmware" in _read(config):  # the note that Raspberry Pi OS leaves in /boot
@@ -75,27 +74,24 @@ def find_folder(root: Path) -> Path | None:
 def prepare(folder: Path, pis: Sequence[Board], buses: Sequence[int], bufsiz_bytes: int) -> BootPlan:
     def included(name: str) -> str:
         with suppress(NotUnderstood):
-            return _read(folder / name)
+            return _read(folder / name.lstrip("/"))
         return ""
 
-    plan, config, cmdline, old = BootPlan(), folder / "config.txt", folder / "cmdline.txt", ""
+    plan, config, names = BootPlan(), folder / "config.txt", {"cmdline.txt"}
     lines = "".join(f"\n    {line}" for line in edits.missing_lines("", pis, buses, included))
     with plan.or_by_hand(config, f"Add these lines at its end:{lines}"):
         old = _read(config)
+        names = edits.cmdline_names(old, pis, included)
         plan.change(config, old, edits.with_block(old, edits.missing_lines(old, pis, buses, included)))
 
-    word = f"{BUFSIZ_KEY}={bufsiz_bytes}"
-    usual = {"cmdline": "cmdline.txt", "os_prefix": ""}
-    found = (each for pi in pis for each in settings(old, pi, included))
-    if other := next((f"{key}={value}" for key, value, _ in found if usual.get(key, value) != value), None):
-        plan.by_hand.append(
-            f"{config} says {other}, so the kernel's arguments may not come from {cmdline}. "
-            f"Add {word} to the one line of the file that holds them."
-        )
-        return plan
-    with plan.or_by_hand(cmdline, f"It must be one line, with {word} on it."):
-        old = _read(cmdline)
-        plan.change(cmdline, old, edits.with_bufsiz(old, bufsiz_bytes))
+    for name in sorted(names):
+        cmdline = folder / name.lstrip("/")
+        with plan.or_by_hand(cmdline, f"It must be one line, with {BUFSIZ_KEY}={bufsiz_bytes} on it."):
+            old = _read(cmdline)
+            new = edits.with_bufsiz(old, bufsiz_bytes)
+            if new != old and name != "cmdline.txt":  # another program is likely to manage that file
+                raise NotUnderstood("holds the kernel's arguments in place of the usual cmdline.txt")
+            plan.change(cmdline, old, new)
     return plan
 
 

@@ -46,12 +46,19 @@ def without_blocks(config: str) -> str:
             newline = "\r\n" if "\r\n" in block[0] else "\n"
             before += newline * (before[-1:] not in ("", "\n"))
             # What was written below the block counts on its [all].
-            if re.findall(r"^[ \t]*\[(.*?)\]", before, re.MULTILINE)[-1:] not in ([], ["all"]):
+            if re.findall(r"^[ \t]*\[(.*?)\]", before.lower(), re.MULTILINE)[-1:] not in ([], ["all"]):
                 before += f"[all]{newline}"
         config = before + after
     if BEGIN in config:
         raise NotUnderstood("has been edited between the two comments that name pixelnode setup")
     return config
+
+
+def cmdline_names(config: str, pis: Sequence[Board], included: Callable[[str], str]) -> set[str]:
+    """The files that the kernel's arguments may come from."""
+    readings = (reading for pi in pis for reading in _readings(settings(config, pi, included)))
+    values = ({key: value for key, value, _ in each} for each in readings)
+    return {each.get("os_prefix", "") + each.get("cmdline", "cmdline.txt") for each in values}
 
 
 def with_bufsiz(cmdline: str, least_bytes: int) -> str:
