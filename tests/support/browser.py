@@ -25,6 +25,8 @@ MISFITS = """() => [...document.querySelectorAll("button, a, input, .tick, selec
     .filter(([, box]) => box.height < 44 || box.width < 44 || box.right > document.documentElement.clientWidth)
     .map(([html]) => html)"""
 
+COUNT_TAPS = """() => { window.taps = 0; addEventListener("click", (event) => (taps += event.isTrusted), true) }"""
+
 
 @contextlib.contextmanager
 def chromium():

@@ -71,7 +71,6 @@ class Person:
         button = self.guide.get_by_role("button", name=re.compile(rf"^{name}\b"))
         expect(button).to_be_enabled()
         assert self.page.evaluate(MISFITS) == []
-        shoot(self.page)
         button.click()
         self.taps += 1
         self.page.wait_for_function("heading => !heading.isConnected", arg=heading)
@@ -99,13 +98,6 @@ class Person:
             return "Yes" if lit[:7] == ["R", "G", "G", "B", "B", "B", ""] else "No"
         assert set(lit) <= {"G", ""}, "the colours are right by now"
         return str(lit.count("G"))
-
-
-def shoot(page, n=[0]):
-    import os
-    if d := os.environ.get("SHOTS"):
-        n[0] += 1
-        page.screenshot(path=f"{d}/{n[0]:02}.png")
 
 
 class Site:
@@ -277,13 +269,10 @@ def test_the_second_browser_is_told_and_the_first_remembers_the_code_until_it_fo
     expect(first.guide).to_contain_text(site.node.access_code)
     expect(first.guide).to_contain_text("The node finds no port.")
     expect(first.guide.get_by_role("button", name="Next")).to_be_disabled()
-    shoot(first.page)
     second.tap("Claim this node")
     assert second.question == "Someone else has just claimed this node"
-    shoot(second.page)
     press(second.page, "Enter the access code")
     expect(second.page.get_by_role("dialog")).to_contain_text("pixelnode code")
-    shoot(second.page)
     second.page.keyboard.type(f"{site.node.access_code}\n")
     expect(second.guide).to_contain_text("Where are the pixels plugged in?")
     assert second.page.evaluate("localStorage.length") == 0
@@ -294,7 +283,6 @@ def test_the_second_browser_is_told_and_the_first_remembers_the_code_until_it_fo
     expect(tab.locator("#banners")).to_contain_text("Blackout is on.")
     tab.get_by_role("link", name="Settings").click()
     region(tab, "This browser").scroll_into_view_if_needed()
-    shoot(tab)
     press(tab, "Forget the code")
     press(tab, "Lift blackout")
     expect(tab.get_by_role("dialog")).to_contain_text("Changes need the access code")
@@ -307,7 +295,5 @@ def test_the_page_says_why_a_node_cannot_be_claimed(chromium, tmp_path):
         page = context.new_page()
         page.goto("http://127.0.0.1:8080/")
         expect(region(page, "Set-up guide")).to_contain_text(re.compile("own machine.*pixelnode code"))
-        shoot(page)
         press(page, "Only look around")
         expect(region(page, "No pixels are set up yet")).to_be_visible()
-        shoot(page)

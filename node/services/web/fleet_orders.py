@@ -29,7 +29,7 @@ from node.tools.fleet.summary import Remark
 
 _NOT_LISTED = Remark(code="no_such_node", message="It is no longer announced.", remedy="Check its power and its cable.")
 _NOT_CONFIRMED = Remark(
-    code="not_confirmed", message="It is not confirmed, so it was not asked.", remedy="Confirm its address."
+    code="not_confirmed", message="It is not confirmed, so it was not asked.", remedy="Confirm it with its access code."
 )
 T = TypeVar("T")
 

@@ -8,6 +8,7 @@ from node.base.answer import Answer
 from node.base.ranges import merged
 from node.base.wording import TITLES, printable
 from node.settings.plan import Plan
+from node.settings.scene_model import MAX_SCENES
 
 MAX_FINDINGS, MAX_CHARACTERS, MAX_PARTS = 20, 1000, 8192
 WITH_UNIVERSES = ("sacn", "artnet")
@@ -48,8 +49,11 @@ class Figures(Condition, frozen=True):
     pixels: _Count
     locked: bool
     identifying: bool
-    blackout: bool = False  # the first release tells neither
+    # The first release tells none of these four.
+    blackout: bool = False
     unclaimed: bool = False
+    playing: _Text | None = None
+    scenes: Annotated[list[_Text], _first(MAX_SCENES)] = Field(default_factory=list)
     # Those that it is being sent.
     protocols: Annotated[list[str], AfterValidator(lambda named: [each for each in TITLES if each in named])]
 

@@ -7,7 +7,9 @@ import { lock } from "./control/lock.js";
 import { master } from "./control/master.js";
 import { patterns } from "./control/patterns.js";
 import { display } from "./display/card.js";
-import { fleet } from "./fleet/fleet.js";
+import { backup, workspace } from "./fleet/files.js";
+import { fleet, memberCards } from "./fleet/fleet.js";
+import { orders } from "./fleet/orders.js";
 import { codeCard, guideCard, invitation } from "./guide/cards.js";
 import { guide } from "./guide/guide.js";
 import { buttons, sceneChannel } from "./scenes/buttons.js";
@@ -60,7 +62,7 @@ export const VIEWS = [
     main: [findings, fileList, playlists, schedule],
     side: [multisync, options, sound, place, recording],
   },
-  { id: "fleet", title: "Fleet", main: [fleet] },
+  { id: "fleet", title: "Fleet", top: [fleet], main: [orders, memberCards], side: [backup, workspace] },
   {
     id: "settings",
     title: "Settings",

@@ -125,7 +125,7 @@ async def test_a_relayed_code_goes_to_the_address_that_was_shown_and_no_other(an
     async def read():
         return json.dumps({"on": True, "address": ours.listing.place})
 
-    monkeypatch.setattr(routes, "_network_of", lambda _: IPv4Network("127.0.1.0/24"))
+    monkeypatch.setattr(routes, "network_of", lambda _: IPv4Network("127.0.1.0/24"))
     request = SimpleNamespace(read=read, headers={"Authorization": f"Bearer {CODE}"})
-    await routes.identify_other(Call(request, None, None, SimpleNamespace(listings=listings), None, None))
+    await routes.identify_other(Call(request, None, None, SimpleNamespace(listings=listings), None, None, None))
     assert (ours.codes, stranger.codes) == ([CODE], [])

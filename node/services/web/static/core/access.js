@@ -11,7 +11,7 @@ const asking = new Map(); // by owner, so that no dialog's code goes to another
 
 const OWN = { key: "code", title: "Changes need the access code", test: (code) => request("POST", "access", { code }) };
 
-const codeOf = ({ key }) => browser.get(key) ?? tab.get(key);
+export const codeOf = ({ key }) => browser.get(key) ?? tab.get(key);
 
 export const ownCode = () => codeOf(OWN);
 export const isRemembered = () => Boolean(browser.get(OWN.key));

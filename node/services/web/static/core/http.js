@@ -32,7 +32,7 @@ export async function request(method, path, { body, etag, code, keepalive, isSlo
   const headers = {};
   if (code) headers.Authorization = bearer(code);
   if (etag) headers["If-Match"] = etag;
-  if (body) headers["Content-Type"] = body instanceof Blob ? "application/toml" : "application/json";
+  if (body) headers["Content-Type"] = body instanceof Blob ? "application/octet-stream" : "application/json";
   let response, data;
   try {
     response = await fetch(`/api/v1/${path}`, {

@@ -4,6 +4,7 @@ import { askForCode, keepCode } from "../core/access.js";
 import { button, h, hint } from "../core/dom.js";
 import { request, tryGet } from "../core/http.js";
 import { node } from "../core/node.js";
+import { toast } from "../core/toast.js";
 import { withCommands } from "../core/words.js";
 import { isPlaceholder } from "./finish.js";
 import { port } from "./hardware.js";
@@ -26,7 +27,7 @@ export async function opening(tools) {
 const lookAround = (leave) => button("Only look around", leave, { class: "quiet" });
 
 function welcome({ go, leave, attempt }) {
-  async function claim() {
+  async function claim({ isSpare }) {
     let code;
     try {
       code = (await request("POST", "claim")).data.access_code;
@@ -36,12 +37,17 @@ function welcome({ go, leave, attempt }) {
     }
     keepCode(code, true);
     await go(port({ isClaimer: true }), { isFinal: true });
+    if (isSpare) {
+      location.assign("#fleet");
+      toast("The node is yours. Now tap “Restore to a spare…”, and choose your backup.", "info");
+    }
   }
   return {
     title: `Set up ${node.status.name}`,
     body: [
       h("p", {}, "This node is new. Claim it to get its access code. Then answer a few questions to light your pixels."),
-      button("Claim this node", () => attempt(claim), { class: "primary large" }),
+      button("Claim this node", () => attempt(() => claim({})), { class: "primary large" }),
+      button("Claim it to replace a dead node", () => attempt(() => claim({ isSpare: true }))),
       hint("Only the first person can claim it. After that, every change needs the code."),
       lookAround(leave),
     ],
