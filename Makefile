@@ -4,8 +4,12 @@ MODULE := outputs/_native.abi3.so
 RUST_SOURCES := $(shell find encoder -name target -prune -o \( -name '*.rs' -o -name Cargo.toml \) -print)
 # Twice the cores, as many tests wait for a real node.
 PARALLEL := --numprocesses $(shell expr 2 \* $$(nproc)) --maxprocesses 8
-# Cargo's profile for `wheels` and `test-aarch64`: see encoder/Cargo.toml.
+# Cargo's profile for what is cross-built: see encoder/Cargo.toml.
 PROFILE := release
+NATIVE = $(shell dpkg --print-architecture)
+# For `deb`: amd64 or arm64.
+ARCH = $(NATIVE)
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' pyproject.toml)
 # Where `test-home-assistant` installs it, with the newer Python that it needs.
 HOME_ASSISTANT ?= $(CURDIR)/build/home-assistant
 ELF2UF2_VERSION := 2.2.0
@@ -13,6 +17,7 @@ ELF2UF2 := firmware/target/elf2uf2-rs-$(ELF2UF2_VERSION)/bin/elf2uf2-rs
 
 AARCH64 := aarch64-unknown-linux-gnu
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER := aarch64-linux-gnu-gcc
+export CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER := x86_64-linux-gnu-gcc
 ifneq ($(shell uname -m),aarch64)
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER := qemu-aarch64-static -cpu cortex-a53 -L /usr/aarch64-linux-gnu
 endif
@@ -26,7 +31,7 @@ export RUSTUP_HOME := $(CURDIR)/.rust/rustup
 export PATH := $(CARGO_HOME)/bin:$(PATH)
 endif
 
-.PHONY: run build firmware wheels test test-system test-venue test-rdm test-home-assistant test-aarch64 fuzz lint bench reference clean
+.PHONY: run build firmware wheels deb dist test test-system test-venue test-package test-rdm test-home-assistant test-aarch64 fuzz lint bench reference clean
 
 run: build  ## the default node, or `make run FILE=node.toml`
 	@$(BIN)/pixelnode run $(FILE)
@@ -39,11 +44,30 @@ firmware: | $(RUST) $(ELF2UF2)  ## for the Raspberry Pi Pico: see docs/reference
 	$(ELF2UF2) firmware/target/thumbv6m-none-eabi/release/pixelnode-bridge dist/pixelnode-bridge.uf2
 	@echo "Hold BOOTSEL while you plug the Pico in, and run: sudo $(BIN)/pixelnode flash"
 
-wheels: | $(BIN)/pip $(RUST)  ## for a 64-bit Pi, in dist/; needs Debian's crossbuild-essential-arm64
-	@command -v aarch64-linux-gnu-gcc >/dev/null || { echo "Install crossbuild-essential-arm64 first."; exit 1; }
-	test -d "$$(rustc --print target-libdir --target $(AARCH64))" || rustup target add $(AARCH64)
-	$(BIN)/pip install --quiet -c constraints.txt maturin
-	$(BIN)/maturin build --quiet --profile $(PROFILE) --target $(AARCH64) --out dist
+wheels: wheel-arm64  ## for a 64-bit Pi, in dist/; needs Debian's crossbuild-essential-arm64
+
+cpu = $(subst arm64,aarch64,$(subst amd64,x86_64,$1))
+is_cross = $(filter-out $(NATIVE),$1)
+wheel = dist/pixelnode-$(VERSION)-cp311-abi3-manylinux_2_36_$(call cpu,$1).whl
+
+# For Debian 12's C library. maturin refuses if the build needs a newer one.
+wheel-%: build
+	@command -v $(call cpu,$*)-linux-gnu-gcc >/dev/null || { echo "Install crossbuild-essential-$* first."; exit 1; }
+	target=$(call cpu,$*)-unknown-linux-gnu; test -d "$$(rustc --print target-libdir --target $$target)" || rustup target add $$target
+	$(BIN)/maturin build --quiet --compatibility manylinux_2_36 --out dist \
+		$(if $(call is_cross,$*),--profile $(PROFILE) --target $(call cpu,$*)-unknown-linux-gnu,--release)
+
+deb: deb-$(ARCH)  ## the Debian package, in dist/; `make deb ARCH=arm64` for a Pi; needs debhelper
+
+deb-%: wheel-% firmware
+	packaging/build-deb $* $(call wheel,$*)
+
+dist: deb-amd64 deb-arm64  ## all that a release needs, in dist/; needs what test-venue needs, and debhelper
+	docker/build-image arm64 pixelnode:$(VERSION) PROFILE=$(PROFILE)
+	docker tag pixelnode:$(VERSION) pixelnode
+	docker save --output dist/pixelnode-$(VERSION)-arm64-image.tar pixelnode:$(VERSION) pixelnode:latest
+	gzip --force dist/pixelnode-$(VERSION)-arm64-image.tar
+	cd dist && sha256sum pixelnode[-_]$(VERSION)[-_]* pixelnode-bridge.uf2 | tee SHA256SUMS
 
 test: .venv/.dev build  ## as any user, on loopback
 	cd encoder && cargo test --quiet
@@ -55,6 +79,10 @@ test-system: .venv/.dev build  ## needs root and the programs that .ci/run insta
 
 test-venue: .venv/.dev  ## the Docker images; needs root, Docker, debootstrap and qemu-user-static
 	$(BIN)/pytest -q tests/venue
+
+test-package: export COMPRESSION := -Zgzip -z1
+test-package: .venv/.dev deb-amd64 deb-arm64  ## under systemd, on Debian 12 and 13; needs what dist needs, and lintian
+	$(BIN)/pytest -q tests/package
 
 test-rdm: .venv/.dev build  ## OLA's RDM responder tests, fetched for each run; needs root, Debian and its ola
 	export RDM_SUITE=$$(mktemp -d) && trap 'rm -rf "$$RDM_SUITE"' EXIT && tests/rdm_suite/fetch $$RDM_SUITE && \

@@ -99,7 +99,7 @@ async def _run(plan: Plan, saved: Decoded, path: Path, state: State, stderr: Std
         app.running(web.running(), Discovery(app).running(), beacon.running()),
         mqtt.running(),
         Panel(app).running(),
-        watched(app),
+        watched(app, lambda: _where(app.snapshot(), state)),
     ):
         await state.note_shared_code()
         _greet(app.snapshot())
@@ -124,10 +124,21 @@ def _tell_code(state: State, stderr: Stderr) -> None:
     stderr.write(f"{_CLEAR_LINE * stderr.is_terminal}The web UI's access code is {told}\n")
 
 
-def _greet(snapshot: Snapshot) -> None:
-    plan = snapshot.plan
+def _addresses(snapshot: Snapshot) -> list[str]:
     own = [address.ip for interface in snapshot.interfaces for address in interface.addresses]
-    addresses = [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1" if own else "NODE"]
+    return [str(ip) for ip in own if not ip.is_loopback] or ["127.0.0.1" if own else "NODE"]
+
+
+def _where(snapshot: Snapshot, state: State) -> str:
+    port = f":{snapshot.plan.settings.web.port}".removesuffix(":80")
+    places = " or ".join(f"http://{each}{port}/" for each in _addresses(snapshot))
+    if state.is_unclaimed:
+        return f"To claim it, open {places} on a phone or laptop, within {WINDOW_S // 60} minutes of its start."
+    return f"Its web UI is at {places}"
+
+
+def _greet(snapshot: Snapshot) -> None:
+    plan, addresses = snapshot.plan, _addresses(snapshot)
     lines = [f"pixelnode {plan.name} is running. Point your console at {' or '.join(addresses)}:"]
     lines += [f"{each.title:8} {each.text}" for each in readings(plan)]
     lines.append(f"Web UI   http://{addresses[0]}:{plan.settings.web.port}/")

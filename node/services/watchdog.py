@@ -4,7 +4,7 @@ import asyncio
 import logging
 import os
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
@@ -15,9 +15,11 @@ _log = logging.getLogger("pixelnode")
 
 
 @asynccontextmanager
-async def watched(app: App) -> AsyncIterator[None]:
+async def watched(app: App, status: Callable[[], str]) -> AsyncIterator[None]:
+    """`status` gives the line that `systemctl status` shows, and that the package prints."""
+    _notify(b"STATUS=" + status().encode())
     _notify(b"READY=1")
-    feeding = asyncio.create_task(_feed(app, os.environ.get("PIXELNODE_HEARTBEAT")))
+    feeding = asyncio.create_task(_feed(app, status, os.environ.get("PIXELNODE_HEARTBEAT")))
     try:
         yield
     finally:
@@ -25,14 +27,16 @@ async def watched(app: App) -> AsyncIterator[None]:
         _notify(b"STOPPING=1")
 
 
-async def _feed(app: App, heartbeat: str | None) -> None:
+async def _feed(app: App, status: Callable[[], str], heartbeat: str | None) -> None:
     """On the event loop, so that a loop that hangs starves the watchdog too."""
-    told: list[str] = []
+    told, shown = list[str](), status()
     while heartbeat or "NOTIFY_SOCKET" in os.environ:
         health, outputs = app.snapshot().health
         if health != "stuck":
             told = []
             _notify(b"WATCHDOG=1")
+            if (now := status()) != shown:
+                _notify(b"STATUS=" + (shown := now).encode())
             if heartbeat:
                 with suppress(OSError):  # the health check then fails, which says it
                     Path(heartbeat).touch()

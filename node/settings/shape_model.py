@@ -56,7 +56,11 @@ class _Points(Kind):
         return text
 
     def describe(self, schema: Schema) -> Schema:
-        return schema | {"maxLength": self._LONGEST, "pattern": "^e[A-Za-z0-9+/=]{11,}$"}
+        return schema | {
+            "maxLength": self._LONGEST,
+            "pattern": "^e[A-Za-z0-9+/=]{11,}$",
+            "examples": [packed_points([(0, 0)])],
+        }
 
 
 class PropSettings(Table, frozen=True):

@@ -24,19 +24,7 @@ def docker(*words):
 
 def build(arch):
     """The build has this machine's network, for packages. No node runs in it."""
-    native, image = run("dpkg", "--print-architecture"), f"pixelnode-test:{arch}"
-    for each in dict.fromkeys((native, arch)):
-        run("docker/base-image", each)
-    arguments = (f"BASE=pixelnode-base:{arch}", f"BUILD_BASE=pixelnode-base:{native}", f"TARGETARCH={arch}")
-    docker(
-        "build",
-        "--network=host",
-        "--file=docker/Dockerfile",
-        f"--tag={image}",
-        "--build-arg=PROFILE=quick",
-        *(f"--build-arg={each}" for each in arguments),
-        ".",
-    )
+    run("docker/build-image", arch, image := f"pixelnode-test:{arch}", "PROFILE=quick")
     return image
 
 

@@ -16,14 +16,14 @@ _RECORD = struct.Struct("=Q4I")
 
 
 @functools.cache
-def library(name="spidev"):
+def library(name="spidev", compiler="cc"):
     """The path to put in LD_PRELOAD. Any user may read it, as some programs refuse to run as root."""
     folder = Path(tempfile.mkdtemp(prefix="pixelnode-spidev-"))
     atexit.register(shutil.rmtree, folder)
     built = folder / f"{name}.so"
     names = (name, "pio") if name == "spidev" else (name,)  # the two share one `ioctl`
     sources = [Path(__file__).with_name(f"{each}.c") for each in names]
-    subprocess.run(["cc", "-O2", "-Wall", "-Wextra", "-shared", "-fPIC", "-o", built, *sources], check=True)
+    subprocess.run([compiler, "-O2", "-Wall", "-Wextra", "-shared", "-fPIC", "-o", built, *sources], check=True)
     for path in (folder, built):
         path.chmod(0o755)
     return built

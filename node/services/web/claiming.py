@@ -6,7 +6,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from ipaddress import ip_address
 
-from node.app.state import State
+from node.app.ownership import Ownership
 from node.base.errors import Refused
 from node.base.interfaces import Interface
 from node.services.web.access import FIND_CODE
@@ -26,7 +26,7 @@ class Visitor:
 
 
 class Claim:
-    def __init__(self, state: State, started_s: float) -> None:
+    def __init__(self, state: Ownership, started_s: float) -> None:
         self._state, self.ends_s = state, started_s + WINDOW_S
         self._turn = asyncio.Lock()
         self._has_failed = False  # a claim could not be stored
@@ -38,7 +38,7 @@ class Claim:
 
     async def admit(self, visitor: Visitor, interfaces: Sequence[Interface], now: float) -> None:
         """Refuses whoever could not claim the node now."""
-        is_bridged = self._state.is_unclaimed and await asyncio.to_thread(bridge_findings, interfaces)
+        is_bridged = await asyncio.to_thread(bridge_findings, interfaces) if self._state.is_unclaimed else []
         await self._state.refresh()
         if self._state.findings and (self._has_failed or self._state.is_unclaimed):
             raise self._not_saved()

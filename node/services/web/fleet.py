@@ -52,7 +52,7 @@ async def get_summary(call: Call) -> Summary:
         locked=snapshot.locked,
         blackout=snapshot.blackout,
         unclaimed=call.claim.is_open,
-        playing=snapshot.playback.name if snapshot.playback else None,
+        playing=snapshot.playback.name if snapshot.playback else "",
         scenes=[scene.name for scene in plan.settings.scenes],
         identifying=snapshot.identifying,
         protocols=[sender.protocol for sender in snapshot.senders if sender.streams],

@@ -15,7 +15,7 @@ from aiohttp.http import RawRequestMessage
 
 from node.app.app import App
 from node.app.changes import Change
-from node.app.state import State
+from node.app.ownership import Ownership
 from node.base.errors import Refused
 from node.base.rates import Allowance
 from node.base.sockets import bound
@@ -68,7 +68,7 @@ class _Place(NamedTuple):
 
 
 class WebServer:
-    def __init__(self, app: App, state: State, fleet: Fleet, mqtt: Mqtt) -> None:
+    def __init__(self, app: App, state: Ownership, fleet: Fleet, mqtt: Mqtt) -> None:
         self._app, self._state, self._fleet, self._mqtt = app, state, fleet, mqtt
         self._gatekeeper, self._claim = Gatekeeper(lambda: state.access_code), Claim(state, time.monotonic())
         self._staff_gatekeeper = StaffGatekeeper()

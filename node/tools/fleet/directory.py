@@ -5,7 +5,7 @@ import logging
 from collections.abc import Sequence
 from ipaddress import IPv4Address, IPv4Interface
 
-from zeroconf import BadTypeInNameException, DNSPointer, DNSQuestionType, IPVersion, ServiceStateChange
+from zeroconf import BadTypeInNameException, DNSQuestionType, IPVersion, ServiceStateChange
 from zeroconf.asyncio import AsyncServiceBrowser, AsyncServiceInfo, AsyncZeroconf
 
 from node.base.wording import printable
@@ -47,7 +47,7 @@ class Directory:
         names = {service_name, *(name for name, each in self._known.items() if place and each.place == place)}
         cache = self.mdns.zeroconf.cache
         pointers = cache.entries_with_name(SERVICE)
-        cache.async_remove_records([each for each in pointers if isinstance(each, DNSPointer) and each.alias in names])
+        cache.async_remove_records([each for each in pointers if getattr(each, "alias", None) in names])
 
     async def _resolve(self, service_name: str) -> Listing | None:
         try:

@@ -52,7 +52,7 @@ class Figures(Condition, frozen=True):
     # The first release tells none of these four.
     blackout: bool = False
     unclaimed: bool = False
-    playing: _Text | None = None
+    playing: _Text = ""
     scenes: Annotated[list[_Text], _first(MAX_SCENES)] = Field(default_factory=list)
     # Those that it is being sent.
     protocols: Annotated[list[str], AfterValidator(lambda named: [each for each in TITLES if each in named])]

@@ -22,6 +22,7 @@ LEAST = {
     "supplies": {"name": "a", "max_current_a": 1},
     "scenes": {"name": "a"},
     "looks": {},
+    "props": {"name": "a"},
     "buttons": {"gpio": 4},
     "playlists": {"name": "a", "items": ["a"]},
     **{key: {"play": "a"} for key in ("lead_in", "items", "lead_out")},

@@ -61,7 +61,7 @@ def placed(keys: Document, points: Sequence[Point], placing: Placing) -> Documen
     way = placing.right / abs(placing.right) if abs(placing.right) > 1e-9 else 1
     down = placing.down / way
     if abs(down.real) * size.imag > 0.01 * abs(stretched(size, complex(abs(placing.right), abs(down)))):
-        return point_by_point(list(map(placing, points)))
+        return point_by_point([placing(each) for each in points])
     box = _box(placing(centre), stretched(size, complex(abs(placing.right), abs(down.imag))))
     box |= {"rotation": rotation} if (rotation := round(math.degrees(cmath.phase(way)), 1)) else {}
     box |= {"upside_down": True} if down.imag < 0 and size.imag else {}

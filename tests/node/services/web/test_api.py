@@ -19,6 +19,7 @@ from tests.support.strip import random_picture
 from tests.support.waiting import wait_for
 
 PICTURE = random_picture(200)
+CLAIM = "/api/v1/claim"
 RED = {"pattern": "red", "level": 100}
 
 
@@ -31,6 +32,7 @@ def test_reading_is_open_and_every_change_needs_the_code(rig):
     for method, path in operations(rig.node):
         if not path.endswith("/live"):
             refusal = 403 if path in ("/api/config", "/upload") else 401  # xLights has no code to give
+            refusal = 403 if path.startswith(CLAIM) else refusal  # this node has an owner
             read = 404 if "{name}" in path else 200  # there is no such file
             assert rig.node.request(method, path, code=None)[0] == (read if method == "GET" else refusal), path
 
@@ -74,7 +76,7 @@ def test_the_manual_lists_every_route(rig):
 )
 def test_a_bad_body_gets_a_remedy(rig, body):
     for method, path in operations(rig.node):
-        if method in ("PUT", "PATCH") and path.startswith("/api/v1"):
+        if method in ("PUT", "PATCH") and path.startswith("/api/v1") and not path.startswith(CLAIM):
             status, answer, _ = rig.node.request(method, path, body)
             assert status in (400, 422) and answer["remedy"], path
     assert "Traceback" not in rig.node.log()

@@ -39,7 +39,10 @@ def test_all_that_the_show_does_not_speak_of_stays_but_a_new_nodes_first_output(
 
 def test_hardware_that_would_not_work_is_told_and_cannot_be_applied():
     result = reviewed(controller=0, ports={1: LANE, 2: LANE})
-    assert result.settings is None and result.problems[0].startswith('Output "port 2": Another output has lane 1')
+    assert result.settings is None
+    assert [each.partition(" of this")[0] for each in result.problems] == [
+        f'Output "port {port}": Another output has lane 1' for port in (1, 2)
+    ]
 
 
 def test_given_ports_are_known_again_at_the_next_import():
