@@ -67,7 +67,8 @@ dist: deb-amd64 deb-arm64  ## all that a release needs, in dist/; needs what tes
 	docker tag pixelnode:$(VERSION) pixelnode
 	docker save --output dist/pixelnode-$(VERSION)-arm64-image.tar pixelnode:$(VERSION) pixelnode:latest
 	gzip --force dist/pixelnode-$(VERSION)-arm64-image.tar
-	cd dist && sha256sum pixelnode[-_]$(VERSION)[-_]* pixelnode-bridge.uf2 | tee SHA256SUMS
+	cp docker/compose.yaml config/60-pixelnode.rules dist
+	cd dist && sha256sum pixelnode[-_]$(VERSION)[-_]* *.uf2 *.yaml *.rules | tee SHA256SUMS
 
 test: .venv/.dev build  ## as any user, on loopback
 	cd encoder && cargo test --quiet

@@ -12,7 +12,8 @@ def limits() -> str:
 
 
 def told(name: str) -> str:
-    value = round(resolve_name(name))
+    value = round(exact := resolve_name(name))
+    assert value == exact, f"{name} is no whole number"
     if name.endswith("_BYTES"):
         return next(f"{value // size} {unit}" for unit, size in UNITS.items() if value % size == 0)
     return f"{value:,}" if value > 9999 else str(value)

@@ -1,4 +1,4 @@
-"""Retakes the web UI's pictures in docs/. As root: .venv/bin/python -m scripts.screenshot"""
+"""Retakes the web UI's pictures in docs/. As root: .venv/bin/python -m scripts.screenshot [NAME...]"""
 
 import base64
 import colorsys
@@ -12,12 +12,16 @@ from urllib.error import HTTPError
 
 from playwright.sync_api import Browser
 
-from tests.support.browser import PHONE, URL, Booth, chromium, press, repeating
+from tests.support.boards import pi_4
+from tests.support.browser import DESKTOP, PHONE, URL, Booth, chromium, press, region, repeating
 from tests.support.console import split
-from tests.support.packets import sacn_data
+from tests.support.first_start import Site
+from tests.support.packets import art_dmx, sacn_data
+from tests.support.plugged_pico import plugged_pico
 from tests.support.process import Node
 from tests.support.sequences import fseq, numbered
 from tests.support.venue import Host
+from tests.support.xlights_show import picked, show
 
 SETTINGS = """
 node = { name = "stage-left" }
@@ -132,9 +136,14 @@ def scenes(browser: Browser, host: Host, target: Path) -> None:
         for step in (lambda: page.evaluate("scrollTo(0, 0)"), lambda: press(page, "Edit Sunset"), level.focus):
             step()
             page.wait_for_timeout(1500)
-            phones.append(f'<img src="data:image/png;base64,{base64.b64encode(page.screenshot()).decode()}">')
-        sheet = browser.new_page()
-        sheet.set_content(f'<div style="display: inline-flex; gap: 16px">{"".join(phones)}</div>')
+            phones.append(page.screenshot())
+        side_by_side(browser, phones, target)
+
+
+def side_by_side(browser: Browser, shots: list[bytes], target: Path) -> None:
+    images = "".join(f'<img src="data:image/png;base64,{base64.b64encode(each).decode()}">' for each in shots)
+    with browser.new_page() as sheet:
+        sheet.set_content(f'<div style="display: inline-flex; gap: 16px">{images}</div>')
         sheet.locator("div").screenshot(path=target, omit_background=True)
 
 
@@ -151,10 +160,88 @@ def staff(browser: Browser, host: Host, target: Path) -> None:
         page.screenshot(path=target)
 
 
+def first_light(browser: Browser, host: Host, target: Path) -> None:
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        site = Site(browser, host.venue.add_host(), folder, stack)
+        site.start("ws2812b", "GRB", 143, env=pi_4(folder))
+        person, phones = site.visit(), []
+        steps = (
+            lambda: person.tap("Claim this node"),
+            lambda: (person.tap("Next"), person.tap("WS2812B")),
+            lambda: person.answer_until("How many pixels"),
+        )
+        for step in steps:
+            step()
+            person.page.wait_for_timeout(500)
+            phones.append(person.page.screenshot())
+        side_by_side(browser, phones, target)
+
+
+def imported(browser: Browser, host: Host, target: Path) -> None:
+    """The display of a show from xLights, and beside `target` its port table."""
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        booth, (_, options) = Booth(browser, host, folder, stack), stack.enter_context(plugged_pico(folder))
+        booth.run(None, **options)
+        page = booth.open()
+        with page.expect_file_chooser() as chooser:
+            press(page, "Choose the show's files…")
+        chooser.value.set_files(picked(show()))
+        page.get_by_label("This node is the controller").select_option("0")
+        for name in ("Choose hardware…", "Use 8 ports", "Apply", "Close"):
+            press(page, name)
+        booth.api(
+            "PATCH",
+            "config",
+            [{"path": ["scenes"], "value": [{"name": "Rainbow", "effect": "rainbow", "direction": "right"}]}],
+        )
+        booth.api("PUT", "play", {"name": "Rainbow"})
+        page.wait_for_timeout(2500)
+        region(page, "Display").screenshot(path=target)
+        page.get_by_role("link", name="Settings").click()
+        page.wait_for_timeout(1500)
+        page.locator(".port-table").screenshot(path=target.with_name("outputs.png"))
+
+
+def fleet(browser: Browser, host: Host, target: Path) -> None:
+    with contextlib.ExitStack() as stack:
+        for number, name in enumerate(("left", "centre", "right")):
+            first = 1 + 10 * number
+            text = (
+                f"shows.idle = 'Warm'\ninputs.sacn.first_universe = {first}\ninputs.artnet.first_universe = {first}\n"
+            )
+            text += BAR.replace("Harbour Bar", name).partition("playlists")[0]
+            folder, place = stack.enter_context(tempfile.TemporaryDirectory()), host.venue.add_host()
+            stack.enter_context(Node(f"web.port = 80\n{text}", folder, host=place))
+        page = browser.new_page(**DESKTOP)
+        page.goto(f"http://{place.address}/#fleet")
+        page.get_by_text("3 nodes").wait_for()
+        page.screenshot(path=target, full_page=True)
+
+
+def dark(browser: Browser, host: Host, target: Path) -> None:
+    with contextlib.ExitStack() as stack:
+        booth = Booth(browser, host, Path(stack.enter_context(tempfile.TemporaryDirectory())), stack)
+        booth.run(BAR.partition("scenes")[0])
+        stack.enter_context(booth.sending(lambda frame: [art_dmx(1, bytes(300), frame % 255 + 1)], port=6454))
+        page = booth.open(size=PHONE)
+        region(page, "Findings").wait_for()
+        page.screenshot(path=target)
+
+
+PICTURES = {
+    "first-light": first_light,
+    "display": imported,
+    "fleet": fleet,
+    "dark": dark,
+    "shows": shows,
+    "scenes": scenes,
+    "staff": staff,
+    "web-ui": watch,
+}
+
 if __name__ == "__main__":
-    docs = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).parents[1] / "docs/pictures"
     with chromium() as started:
-        shows(*started, docs / "shows.png")
-        scenes(*started, docs / "scenes.png")
-        staff(*started, docs / "staff.png")
-        watch(*started, docs / "web-ui.png")
+        for name in sys.argv[1:] or PICTURES:
+            PICTURES[name](*started, Path(__file__).parents[1] / f"docs/pictures/{name}.png")

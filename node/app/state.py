@@ -17,6 +17,7 @@ from outputs.findings import Finding
 FORMAT = 1
 STATE_FILE = "state.json"
 KEPT_FILE = "node.toml"  # in the state folder: the settings of a node that was started with no file
+SERVICE_FOLDER = Path("/var/lib/pixelnode")  # as in config/pixelnode.service
 CODE_VARIABLE = "PIXELNODE_ACCESS_CODE"  # one code for a whole venue, in place of each node's own
 _LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none that is mistaken for another
 _REST_S = 1.0  # a slider is stored when it has rested this long, which spares the SD card

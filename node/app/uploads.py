@@ -20,7 +20,7 @@ from outputs.findings import Finding, Logged
 WINDOW_S = FINDING_S = 600.0
 LONGEST_BATCH_S = 3 * 3600.0
 MAX_KEPT, MAX_NOTES, MAX_CHARACTERS = 10, 8, 600
-CHANGES_AT_ONCE, CHANGES_PER_S = 30, 0.2  # each is a write to the memory card
+CHANGES_AT_ONCE, CHANGE_EVERY_S = 30, 5  # each is a write to the memory card
 _log = logging.getLogger("pixelnode")
 
 
@@ -40,7 +40,7 @@ class Uploads:
         self.outcomes: list[Outcome] = []  # the newest first
         # Anyone can be refused, and that must not hide an upload that changed the settings.
         self._accepted_lines, self._refused_lines = Ration("Uploads"), Ration("Refused uploads")
-        self._changes = Allowance(CHANGES_AT_ONCE, CHANGES_PER_S)
+        self._changes = Allowance(CHANGES_AT_ONCE, 1 / CHANGE_EVERY_S)
 
     def set_window(self, is_open: bool, now: float) -> None:
         self._opened_s, self._closes_s = now, now + WINDOW_S if is_open else -math.inf

@@ -5,12 +5,21 @@ import os
 import sys
 from pathlib import Path
 
-from node.app.state import CODE_VARIABLE, STATE_FILE, code_in, default_folder, read_state, replace_code, shared_code
+from node.app.state import (
+    CODE_VARIABLE,
+    SERVICE_FOLDER,
+    STATE_FILE,
+    code_in,
+    default_folder,
+    read_state,
+    replace_code,
+    shared_code,
+)
 from node.base.errors import UserError
 from node.base.wording import printable
 
-# Of config/pixelnode.service, and of docker/compose.yaml as its host sees it.
-_INSTALLED = (Path("/var/lib/pixelnode"), Path("/var/lib/docker/volumes/docker_data/_data"))
+# The second is that of docker/compose.yaml, as its host sees it.
+_INSTALLED = (SERVICE_FOLDER, Path("/var/lib/docker/volumes/docker_data/_data"))
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from node.app.state import KEPT_FILE, default_folder
+from node.app.state import KEPT_FILE, SERVICE_FOLDER, default_folder
 from node.base.errors import UserError
 from node.base.wording import counted, printable
 from node.cli.text import table
@@ -18,7 +18,7 @@ _LABELS = {"ok": "ok", "note": "note", "problem": "PROBLEM"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    about = "the settings file (default: what `run` with no file has saved, else every device and the standard ports)"
+    about = "the settings file (default: what `run` with no file has saved, or the package's, else every device and the standard ports)"
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
     parser.add_argument("--json", action="store_true", help="print the devices and the checks as JSON")
 
@@ -48,9 +48,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _saved_file() -> Path | None:
-    """The one that `run` takes, once it says more than the default."""
-    path = default_folder() / KEPT_FILE
-    with suppress(OSError):
-        if path.read_bytes() != file.DEFAULT.encode():
-            return path
+    """The one that `run` takes, once it says more than the default; or else the package's."""
+    for path in (default_folder() / KEPT_FILE, SERVICE_FOLDER / KEPT_FILE):
+        with suppress(OSError):
+            if path.read_bytes() != file.DEFAULT.encode():
+                return path
     return None

@@ -59,7 +59,7 @@ import serial.tools.list_ports
 from outputs.board import files
 
 files.ROOT = pathlib.Path({root!r})
-serial.tools.list_ports.comports = lambda: [types.SimpleNamespace(**{port!r})]
+serial.tools.list_ports.comports = lambda: [types.SimpleNamespace(**each) for each in {ports!r}]
 """
 PICO = {"device": "/dev/ttyACM7", "name": "ttyACM7", "vid": 0x2E8A, "pid": 10}
 PICO |= {"manufacturer": "pixelnode", "product": "pixelnode bridge"}
@@ -72,5 +72,18 @@ def pi_5_with_a_pico(folder):
         (tree.root / f"dev/spidev{bus}.0").unlink()
         shutil.rmtree(tree.root / f"sys/class/spi_master/spi{bus}")
     tree.write("dev/pio0", "")
-    site = tree.write("site/sitecustomize.py", _SITE.format(root=str(tree.root), port=PICO))
+    return _environment(tree, [PICO])
+
+
+def pi_4(folder):
+    """Likewise, after `pixelnode setup`."""
+    tree = Tree(folder / "root", "pi4", config="dtparam=spi=on\ncore_freq=500\ncore_freq_min=500\n")
+    for bus in (1, 3, 4, 5, 6):
+        (tree.root / f"dev/spidev{bus}.0").unlink()
+        shutil.rmtree(tree.root / f"sys/class/spi_master/spi{bus}")
+    return _environment(tree, [])
+
+
+def _environment(tree, ports):
+    site = tree.write("site/sitecustomize.py", _SITE.format(root=str(tree.root), ports=ports))
     return {"PYTHONPATH": os.pathsep.join(filter(None, (os.environ.get("PYTHONPATH"), str(site.parent))))}

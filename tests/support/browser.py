@@ -8,6 +8,7 @@ import tomllib
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.process import Node
@@ -131,3 +132,10 @@ def edit_row(page, name, *groups):
     for group in groups:
         dialog.locator("summary").get_by_text(group, exact=True).click()
     return dialog
+
+
+def barriers(page):
+    """What axe-core rates as serious or critical."""
+    found = Axe().run(page).response["violations"]
+    serious = (each for each in found if each["impact"] in ("serious", "critical"))
+    return [(each["id"], node["html"][:150]) for each in serious for node in each["nodes"]]

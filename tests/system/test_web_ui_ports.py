@@ -50,7 +50,7 @@ def save_with_consequences(page):
 
 
 def test_a_pico_and_24_pins_are_each_added_in_one_step(booth, tmp_path):
-    booth.run(SETTINGS, pi_5_with_a_pico(tmp_path))
+    booth.run(SETTINGS, env=pi_5_with_a_pico(tmp_path))
     page = booth.open("settings", PHONE)
     dialog = page.get_by_role("dialog")
     press(page, "Add outputs")
