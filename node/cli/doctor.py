@@ -18,7 +18,7 @@ _LABELS = {"ok": "ok", "note": "note", "problem": "PROBLEM"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    about = "the settings file (default: what `run` with no file has saved, or the package's, else every device and the standard ports)"
+    about = "a settings file (default: the one that the node uses, else every device and the standard ports)"
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help=about)
     parser.add_argument("--json", action="store_true", help="print the devices and the checks as JSON")
 

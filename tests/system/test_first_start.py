@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from outputs.chip import COLOURS
 from outputs.chips import CHIPS
 from tests.support.browser import DESKTOP, press, region
-from tests.support.first_start import Site
+from tests.support.first_start import Pixels, Site
 from tests.support.process import Node
 from tests.support.spidev import Spidev
 from tests.support.waiting import wait_for

@@ -15,7 +15,7 @@ supplies = [{ name = "left", max_current_a = 10 }]
 props = [{ name = "ring", shape = "circle" }]
 outputs = [
     { name = "ring", driver = "virtual", chip = "ws2812b", pixels = 60, prop = "ring", supply = "left" },
-    { name = "gone", driver = "spi", device = "/dev/spidev9.0", chip = "ws2811", strings = [{ name = "a", pixels = 9 }] },
+    { name = "gone", driver = "spi", device = "/dev/spidev9.0", chip = "3838", strings = [{ name = "a", pixels = 9 }] },
 ]
 scenes = [{ name = "Warm", colours = ["2700K"] }]
 playlists = [{ name = "Evening", items = [{ play = "Warm", seconds = 60 }] }]
