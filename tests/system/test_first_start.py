@@ -42,7 +42,8 @@ def sends_the_right_colours(site, phone, colours):
     [
         (("ws2812b", "BRG", 143), "WS2812B", 5, 9),
         (("ws2812b", "RGB", 60), "I don't know", 6, 10),
-        (("sk6812rgbw", "GRBW", 300), "I don't know", 8, 12),
+        # Its model stays dark on the first chip's pulses, so one tap goes to "Check the wiring".
+        (("sk6812rgbw", "GRBW", 300), "I don't know", 9, 13),
     ],
 )
 def test_from_the_first_page_to_the_right_colours_in_ten_taps(site, chromium, strip, choice, to_colours, to_saved):
