@@ -22,7 +22,7 @@ def _model(name, kind, port, sizes, x, y, start, **keys):
 
 _GARDEN = (
     ("Roof line", "Single Line", 1, (1, 100), 0, 300, {"X2": 500}),
-    ("Icicles", "Icicles", 1, (1, 90), 0, 285, {"X2": 500, "DropPattern": "3,4,5,4", "Height": -0.08}),
+    ("Icicles", "Icicles", 1, (1, 90), 0, 285, {"X2": 500, "DropPattern": "3,4,5,4", "Height": -0.35}),
     ("Tree", "Tree 180", 2, (2, 160, 8), 650, 130, {"ScaleX": 5, "ScaleY": 4}),
     ("Star", "Star", 4, (1, 50, 5), 650, 290, {"ScaleX": 1.4, "ScaleY": 1.4}),
     ("Left arch", "Arches", 5, (1, 40), 20, 0, {"X2": 200}),

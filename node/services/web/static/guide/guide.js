@@ -94,7 +94,7 @@ export function guide() {
       (isOpen || trail.length > 1) &&
         h(
           "div",
-          { class: "row ways" },
+          { class: "row exits" },
           trail.length > 1 && button("Back", back, { class: "quiet" }),
           button("Cancel", leave, { class: "quiet apart" }),
         ),
