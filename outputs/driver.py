@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,9 @@ from outputs._native import Transport
 from outputs.chip import Chip, Kind
 from outputs.findings import Finding
 from outputs.solver import ClockedWaveform, Waveform
+
+# What Linux answers once a device that was open has gone.
+UNPLUGGED = (errno.ENXIO, errno.ENODEV, errno.EPIPE, errno.ESHUTDOWN)
 
 
 @dataclass(frozen=True)
@@ -88,11 +92,10 @@ class Driver(ABC):
 
     def explain(self, error: OSError) -> Finding:
         """The cause and the remedy of an error from `open` or from the transport."""
-        return Finding(
-            "device_failed",
-            f"{self.wiring.device or 'Its device'} failed: {error.strerror or error}.",
-            "Check its connection. The node keeps trying.",
-        )
+        device, remedy = self.wiring.device or "Its device", "Check its connection. The node keeps trying."
+        if error.errno in UNPLUGGED:
+            return Finding("device_lost", f"{device} was unplugged, or does not respond.", remedy)
+        return Finding("device_failed", f"{device} failed: {error.strerror or error}.", remedy)
 
     @property
     def frame_s(self) -> float:

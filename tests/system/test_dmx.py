@@ -58,7 +58,7 @@ def test_the_web_ui_shows_the_levels_also_with_the_master_at_0(booth, tmp_path):
             expect(card.get_by_role("listitem").last).to_have_text("20 200")
             expect(card.locator(".badge")).to_have_text("Lit")
             expect(page.get_by_label("Verdict")).to_contain_text("1 DMX output")
-            expect(page.get_by_text("Serial port 1 is truss.")).to_be_visible()
+            expect(page.get_by_text("Serial port 1 is the first DMX output.")).to_be_visible()
             assert page.evaluate(MISFITS) == []
             expect(booth.open("settings").get_by_role("option", name="truss")).to_have_count(0)
 

@@ -168,9 +168,7 @@ def test_the_second_browser_is_told_and_the_first_remembers_the_code_until_it_fo
     tab.goto(first.page.url.replace("#guide", "#control"))
     press(tab, "Blackout")
     expect(tab.locator("#banners")).to_contain_text("Blackout is on.")
-    tab.get_by_role("link", name="Settings").click()
-    region(tab, "This browser").scroll_into_view_if_needed()
-    press(tab, "Forget the code")
+    press(region(tab, "This browser"), "Forget the code")
     press(tab, "Lift blackout")
     expect(tab.get_by_role("dialog")).to_contain_text("Changes need the access code")
     assert first.page.evaluate("localStorage.length + sessionStorage.length") == 0

@@ -149,10 +149,10 @@ def test_props_are_arranged_by_hand_and_saved_once(booth, size):
     which.select_option("port 2")
     shape.select_option("Gate")
     expect(page.get_by_text("50 pixels on port 1 and port 2.")).to_be_visible()
-    drag(page, "Move", 20, 0)
+    drag(page, "Move, with", 20, 0)
     drag(page, "Resize", -30, 0)
     drag(page, "Rotate", 30, 0)
-    page.get_by_role("button", name="Move").press("Shift+ArrowDown")
+    page.get_by_role("button", name="Move, with").press("Shift+ArrowDown")
     assert booth.file.read_text() == before
     save(page)
 

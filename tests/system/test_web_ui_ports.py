@@ -126,7 +126,8 @@ def test_rows_show_their_results_and_are_edited_together_copied_moved_and_delete
     edit_row(page, "sign", "Power").get_by_label("Power supply").select_option("supply 1")
     press(page, "Done")
     press(page, "Save")
-    page.get_by_label("Move them").check()
+    expect(dialog).to_contain_text("foot, on signfrom sACN universe 2, channel 1to sACN universe 2, channel 22")
+    expect(dialog.get_by_label("Keep the old addresses")).to_have_count(0)  # the new string is there
     dialog.get_by_role("button", name="Save").click()
     expect(page.locator(".savebar")).to_be_hidden()
 
@@ -159,12 +160,12 @@ def test_rare_settings_show_where_they_apply_with_their_real_default_and_errors_
     expect(order).to_have_text("Default: GRB")
     expect(dialog.get_by_label("Timing")).to_be_visible()
     for label in ("Clock (Hz)", "Baud rate", "Fade time"):
-        expect(dialog.get_by_label(label)).to_have_count(0)
+        expect(dialog.get_by_label(label, exact=True)).to_have_count(0)
     dialog.get_by_label("Chip").select_option("apa102")
     dialog.get_by_label("With no signal").select_option("fade")
     expect(order).to_have_text("Default: BGR")
     expect(dialog.get_by_label("Timing")).to_have_count(0)
-    expect(dialog.get_by_label("Clock (Hz)")).to_be_visible()
+    expect(dialog.get_by_label("Clock (Hz)", exact=True)).to_be_visible()
     expect(dialog.get_by_label("Fade time")).to_have_attribute("placeholder", "Default: 2")
 
     dialog.get_by_label("DMX address").fill("4")

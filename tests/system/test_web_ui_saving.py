@@ -20,7 +20,8 @@ def test_a_save_asks_first_tells_what_runs_and_can_be_undone(booth, tmp_path):
     booth.run(SETTINGS)
     page = booth.open("settings", PHONE)
     dialog, toast = page.get_by_role("dialog"), page.locator("#toast")
-    expect(region(page, "Last saves")).to_contain_text("Each save will be listed here")
+    expect(region(page, "Settings file")).to_be_visible()
+    expect(region(page, "Last saves")).to_be_hidden()
     page.evaluate(SHORTEN)
     expect(dialog).to_contain_text("<b>right</b>from sACN universe 3, channel 1to sACN universe 2, channel 508")
     assert page.evaluate(MISFITS) == []

@@ -89,7 +89,7 @@ def test_every_key_outside_the_outputs_has_a_field(booth):
     expect(field(page, "inputs")).to_be_visible()
     shown = page.evaluate("""async () => {
         const next = () => document.querySelector("form details:not([open]) > summary")
-            ?? [...document.querySelectorAll('[id$=":add"]')].find((add) => !add.parentNode.querySelector(".item"));
+            ?? [...document.querySelectorAll('[id^=set][id$=":add"]')].find((add) => !add.parentNode.querySelector(".item"));
         for (let each; (each = next()); await new Promise((resume) => setTimeout(resume))) each.click();
         await new Promise(requestAnimationFrame);
         return [...document.querySelectorAll(".field > :is(input, select)")].map((each) => each.id);
@@ -219,14 +219,14 @@ def test_a_node_with_no_file_says_where_it_keeps_one_restores_it_and_points_to_i
     booth.run(None)
     page = booth.open("settings")
     expect(page.get_by_role("region", name="Settings file")).to_contain_text("node.toml")
-    chosen = tmp_path / "chosen.toml"
+    chosen, picker = tmp_path / "chosen.toml", page.get_by_role("region", name="Settings file").locator("[type=file]")
     chosen.write_text(SETTINGS.replace('"50"', "0"))
-    page.locator("[type=file]").set_input_files(chosen)
+    picker.set_input_files(chosen)
     expect(page.get_by_role("region", name="Settings file")).to_contain_text("outputs[1].pixels: 0 is out of range.")
     booth.excuse("422")
 
     chosen.write_bytes(SETTINGS.replace("\n", "\r\n").encode("utf-8-sig"))
-    page.locator("[type=file]").set_input_files(chosen)
+    picker.set_input_files(chosen)
     press(page, "Replace")
     expect(page.get_by_role("button", name="Edit sign")).to_be_visible()
     with page.expect_download() as download:

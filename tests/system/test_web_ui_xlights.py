@@ -63,6 +63,7 @@ def test_eight_ports_go_on_a_pico_in_their_real_shapes_in_five_taps(booth, tmp_p
         packets = [ddp_data(at, frame[at : at + 1440], push=at > 0) for at in (0, 1440)]
         with booth.sending(lambda _: packets, port=4048):
             wait_for(lambda: [board.wire(n)[-1:] for n in range(1, 9)] == [[each] for each in wanted], "the picture")
+        page.close()
         booth.node.stop()
 
 

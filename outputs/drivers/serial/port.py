@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from outputs.driver import Wiring
+from outputs.driver import UNPLUGGED, Wiring
 from outputs.drivers.access import denied
 from outputs.findings import Fault, Finding, Refusal
 
@@ -98,7 +98,7 @@ def explain(path: str, error: OSError) -> Finding:
         case errno.ETIMEDOUT:
             remedy = "Reset the board, and check that its firmware speaks this protocol. The node keeps trying."
             return Finding("device_stalled", f"{path} has stopped taking data.", remedy)
-        case errno.EIO | errno.ENXIO | errno.ENODEV | errno.EPIPE:
+        case code if code in (errno.EIO, *UNPLUGGED):
             remedy = "Check its USB cable and its power. The node keeps trying."
             return Finding("device_lost", f"{path} was unplugged, or does not respond.", remedy)
     remedy = "Check its connection. The node keeps trying."

@@ -47,7 +47,7 @@ export const VIEWS = [
     main: [findings, invitation, firstImport, firstSetup, display, outputs],
     side: [sources, supplies, setup, xlights, events],
   },
-  { id: "control", title: "Control", main: [master, patterns], side: [display, previews, lock] },
+  { id: "control", title: "Control", main: [master, patterns], side: [display, previews, lock, codeCard] },
   {
     id: "scenes",
     title: "Scenes",
@@ -68,7 +68,7 @@ export const VIEWS = [
     title: "Settings",
     top: [outputTable],
     main: [editor],
-    side: [guideCard, importCard, colourOrder, saves, file, codeCard],
+    side: [guideCard, importCard, colourOrder, saves, file],
   },
   { id: "guide", main: [guide] }, // with no title, it has no tab
 ];

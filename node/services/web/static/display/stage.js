@@ -146,7 +146,7 @@ export function stage({ margin_px = 22, tallest = 0.62, isSteady = false, isChos
       }
     }
     const area = ({ box }) => (box[2] - box[0]) * (box[3] - box[1]);
-    const around = drawn.filter(({ box }) => box[0] <= x && x <= box[2] && box[1] <= y && y <= box[3]);
+    const around = drawn.filter(({ box }) => Math.max(box[0] - x, x - box[2], box[1] - y, y - box[3]) < REACH_PX);
     return nearest ?? around.sort((a, b) => area(a) - area(b))[0]?.prop;
   }
 

@@ -19,7 +19,7 @@ export function invitation() {
 
 export function guideCard() {
   const start = toGuide("Start the guide");
-  const about = hint("Adds one output. It finds the chip, colour order and length by asking what is lit.");
+  const about = hint("Adds an output by asking what is lit.");
   return { element: card("Set-up guide", about, start), update: ({ status }) => (start.disabled = status.locked) };
 }
 

@@ -41,8 +41,8 @@ export function portTable(editing) {
   /** After rows have come, gone or moved. `focus` is a table whose pixels are to be typed. */
   function changed({ select, focus } = {}) {
     if (select) chosen = new Set(select);
-    editing.edited();
     draw();
+    editing.edited();
     rows.find(({ table }) => table === focus)?.pixels?.select();
     if (document.activeElement === document.body) add.focus({ preventScroll: true });
   }

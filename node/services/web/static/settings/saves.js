@@ -11,6 +11,8 @@ const IN_SIGHT = 3;
 export function saves() {
   let etag, newest;
   const list = h("div", { class: "column", tabindex: -1 });
+  const element = card("Last saves", list);
+  element.hidden = true;
 
   function row(save) {
     const when = new Date(1000 * save.time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
@@ -28,15 +30,12 @@ export function saves() {
     [newest] = all;
     const rows = (some) => h("ol", { class: "saves" }, some.map(row));
     const older = all.slice(IN_SIGHT);
-    fill(
-      list,
-      all.length ? rows(all.slice(0, IN_SIGHT)) : hint("Each save will be listed here, and can be undone."),
-      older.length > 0 && fold(count(older.length, "earlier save"), () => rows(older)),
-    );
+    element.hidden = !all.length;
+    fill(list, rows(all.slice(0, IN_SIGHT)), older.length > 0 && fold(count(older.length, "earlier save"), () => rows(older)));
   }
 
   return {
-    element: card("Last saves", list),
+    element,
     async update({ status, reachable }) {
       if (!reachable || status.settings.etag === etag) return;
       const mine = (etag = status.settings.etag);

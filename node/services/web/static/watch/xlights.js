@@ -4,7 +4,7 @@ import { act, changeSettings } from "../core/actions.js";
 import { button, card, h, hint, redraw, setText } from "../core/dom.js";
 import { node } from "../core/node.js";
 import { attempt } from "../core/toast.js";
-import { clock, names } from "../core/words.js";
+import { clock } from "../core/words.js";
 import { definition } from "../xlights/definition.js";
 
 const XLIGHTS_PORT = 80;
@@ -18,10 +18,8 @@ function moveToPort80() {
   return attempt(() => changeSettings("PATCH", "config", { body, etag: node.status.settings.etag }));
 }
 
-function numbered(title, outputs) {
-  const each = outputs.map(({ name }, place) => `${place + 1} is ${name}`);
-  return each.length ? [`${title} ${names(each, 8)}.`] : [];
-}
+const PIXEL_PORTS = "In xLights, port 1 is the first pixel output under Settings, and so on down the table.";
+const SERIAL_PORTS = "Serial port 1 is the first DMX output.";
 
 function row({ time, address, accepted, message, notes, count }) {
   const when = new Date(1000 * time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "medium" });
@@ -54,8 +52,7 @@ export function xlights() {
       else setText(state, "xLights has no access code, so its uploads are refused until you allow them.");
       setText(toggle, isOpen ? "Stop allowing uploads" : "Allow uploads for 10 minutes");
       toggle.disabled = status.locked && !isOpen;
-      const [pixels, dmx] = [false, true].map((isDmx) => status.outputs.filter(({ slots }) => slots > 0 === isDmx));
-      setText(ports, [...numbered("Port", pixels), ...numbered("Serial port", dmx)].join(" "));
+      setText(ports, status.outputs.some(({ slots }) => slots > 0) ? `${PIXEL_PORTS} ${SERIAL_PORTS}` : PIXEL_PORTS);
       redraw(list, uploads, () => uploads.map(row));
     },
   };
