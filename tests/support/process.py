@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -47,6 +48,16 @@ class Process:
     def log(self):
         """Standard output and standard error so far."""
         return self._log.read_text(errors="replace")
+
+    @contextlib.contextmanager
+    def held(self):
+        """What is sent meanwhile reaches it all at once, however busy the machine."""
+        self.popen.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.popen.pid, os.WSTOPPED)
+        try:
+            yield
+        finally:
+            self.popen.send_signal(signal.SIGCONT)
 
     def stop(self):
         """Send SIGTERM, then SIGKILL if that is ignored, and return the exit status."""

@@ -35,11 +35,12 @@ def read_ping(packet):
     return {"type": packet[9], "ip": ip, "name": text(19, 84), "model": text(125, 166), "ranges": text(166, 287)}
 
 
-def discover(udp, address, ports):
+def discover(udp, address, ports, node):
     """The controllers by address. The first answer names one, and later ones add to it."""
     ddp_queries = [(ddp_query(subject), ports.ddp) for subject in (251, 250)]
-    for query, port in (*ddp_queries, (art_poll(), ports.artnet), (ping_discover(), ports.ping)):
-        udp.sendto(query, (address, port))
+    with node.held():
+        for query, port in (*ddp_queries, (art_poll(), ports.artnet), (ping_discover(), ports.ping)):
+            udp.sendto(query, (address, port))
     found, deadline_s = {}, time.monotonic() + 30
     # xLights listens for a second. A busy test machine may take longer.
     while not found or not all({"type", "vendor", "channels"} <= each.keys() for each in found.values()):

@@ -25,7 +25,7 @@ def test_found_by_broadcast_uploaded_on_port_80_and_lit(venue, tmp_path):
     strip, picture, host = Strip(tmp_path, pixels=1), random_picture(1024), venue.add_host()
     settings = '[node]\nname = "porch"\n[web]\nport = 80\n[xlights]\nallow_upload = true\n' + strip.settings()
     with Node(settings, tmp_path, host=host) as node, venue.add_host().udp_socket() as udp:
-        found = xlights.discover(udp, "10.77.0.255", Ports())
+        found = xlights.discover(udp, "10.77.0.255", Ports(), node)
         assert {ip: each["name"] for ip, each in found.items()} == {host.address: "porch"}
         xlights.Controller({1: [{"n": "Roof", "sc": 1, "ec": 1024}]}).upload(node.request, variant(tmp_path))
         strip.wait_for(picture, lambda: Console(udp, "ddp", host.address).send(picture))

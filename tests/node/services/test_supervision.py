@@ -22,6 +22,7 @@ def test_the_watchdog_is_fed_through_a_missing_device_but_not_while_a_thread_is_
         systemd.settimeout(30)
         env = {"NOTIFY_SOCKET": f"@{systemd.getsockname()[1:].decode()}", "PIXELNODE_HEARTBEAT": str(heartbeat)}
         with Node(settings, tmp_path, env=env) as node:
+            assert systemd.recv(99).startswith(b"STATUS=Its web UI is at http://127.0.0.1:")
             assert [systemd.recv(99) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
             with strip.device.stalled():
                 wait_for(lambda: "the watchdog is not fed" in node.log(), "the stuck thread to be noticed")

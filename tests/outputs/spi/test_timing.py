@@ -114,7 +114,7 @@ def test_the_check_keeps_the_line_idle_and_is_not_repeated(chip, level, tmp_path
         wait_for(strip.device.transfers, "a frame")
         strip.device.unplug()
         wait_for(lambda: node.output(strip.name)["state"] == "fault", "the fault")
-        assert "spidev0.0 was unplugged, or does not respond." in node.log
+        wait_for(lambda: "spidev0.0 was unplugged, or does not respond." in node.log(), "its cause")
         strip.device.plug()
         wait_for(lambda: node.output(strip.name)["state"] == "ok", "the recovery")
     every = strip.device.transfers(idle_too=True)

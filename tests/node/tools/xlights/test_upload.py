@@ -54,7 +54,7 @@ def start(tmp_path):
 
 def test_discover_finds_one_named_controller_that_is_not_fpp_and_has_a_definition(start, tmp_path, capsys):
     rig = start()
-    [(address, found)] = xlights.discover(rig.udp, "127.0.0.1", rig.ports).items()
+    [(address, found)] = xlights.discover(rig.udp, "127.0.0.1", rig.ports, rig.node).items()
     assert (address, found["name"], found["type"], found["ranges"]) == ("127.0.0.1", "Bühne links", 0xC0, "0-599")
     assert main(["export", "xlights", "--to", str(tmp_path)]) == 0
     assert "xLights/controllers" in capsys.readouterr().out
@@ -66,7 +66,7 @@ def test_discover_finds_one_named_controller_that_is_not_fpp_and_has_a_definitio
 
 def test_discover_gives_the_controller_channels_to_send(start):
     rig = start()
-    assert xlights.discover(rig.udp, "127.0.0.1", rig.ports)["127.0.0.1"]["channels"] > 0
+    assert xlights.discover(rig.udp, "127.0.0.1", rig.ports, rig.node)["127.0.0.1"]["channels"] > 0
 
 
 @pytest.mark.parametrize("chip", ["sk6812rgbw", "tm1814"])
