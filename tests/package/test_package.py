@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from node.base.product import VERSION
-from tests.support import spidev
+from tests.support import guides, spidev
 from tests.support.api import Api
 from tests.support.console import Console
 from tests.support.debian import booted, package
@@ -43,7 +43,12 @@ def test_it_installs_lights_a_strip_restarts_reloads_upgrades_and_goes_on_debian
     with booted("trixie") as (machine, laptop), laptop.udp_socket() as udp:
         strip, console = machine.plug("gs8208", 100), Console(udp, "sacn", machine.address)
         machine.put(package())
-        assert f"To claim it, open http://{machine.address}/ " in machine.sh(INSTALL)
+        install, setup, reboot, send = guides.commands("first-light")
+        said = machine.sh(f"yes | {install.replace('arm64', run('dpkg', '--print-architecture'))}")
+        assert f"To claim it, open http://{machine.address}/ " in said
+        assert "This is no Raspberry Pi" in machine.sh(f"yes | {setup}")
+        assert (reboot, machine.unit("UnitFileState")) == ("sudo reboot", "enabled")
+        machine.sh("systemctl restart pixelnode")  # a reboot would end the container
         node = claimed(machine, laptop)
         assert machine.sh("pixelnode code") == node.access_code
         assert node.access_code not in machine.sh("journalctl")
@@ -55,7 +60,12 @@ def test_it_installs_lights_a_strip_restarts_reloads_upgrades_and_goes_on_debian
 
         output = {"name": "strip", "driver": "spi", "device": "/dev/spidev0.0", "chip": "gs8208", "pixels": 100}
         assert node.change((["outputs"], [output | {"gamma": 1, "source_clock_hz": strip.device.source_hz}])) == 200
+        machine.sh(send.replace("--seconds 10", "--seconds 1"))
+        assert any(any(strip.latched(each).rgb) for each in strip.device.transfers())
         lights(1)
+        status, doctor = guides.commands("dark")[-2:]
+        assert f"Its web UI is at http://{machine.address}/" in machine.sh(status)
+        assert "/dev/spidev0.0" in machine.sh(f"{doctor} || true")
         first = machine.unit("MainPID")
         status = machine.sh(f"cat /proc/{first}/status")
         assert re.search(r"CapEff:\t0+400\n.*NoNewPrivs:\t1\nSeccomp:\t2", status, re.DOTALL)

@@ -89,7 +89,8 @@ def test_every_key_outside_the_outputs_has_a_field(booth):
     expect(field(page, "inputs")).to_be_visible()
     shown = page.evaluate("""async () => {
         const next = () => document.querySelector("form details:not([open]) > summary")
-            ?? [...document.querySelectorAll('[id^=set][id$=":add"]')].find((add) => !add.parentNode.querySelector(".item"));
+            ?? [...document.querySelectorAll('[id^=set][id$=":add"]')]
+                .find((add) => !add.parentNode.querySelector(".item"));
         for (let each; (each = next()); await new Promise((resume) => setTimeout(resume))) each.click();
         await new Promise(requestAnimationFrame);
         return [...document.querySelectorAll(".field > :is(input, select)")].map((each) => each.id);
