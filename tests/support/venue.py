@@ -36,7 +36,7 @@ class Host:
 
     namespace: str
     address: str
-    venue: "Venue"
+    venue: "Venue | None" = None
 
     def command(self, *words):
         """The command line that runs `words` on this host, under the same process id."""
