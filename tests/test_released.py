@@ -11,19 +11,18 @@ import shutil
 import socket
 import subprocess
 import tomllib
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from tests.support.packets import ddp_data, sacn_data
 from tests.support.process import PIXELNODE, Node, Ports
+from tests.support.released import RELEASED, install_released_plug_in
 from tests.support.waiting import wait_for
 
-RELEASE = Path(__file__).parent / "released/3990adb"
-SURFACE = tomllib.loads((RELEASE / "surface.toml").read_text())
-SETTINGS = (RELEASE / "node.toml").read_text(encoding="utf-8")
-STATE = json.loads((RELEASE / "state.json").read_text())
+SURFACE = tomllib.loads((RELEASED / "surface.toml").read_text())
+SETTINGS = (RELEASED / "node.toml").read_text(encoding="utf-8")
+STATE = json.loads((RELEASED / "state.json").read_text())
 
 # The levels of output "door": four pixels of "grid" and one of "lamp" in its first universe, two of "step" in the next.
 FIRST, SECOND = bytes([*range(1, 13), 200, 200, 200]), bytes([0, 0, 0, 21, 22, 23, 24, 25, 26])
@@ -34,11 +33,8 @@ DOOR = bytes([*GRID, *STEP, 100, 50, 0])
 @pytest.fixture
 def site(tmp_path):
     """A folder with the release's plug-in installed, its state, and its settings moved to free ports."""
-    shutil.copy(RELEASE / "pixelnode_file.py", tmp_path)
-    shutil.copy(RELEASE / "state.json", tmp_path)
-    (package := tmp_path / "pixelnode_file-1.0.dist-info").mkdir()
-    (package / "METADATA").write_text("Name: pixelnode-file\nVersion: 1.0\n")
-    (package / "entry_points.txt").write_text("[pixelnode.drivers]\nfile = pixelnode_file:FileDriver\n")
+    install_released_plug_in(tmp_path)
+    shutil.copy(RELEASED / "state.json", tmp_path)
     ports = Ports.free()
     free = {15568: ports.sacn, 16454: ports.artnet, 14048: ports.ddp, 18080: ports.web, 12320: ports.ping}
     settings = re.sub(r"(?<=port = )\d+", lambda port: str(free[int(port[0])]), SETTINGS)

@@ -15,12 +15,12 @@ from tests.support.api import Api
 from tests.support.console import Console
 from tests.support.debian import booted, package
 from tests.support.docker import CHECKOUT, build, docker, host_of, run
+from tests.support.released import RELEASED, install_released_plug_in
 from tests.support.strip import Strip, random_picture
 from tests.support.waiting import wait_for
 
 INSTALL = "apt-get install --yes ./pixelnode_*.deb"
 STORED = "cd /var/lib/pixelnode; md5sum node.toml state.json shows/*"
-RELEASED = CHECKOUT / "tests/released/3990adb"
 
 
 def claimed(machine, laptop):
@@ -49,6 +49,10 @@ def test_it_installs_lights_a_strip_restarts_reloads_upgrades_and_goes_on_debian
         assert "This is no Raspberry Pi" in machine.sh(f"yes | {setup}")
         assert (reboot, machine.unit("UnitFileState")) == ("sudo reboot", "enabled")
         machine.sh("systemctl restart pixelnode")  # a reboot would end the container
+        with host_of(machine.name) as own:
+            own.run("ip", "route", "add", "default", "via", laptop.address)  # as on a bridge that publishes ports
+            assert Api((machine.address, 80), laptop).request("POST", "/api/v1/claim", code=None)[0] == 403
+            own.run("ip", "route", "delete", "default")
         node = claimed(machine, laptop)
         assert machine.sh("pixelnode code") == node.access_code
         assert node.access_code not in machine.sh("journalctl")
@@ -107,6 +111,7 @@ def test_it_takes_over_from_the_first_releases_set_up_by_hand_on_debian_12():
         machine.put(package())
         steps = re.findall(r"^  (sudo .*)", machine.sh(INSTALL), re.MULTILINE)
         assert len(steps) == 3
+        install_released_plug_in(machine.root / "usr/local/lib/python3.11/dist-packages")
         machine.sh("\n".join(steps))
         with host_of(machine.name) as own:
             status = Api(("127.0.0.1", 18080), own).status()

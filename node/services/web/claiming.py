@@ -10,7 +10,7 @@ from node.app.ownership import Ownership
 from node.base.errors import Refused
 from node.base.interfaces import Interface
 from node.services.web.access import FIND_CODE
-from node.sources.network.container import bridge_findings
+from node.sources.network.container import may_be_published
 
 WINDOW_S = 15 * 60
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP", "Via")
@@ -38,7 +38,7 @@ class Claim:
 
     async def admit(self, visitor: Visitor, interfaces: Sequence[Interface], now: float) -> None:
         """Refuses whoever could not claim the node now."""
-        is_bridged = await asyncio.to_thread(bridge_findings, interfaces) if self._state.is_unclaimed else []
+        is_bridged = self._state.is_unclaimed and await asyncio.to_thread(may_be_published, interfaces)
         await self._state.refresh()
         if self._state.findings and (self._has_failed or self._state.is_unclaimed):
             raise self._not_saved()

@@ -21,3 +21,10 @@ def bridge_findings(interfaces: Sequence[Interface]) -> list[Finding]:
     message = "The node is on Docker's bridge network. Multicast and broadcast from other machines do not arrive there."
     remedy = "Start it with --network host (in Compose, network_mode: host), or publish its ports and send by unicast."
     return [Finding("docker_bridge", message, remedy)]
+
+
+def may_be_published(interfaces: Sequence[Interface]) -> bool:
+    """Whether Docker may pass anyone on as a neighbour. An internal network has no default route, and no such ports."""
+    if not bridge_findings(interfaces):
+        return False
+    return any(route.split()[1] == "00000000" for route in Path("/proc/net/route").read_text().splitlines())
