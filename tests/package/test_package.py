@@ -50,7 +50,7 @@ def test_it_installs_lights_a_strip_restarts_reloads_upgrades_and_goes_on_debian
         assert (reboot, machine.unit("UnitFileState")) == ("sudo reboot", "enabled")
         machine.sh("systemctl restart pixelnode")  # a reboot would end the container
         with host_of(machine.name) as own:
-            own.run("ip", "route", "add", "default", "via", laptop.address)  # as on a bridge that publishes ports
+            own.run("ip", "route", "replace", "default", "via", laptop.address)  # as if it passed on a published port
             assert Api((machine.address, 80), laptop).request("POST", "/api/v1/claim", code=None)[0] == 403
             own.run("ip", "route", "delete", "default")
         node = claimed(machine, laptop)

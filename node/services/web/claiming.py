@@ -10,7 +10,7 @@ from node.app.ownership import Ownership
 from node.base.errors import Refused
 from node.base.interfaces import Interface
 from node.services.web.access import FIND_CODE
-from node.sources.network.container import may_be_published
+from node.sources.network.container import is_bridge_gateway
 
 WINDOW_S = 15 * 60
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP", "Via")
@@ -38,14 +38,14 @@ class Claim:
 
     async def admit(self, visitor: Visitor, interfaces: Sequence[Interface], now: float) -> None:
         """Refuses whoever could not claim the node now."""
-        is_bridged = self._state.is_unclaimed and await asyncio.to_thread(may_be_published, interfaces)
+        is_relayed = self.is_open and await asyncio.to_thread(is_bridge_gateway, visitor.address, interfaces)
         await self._state.refresh()
         if self._state.findings and (self._has_failed or self._state.is_unclaimed):
             raise self._not_saved()
         if not self._state.is_unclaimed:  # after the last wait, during which the code may have been used
             raise Refused("claimed", "This node has been claimed, or was set up with an access code.", FIND_CODE)
-        if is_bridged:
-            cause = "The node is on Docker's bridge network, where it cannot tell who is on its subnet."
+        if is_relayed:
+            cause = "This page came through a port that Docker publishes, so the node cannot tell where you are."
             raise Refused("not_nearby", cause, FIND_CODE)
         require_nearby(visitor, interfaces)
         if now >= self.ends_s:

@@ -1,5 +1,7 @@
 """Notices Docker's bridge network, where a console's multicast and broadcast do not arrive."""
 
+import socket
+import struct
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -23,8 +25,9 @@ def bridge_findings(interfaces: Sequence[Interface]) -> list[Finding]:
     return [Finding("docker_bridge", message, remedy)]
 
 
-def may_be_published(interfaces: Sequence[Interface]) -> bool:
-    """Whether Docker may pass anyone on as a neighbour. An internal network has no default route, and no such ports."""
+def is_bridge_gateway(address: str, interfaces: Sequence[Interface]) -> bool:
+    """Whoever comes through a published port may seem to have this address."""
     if not bridge_findings(interfaces):
         return False
-    return any(route.split()[1] == "00000000" for route in Path("/proc/net/route").read_text().splitlines())
+    routes = Path("/proc/net/route").read_text().splitlines()[1:]
+    return address in (socket.inet_ntoa(struct.pack("=I", int(each.split()[2], 16))) for each in routes)
