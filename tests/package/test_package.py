@@ -74,7 +74,7 @@ def test_it_installs_lights_a_strip_restarts_reloads_upgrades_and_goes_on_debian
         status = machine.sh(f"cat /proc/{first}/status")
         assert re.search(r"CapEff:\t0+400\n.*NoNewPrivs:\t1\nSeccomp:\t2", status, re.DOTALL)
         assert machine.sh(f"ps -o user:9= -o nice= {first}").split() == ["pixelnode", "-10"]
-        assert "Read-only" in machine.sh(f"nsenter --mount --target {first} touch /etc/new || true")
+        assert machine.sh(f"findmnt --task {first} --noheadings --output VFS-OPTIONS /").startswith("ro,")
 
         machine.sh("sed -i s/strip/eaves/ /var/lib/pixelnode/node.toml; systemctl reload pixelnode")
         wait_for(lambda: node.status()["outputs"][0]["name"] == "eaves", "the reload")
