@@ -41,7 +41,7 @@ def chromium():
         with (
             host.inside(),
             sync_playwright() as playwright,
-            playwright.chromium.launch(executable_path="/usr/bin/chromium") as browser,
+            playwright.chromium.launch(executable_path="/usr/bin/chromium-headless-shell") as browser,
         ):
             yield browser, host
 

@@ -67,7 +67,7 @@ def test_a_pico_and_24_pins_are_each_added_in_one_step(booth, tmp_path):
     expect(dialog.get_by_role("radio", name="Pico 0 of 8 free")).not_to_be_checked()
     press(page, "24")
     press(page, "Add 24 outputs")
-    tick(page, "output 35")
+    tick(page, "port 35")
     press(page, "Duplicate")
     expect(page.get_by_role("button", name="on GPIO 0")).to_be_visible()
     save_with_consequences(page)

@@ -39,7 +39,7 @@ function render() {
   const { name, version, uptime_s } = node.status;
   document.title = `${name} · pixelnode`;
   setText(byId("name"), name);
-  setText(byId("about"), `${address(node.status)} · pixelnode ${version} · up ${duration(uptime_s)}`);
+  setText(byId("about"), `${address(node.status)} · v${version} · up ${duration(uptime_s)}`);
 
   if (!built.has(view)) build(view);
   for (const [each, { element }] of built) element.hidden = each !== view;

@@ -32,7 +32,7 @@ async function save(output, { rating_a, ...power }) {
   await putOut();
   await saveSettings((all) => {
     const others = isPlaceholder(all.outputs) ? [] : all.outputs;
-    table = { name: freeName("output", others), ...output, ...power };
+    table = { name: freeName("strip", others), ...output, ...power };
     if (rating_a) {
       table.supply = freeName("supply", (all.supplies ??= []));
       all.supplies.push({ name: table.supply, max_current_a: Number((SHARE * rating_a).toFixed(2)) });
@@ -67,8 +67,8 @@ export const supply =
       stage: "Supply",
       title: "How many amps does the power supply give?",
       body: [
-        h("p", {}, `${count(pixels, "pixel")}, and the last one is now green. At full white they could draw ${amps(worst_case_a)} A.`),
-        hint(`Read the supply's label. The node dims the pixels to stay under ${100 * SHARE}% of it. Your answer saves the output.`),
+        h("p", {}, `${count(pixels, "pixel")}, and the last one is now green. If another one is, tap Back.`),
+        hint(`At full white they could draw ${amps(worst_case_a)}\u00a0A. The node dims them to stay under ${100 * SHARE}% of the amps on the supply's label.`),
         found.supplies.map(({ name }) => button(`Shared: ${name}`, () => choose({ supply: name }, `Shared, of ${name}`))),
         h(
           "div",

@@ -7,7 +7,7 @@ const REACHES = [1200, 800, 400, 300, 200, 100, 50]; // a port may not take the 
 const MOST_PIXELS = 20000;
 const WORDS = {
   100: ["How many pixels are lit?", "Every 100th pixel is lit, from the first. Look along the whole length."],
-  10: ["How many are lit now?", "Every 10th pixel is lit, near the far end."],
+  10: ["How many are lit now?", "Every 10th pixel is lit, in the last 100 or fewer."],
   1: ["And how many now?", "The last few pixels are lit, at the far end."],
 };
 

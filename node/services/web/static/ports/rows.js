@@ -23,7 +23,7 @@ const nextName = (name, tables) => unusedName(String(name).replace(/ \d+$/, "").
 
 export function addOutputs({ draft }, ports, keys) {
   const outputs = (draft.outputs ??= []);
-  for (const port of ports) outputs.push({ name: unusedName("output", outputs.length + 1, outputs), ...port, ...keys });
+  for (const port of ports) outputs.push({ name: unusedName("port", outputs.length + 1, outputs), ...port, ...keys });
 }
 
 /** The first one takes over the output's pixels, so that there are two. */

@@ -23,7 +23,7 @@ export const STATES = {
   },
   brightness: { tone: "warn", label: "Brightness 0", dark: true, why: "Brightness is 0%. Raise it in Settings." },
   unfed: { tone: "warn", label: "No signal", dark: true, why: "No data is arriving for these pixels." },
-  held: { tone: "warn", label: "Holding", why: "There is no signal, and the last picture is held." },
+  held: { tone: "warn", label: "Holding", why: "There is no signal, and the last picture is held. For dark, use Blackout under Control." },
   frozen: { tone: "warn", label: "Frozen", why: "Data is arriving, but it waits for a sync that does not come." },
   partial: { tone: "warn", label: "Partly fed", why: "Data is arriving for only some of these pixels." },
   black: {

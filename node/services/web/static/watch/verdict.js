@@ -27,7 +27,7 @@ function why(state, { sources, playback, held }) {
   if (state === STATES.black && held.length) return `${heldScene(held)}, and that is black here.`;
   if (state === STATES.black && playback?.in_control) return `${ownShow(playback)}, and that is black here.`;
   return state === STATES.unfed && !sources.length
-    ? "No signal is reaching the node's channels. Multicast on other universes cannot be heard here."
+    ? "Nothing is sending to this node yet. If your sender is on, compare its universes with those below."
     : state.why;
 }
 
