@@ -52,7 +52,8 @@ class Test(Table, frozen=True):
     seconds: Annotated[float, Between(0.1, 3600)] = setting("When it ends by itself.", 60)
     level: Percent = setting("In percent.", 50)
     strings: Annotated[tuple[Annotated[str, Text(127)], ...], Many(8 * MAX_OUTPUTS)] = setting(
-        "In place of outputs: strings or props, named as in a scene. The pattern runs through them as one chain.", ()
+        "In place of outputs: strings or props, named as in a scene. The pattern runs through them one after another.",
+        (),
     )
     pixel: Annotated[int, Between(1, MAX_PROP_PIXELS)] | None = setting("walk: the pixel that it stands on.", None)
 
@@ -140,10 +141,10 @@ class Commands:
     # The settings. `if_match` is the ETag that a change was made against; "*" replaces even a file that was edited.
 
     async def check_settings(
-        self, edit: Callable[[str], str], if_match: str | None = None
+        self, edit: Callable[[str], str], if_match: str | None = None, is_undo: bool = False
     ) -> tuple[Plan, Consequences, list[str]]:
         """Refuses what a save of the edited text would, says what it would do, and changes nothing."""
-        return await self._editor.foresee(edit, if_match)
+        return await self._editor.foresee(edit, if_match, is_undo)
 
     async def save_settings(self, document: dict[str, Any], by: str, if_match: str | None = None) -> None:
         await self._editor.change(partial(with_document, document=document), by, if_match)
@@ -165,7 +166,7 @@ class Commands:
     async def undo(self, save_id: str, by: str, if_match: str | None = None) -> None:
         """Goes back to before a save, and so before all later ones. That is a save like any other."""
         before = await self.settings_before(save_id)
-        await self._editor.change(lambda _: before.text, f"Undo from {by}", if_match, before.encoding)
+        await self._editor.change(lambda _: before.text, f"Undo from {by}", if_match, before.encoding, is_undo=True)
 
     async def reload_settings(self) -> None:
         await self._editor.reload()

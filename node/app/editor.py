@@ -5,6 +5,7 @@ import logging
 import socket
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
 from node.app.history import History, Save
 from node.app.node import Node
@@ -40,8 +41,8 @@ class Editor:
     def findings(self) -> list[Finding]:
         return [*self._refusals, *self._node.saved.findings(self._path)]
 
-    async def check(self, edit: Callable[[str], str]) -> tuple[str, Plan]:
-        """The edited text and its plan, as from the network."""
+    async def check(self, edit: Callable[[str], str], is_undo: bool = False) -> tuple[str, Plan]:
+        """The edited text and its plan, as from the network. The paths of an undo have been this node's own."""
 
         def prepare() -> tuple[str, Plan]:
             text = edit(self._node.saved.text)
@@ -51,7 +52,7 @@ class Editor:
 
         text, plan = await asyncio.to_thread(prepare)
         problems = [
-            *remote_problems(plan, self._node.plan),
+            *(() if is_undo else remote_problems(plan, self._node.plan)),
             *_still_in_use(plan, self._node.plan),
             *self._port_problems(plan),
         ]
@@ -65,11 +66,13 @@ class Editor:
             raise BadSettings("settings", problems)
         return text, plan
 
-    async def foresee(self, edit: Callable[[str], str], if_match: str | None) -> tuple[Plan, Consequences, list[str]]:
+    async def foresee(
+        self, edit: Callable[[str], str], if_match: str | None, is_undo: bool = False
+    ) -> tuple[Plan, Consequences, list[str]]:
         """As `check`, with what the change would do, and what it changes in a few lines."""
         self._refuse_if_stale(if_match)
         running, before = self._node.plan, self._node.saved.text
-        text, plan = await self.check(edit)
+        text, plan = await self.check(edit, is_undo)
         return await asyncio.to_thread(lambda: (plan, consequences(running, plan, text), differences(before, text)))
 
     async def change(
@@ -80,6 +83,7 @@ class Editor:
         encoding: str | None = None,
         *,
         with_code: bool = True,
+        is_undo: bool = False,
     ) -> None:
         """`if_match` is the ETag that the change was made against; "*" replaces even a file that was edited.
 
@@ -88,12 +92,15 @@ class Editor:
         async with self._turn:
             self._node.refuse_if_locked()
             self._refuse_if_stale(if_match)
-            text, plan = await self.check(edit)
+            text, plan = await self.check(edit, is_undo)
             encoding = encoding or self._node.saved.encoding
             if Decoded(text, encoding) == self._node.saved and text == self._stored and if_match != "*":
                 return
             await self._record("RDM", with_code=False)  # whose changes run for a moment before they are saved
+            edited = await asyncio.to_thread(self._edited_file) if if_match == "*" else None
             await asyncio.to_thread(store.save, self._path, text, None if if_match == "*" else self._stored, encoding)
+            if edited:
+                await self._record("an edit of the file", with_code=True, now=edited)
             self._stored = text
             self._apply(Decoded(text, encoding), plan, f"Settings changed by {by}.")
             await self._record(by, with_code)
@@ -169,9 +176,17 @@ class Editor:
         async with self._turn:  # or a change that already runs might be missing
             return await asyncio.to_thread(self.history.saves)
 
-    async def _record(self, by: str, with_code: bool) -> None:
+    def _edited_file(self) -> Decoded | None:
+        """What someone has written into the file, if the node has not read it and could run it."""
+        with suppress(UserError):
+            if (found := file.read(self._path)).text != self._stored:
+                compile_text(found.text, running=self._node.plan)
+                return found
+        return None
+
+    async def _record(self, by: str, with_code: bool, now: Decoded | None = None) -> None:
         """Keeps the way back from all that has changed since the last call."""
-        before, self._recorded = self._recorded, self._node.saved
+        before, self._recorded = self._recorded, now or self._node.saved
         if before.text != self._recorded.text:
             await asyncio.to_thread(self.history.add, before, self._recorded, by, with_code)
 

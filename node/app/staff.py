@@ -45,9 +45,15 @@ class StaffCommands:
             await self._playback.play(Play(name=tile), by)
         await self._lift(by)
 
+    @property
+    def may_resume(self) -> bool:
+        """A follower's schedule is its leader's."""
+        settings = self._node.plan.settings
+        return bool(settings.schedule) or settings.shows.multisync == "follow"
+
     async def resume_schedule(self, by: str) -> None:
         """It lifts a blackout too."""
-        if not self._node.plan.settings.schedule:
+        if not self.may_resume:
             raise Refused("no_schedule", "This node has no schedule.", "Choose a tile.")
         await self._playback.resume_schedule(by)
         await self._lift(by)

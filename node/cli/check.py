@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,12 @@ from node.settings import file
 from node.settings.plan import Plan, compile_text
 from node.settings.plan.report import report
 from node.settings.plan.sheet import write_csv
-from node.settings.problems import BadSettings
+from node.settings.problems import BadSettings, did_you_mean, quoted
+from node.sources.shows.catalogue import named_sequences, other_names
 from node.sources.shows.schedule import Schedule
+from outputs.findings import Finding
 
+_MOST_NAMES = 100  # that are held against the scenes' names
 _DAYS, _MOST_SLOTS, _MOST_RANGES = 366, 10, 8
 
 
@@ -70,6 +74,10 @@ def _add_shows(plan: Plan, described: dict[str, Any], unix_s: float) -> None:
     if is_placed or settings.shows.first_channel or settings.playlists or settings.schedule:
         channels = [[each.start + 1, each.stop] for each in plan.show.channels]
         described["show"] = {"channels": channels, "unplaced": plan.show.unplaced}
+    for name, user in islice(named_sequences(settings), _MOST_NAMES):
+        if guess := did_you_mean(name, other_names(settings)):
+            message = f"{quoted(name)}, in {user}, is no scene or playlist."
+            described["warnings"].append(asdict(Finding("no_such_sequence", message, f"{guess} If not, upload it.")))
     if settings.schedule:
         schedule = Schedule(settings)
         slots = [each.as_json() for each in schedule.coming(unix_s, _DAYS, _MOST_SLOTS)]

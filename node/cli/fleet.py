@@ -99,7 +99,11 @@ def _list(arguments: argparse.Namespace) -> None:
 def _row(node: Listed) -> tuple[object, ...]:
     figures: tuple[object, ...] = "", "", ""
     if isinstance(node, Answering):
-        figures = node.fps, node.pixels, ", ".join(TITLES[each] for each in node.protocols) or "none"
+        figures = (
+            node.fps if node.fps > 1 else "–",
+            node.pixels,
+            ", ".join(TITLES[each] for each in node.protocols) or "none",
+        )
     return node.name, node.address, node.health, *figures, len(node.findings)
 
 

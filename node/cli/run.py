@@ -147,13 +147,17 @@ def _greet(snapshot: Snapshot) -> None:
     _log.info("%s", "\n  ".join(lines))
 
 
+def _rate(fps: int) -> str:
+    return f"{fps} fps" if fps > 1 else "still"
+
+
 async def _keep_status_line(app: App, stderr: Stderr) -> None:
     while not stderr.has_hung_up:
         snapshot = app.snapshot()
         sources = [f"{TITLES[each.protocol]} from {each.address}" for each in snapshot.senders if each.streams]
         sources += [f"playing {snapshot.playback.item}"] if snapshot.playback else []
         outputs = (
-            f"{each.plan.name} {'FAULT' if each.faults else f'{each.counts.fps} fps'}" for each in snapshot.outputs
+            f"{each.plan.name} {'FAULT' if each.faults else _rate(each.counts.fps)}" for each in snapshot.outputs
         )
         set_by_hand = overrides(snapshot.blackout, snapshot.master_percent, snapshot.locked)
         line = printable(" | ".join((*set_by_hand, ", ".join(sources) or "No signal", *outputs)))

@@ -78,7 +78,8 @@ def _error(follower: Any) -> str:
 def _output(output: Any) -> tuple[object, ...]:
     amps = f"{output['current_a']:.1f}" + (f" of {output['max_current_a']:g}" if output["max_current_a"] else "")
     pixels, amps = ("DMX", "") if output.get("slots") else (output["pixels"], amps)
-    return output["name"], output["state"], pixels, f"{output['fps']} of {output['max_fps']:g}", amps
+    fps = output["fps"] if output["fps"] > 1 else "–"  # a picture that stands still is repeated each second
+    return output["name"], output["state"], pixels, f"{fps} of {output['max_fps']:g}", amps
 
 
 def _source(source: Any) -> tuple[object, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from node.settings.document import Document, document_of
+from node.settings.labels import GROUPS
 from node.settings.problems import quoted
 
 MOST_LINES = 6
@@ -24,11 +25,11 @@ def _of_tables(old: Document, new: Document, owner: str, prefix: str) -> Iterato
         if one == other:
             continue
         if isinstance(one or {}, dict) and isinstance(other or {}, dict) and (one or other):
-            yield from _of_tables(one or {}, other or {}, owner, f"{prefix}{key}.")
+            yield from _of_tables(one or {}, other or {}, owner, f"{prefix}{_title(key)} › ")
         elif _is_tables(one) and _is_tables(other):
             yield from _of_lists(one or [], other or [], owner, _NOUNS.get(key, key.removesuffix("s")))
         else:
-            yield f"{owner}{': ' * bool(owner)}{prefix}{key} {_value(one)} → {_value(other)}"
+            yield f"{owner}{': ' * bool(owner)}{prefix}{_title(key)} {_value(one)} → {_value(other)}"
 
 
 def _of_lists(old: list[Document], new: list[Document], owner: str, noun: str) -> Iterator[str]:
@@ -45,6 +46,11 @@ def _of_lists(old: list[Document], new: list[Document], owner: str, noun: str) -
         yield f"{title} order: changed"
     for name in shared:
         yield from _of_tables(before[name], after[name], f"{title} {name}", "")
+
+
+def _title(key: str) -> str:
+    label = next((keys[key].label for keys in GROUPS.values() if key in keys), key.replace("_", " "))
+    return label.lower() if label[1:].islower() else label
 
 
 def _is_tables(value: Any) -> bool:

@@ -85,11 +85,11 @@ def with_changes(text: str, changes: Iterable[tuple[KeyPath, object]]) -> str:
 
 
 def restored(text: str, sent: str) -> str:
-    """A whole new file. If it does not say how the node is reached, that stays as `text` has it."""
+    """A whole new file. Where it is silent on how the node is reached and on its own paths, they stay as in `text`."""
     old, new = document_of(text), document_of(sent)
     kept: list[tuple[KeyPath, object]] = [
         ((table, key), old[table][key])
-        for table, key in (("web", "port"), ("node", "interface"))
+        for table, key in (("web", "port"), ("node", "interface"), ("shows", "folder"), ("mqtt", "ca_file"))
         if key in old.get(table, {}) and isinstance(new.get(table, {}), dict) and key not in new.get(table, {})
     ]
     return with_changes(sent, kept) if kept else sent

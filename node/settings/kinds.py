@@ -273,3 +273,10 @@ class Many(Kind):
 
     def describe(self, schema: Schema) -> Schema:
         return schema | ({"minItems": 1} if self.if_none else {}) | {"maxItems": self.most}
+
+
+class FileOnly(Kind):
+    """The web UI shows it, and cannot change it: see `remote_problems`."""
+
+    def describe(self, schema: Schema) -> Schema:
+        return schema | {"readOnly": True}

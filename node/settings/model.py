@@ -89,7 +89,8 @@ class ArtNetSettings(Table, frozen=True):
         "What wins when two senders send a universe: the highest level (htp) or the latest packet (ltp).", "htp"
     )
     allow_readdress: Switch = setting(
-        "Whether a console may change first_universe by ArtAddress, and an output's address and label by RDM.", False
+        "Whether a console may change the first universe by ArtAddress, and an output's address and label by RDM.",
+        False,
     )
     rdm: Switch = setting("Whether consoles find each output as an RDM device.", True)
     timeout_s: _Timeout = setting("The silence after which a sender is lost, and a backup takes over.", artnet.LOSS_S)

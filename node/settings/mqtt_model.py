@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, NamedTuple
 
-from node.settings.kinds import Between, Check, DeviceName, Invalid, Switch, Text
+from node.settings.kinds import Between, Check, DeviceName, FileOnly, Invalid, Switch, Text
 from node.settings.problems import quoted
 from node.settings.schema import Schema
 from node.settings.table import Reading, Table, setting
@@ -57,8 +57,9 @@ class MqttSettings(Table, frozen=True):
     port: Annotated[int, Between(1, 65535)] | None = setting(f"Default: {PORT}, or {TLS_PORT} with TLS.", None)
     username: Annotated[str, Text(255)] | None = setting("For the broker. Its password is not in the settings.", None)
     tls: Switch = setting("Whether to encrypt the connection, and check the broker's certificate.", False)
-    ca_file: Annotated[str, DeviceName(1024)] | None = setting(
-        "For TLS, the certificate of a CA of your own, relative to this file. Default: the machine's CAs.", None
+    ca_file: Annotated[str, DeviceName(1024), FileOnly()] | None = setting(
+        "For TLS, the certificate of a CA of your own, relative to the settings file, and set only there. Default: the machine's CAs.",
+        None,
     )
     topic_prefix: Annotated[str, _Prefix(128)] | None = setting(
         "What this node's topics begin with. Default: pixelnode/ and the node's MQTT ID.", None

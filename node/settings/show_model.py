@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, ConfigDict
 
 from node.settings.audio_device import AudioDeviceName
-from node.settings.kinds import ONE_LINE, Between, DeviceName, Many, Switch, Text, Word
+from node.settings.kinds import ONE_LINE, Between, DeviceName, FileOnly, Many, Switch, Text, Word
 from node.settings.output_model import Percent, ShowChannel
 from node.settings.schedule_model import Latitude, Longitude, Timezone
 from node.settings.table import Reading, Table, setting
@@ -28,8 +28,9 @@ def folded(name: str) -> str:
 
 
 class ShowSettings(Table, frozen=True):
-    folder: Annotated[str, DeviceName(1024)] | None = setting(
-        "Where sequences and audio are kept, relative to this file. Default: shows, in the state folder.", None
+    folder: Annotated[str, DeviceName(1024), FileOnly()] | None = setting(
+        "Where sequences and audio are kept, relative to the settings file, and set only there. Default: shows, in the state folder.",
+        None,
     )
     first_channel: ShowChannel | None = setting(
         "The channel of the whole xLights show that is this node's channel 1. Default: 1.", None

@@ -80,7 +80,7 @@ def this_board() -> Board | None:
 
 def pins_of(device: str) -> range:
     """The GPIOs that a device takes on a Raspberry Pi's header: for SPI its data, clock and first chip select."""
-    if device == "/dev/serial0":
+    if device in ("/dev/serial0", "/dev/ttyAMA0"):
         return range(14, 16)
     if device in _PI_5_UARTS and this_board() is PI_5:
         return _PI_5_UARTS[device]

@@ -87,6 +87,25 @@ def test_a_port_that_takes_few_pixels_still_counts_them(site):
     expect(person.guide).to_contain_text("100 pixels, and the last one is now green.")
 
 
+@pytest.mark.parametrize(
+    ("change", "outputs", "in_scene"),
+    [({}, ["strip 1"], "strip 1"), ({"brightness": 50}, ["virtual", "strip 2"], "virtual")],
+)
+def test_the_first_output_is_replaced_only_if_untouched_and_its_scenes_follow(site, change, outputs, in_scene):
+    site.start("ws2812b", "GRB", 30)
+    person = site.to_the_chip()
+    changes = [(["outputs", 0, key], value) for key, value in change.items()]
+    assert site.node.change((["scenes"], [{"name": "warm", "strings": ["virtual"]}]), *changes) == 200
+    person.tap("WS2812B")
+    person.answer_until("How many amps")
+    person.tap("5 A")
+    expect(person.guide).to_contain_text("Saved as")
+    assert ([each["name"] for each in site.saved["outputs"]], site.saved["scenes"][0]["strings"]) == (
+        outputs,
+        [in_scene],
+    )
+
+
 def test_a_guide_that_is_cancelled_or_left_changes_nothing(site):
     site.start("ws2812b", "GRB", 30)
     before = site.saved
@@ -143,7 +162,7 @@ def test_by_keyboard_a_second_output_shares_the_supply_of_the_first(site):
     enter("Green", "Which colour are they now")
     enter("Or type the number of pixels", "How many pixels are lit")
     enter("Shared: supply 1", "How many amps")
-    expect(person.guide).to_contain_text("Saved as “output 2”")
+    expect(person.guide).to_contain_text("Saved as “strip 2”")
     found = [(each["device"], each["pixels"], each["supply"]) for each in site.saved["outputs"]]
     assert found == [("/dev/spidev0.0", 30, "supply 1"), ("/dev/spidev1.0", 50, "supply 1")]
 

@@ -62,6 +62,16 @@ def test_plain_and_json_commands_reach_the_pixels_and_come_back_as_state(broker,
     seen.wait("bar/state", json.dumps(light | {"effect": "breathe", "playing": "MQTT"}))
     node.request("PUT", "/api/v1/master", {"level": 70})
     seen.wait("bar/brightness", "70")
+    broker.send("bar/resume/set", "ON")
+    seen.wait("bar/playing", "")
+
+
+def test_a_light_that_is_off_has_no_problem(broker, seen, node):
+    broker.send("bar/set", {"state": "OFF", "brightness": 0})
+    seen.wait("bar/power", "OFF")
+    broker.send("bar/play/set", "nothing")
+    told = wait_for(lambda: "mqtt_command" in (text := seen.last("bar/findings") or "") and text, "a finding")
+    assert [each["code"] for each in json.loads(told)["findings"]] == ["mqtt_command"]
 
 
 def test_the_lock_refuses_a_level_and_lets_the_rest_through(broker, node):

@@ -1,8 +1,10 @@
 """Three real nodes on a network with no default route."""
 
 import contextlib
+import time
 
-from tests.support.process import Node
+from tests.support.bar import BAR, BLUE, GREEN, RED, shown, shows
+from tests.support.process import Node, Process
 from tests.support.sequences import fseq, numbered
 from tests.support.strip import Strip
 from tests.support.waiting import wait_for
@@ -41,3 +43,28 @@ def test_followers_show_the_leaders_frame_also_after_it_is_killed_and_restarted(
         for node, strip in followers:
             strip.wait_for(strip.black)
             assert "Traceback" not in node.log()
+
+
+def test_a_follower_keeps_its_scene_under_a_colour_from_mqtt_and_staff_can_send_it_back(venue, tmp_path):
+    def started(role, more, host):
+        (tmp_path / role).mkdir()
+        return Node(more + BAR.replace("[shows]", f'[shows]\nmultisync = "{role}"'), tmp_path / role, host=host)
+
+    host, mqtt = venue.add_host(), '[mqtt]\nhost = "127.0.0.1"\ntopic_prefix = "bar"\n'
+    with (
+        Process(["mosquitto"], tmp_path, host=host),
+        started("lead", mqtt, host) as leader,
+        started("follow", "", venue.add_host()) as follower,
+    ):
+        leader.request("PUT", "/api/v1/play", {"name": "red"})
+        shows(follower, RED)
+        shows(leader, GREEN, lambda: host.run("mosquitto_pub", "-t", "bar/colour/set", "-m", "lime"))
+        time.sleep(1)  # four beacons
+        assert (shown(follower), "no_such_sequence" in follower.findings()) == (RED, False)
+
+        follower.request("POST", "/api/v1/staff/play", {"name": "green"})
+        leader.request("PUT", "/api/v1/play", {"name": "blue"})
+        shows(follower, GREEN)
+        assert follower.request("GET", "/api/v1/staff")[1]["schedule"] == "left"
+        follower.request("POST", "/api/v1/staff/resume")
+        shows(follower, BLUE)

@@ -45,6 +45,14 @@ def device(plan: Plan, setup: Setup) -> dict[str, Any]:
             "Findings", "findings", value_template="{{ value_json.text }}", entity_category="diagnostic"
         ),
     }
+    if plan.settings.schedule:
+        press = json.dumps({"state": "ON", "resume": "ON"})
+        components["resume"] = {
+            "platform": "button",
+            "name": "Back to schedule",
+            "command_topic": commands,
+            "payload_press": press,
+        }
     for folded, name in playable(plan.settings).items():
         components[f"play_{hashlib.sha256(folded.encode()).hexdigest()[:12]}"] = {
             "platform": "scene",

@@ -62,14 +62,17 @@ class Inbox:
         """What must wait its turn stays wished for. The look comes first, so that the old one does not flash."""
         wish, commands, snapshot = self._wish, self._app.commands, self._app.snapshot()
         switches = wish.is_on == snapshot.blackout
-        may_switch, may_play = switches and self._switches.take(1, now), wish.play and self._plays.take(1, now)
+        may_switch = switches and self._switches.take(1, now)
+        may_play = (wish.play or wish.resumes) and self._plays.take(1, now)
         self._wish = Wish(is_on=wish.is_on if switches and not may_switch else None)
-        if wish.play and not may_play:
-            self._wish = self._wish._replace(play=wish.play, fade_s=wish.fade_s)
+        if (wish.play or wish.resumes) and not may_play:
+            self._wish = self._wish._replace(play=wish.play, fade_s=wish.fade_s, resumes=wish.resumes)
         if self._wish != Wish():
             self._has_come.set()
         if wish.play and may_play:
             await self._do(commands.playback.play(Play(name=wish.play, fade_s=wish.fade_s), BY), now)
+        if wish.resumes and may_play:
+            await self._do(commands.playback.resume_schedule(BY), now)
         if wish.colour or wish.effect:
             await self._do(commands.scenes.show(look(snapshot.scene, wish.colour, wish.effect), BY, wish.fade_s), now)
         if wish.level is not None:

@@ -7,6 +7,7 @@ from node.app.snapshot import Snapshot
 from node.services.mqtt.looks import colour_of
 
 _MOST_FINDINGS = 20
+_SWITCHED_OFF = ("blackout", "master_zero")  # a light that is off has no problem
 _LONGEST_STATE = 255  # Home Assistant's
 
 
@@ -18,7 +19,7 @@ def states(snapshot: Snapshot) -> dict[str, str]:
         "brightness": snapshot.master_percent,
         "color_mode": "rgb",
         "color": dict(zip("rgb", colour_of(scene), strict=True)),
-        "effect": scene.effect if scene else None,
+        "effect": scene.all_looks[0].effect if scene and not scene.all_looks[0].levels else None,
         "playing": playing,
     }
     return {
@@ -32,7 +33,7 @@ def states(snapshot: Snapshot) -> dict[str, str]:
 
 def figures(snapshot: Snapshot) -> dict[str, str]:
     """Those that cost more to work out, or never stand still."""
-    findings = snapshot.findings[:_MOST_FINDINGS]
+    findings = [each for each in snapshot.findings if each.code not in _SWITCHED_OFF][:_MOST_FINDINGS]
     text = " ".join(map(str, findings)) or "No problems"
     text = text if len(text) <= _LONGEST_STATE else f"{text[: _LONGEST_STATE - 1]}…"
     return {

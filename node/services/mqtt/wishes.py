@@ -16,7 +16,7 @@ from node.settings.show_model import FadeSeconds, PlayName, folded
 from node.settings.table import plain_key
 
 MAX_BYTES = 1024
-_KEYS = ("state", "power", "brightness", "colour", "effect", "play", "transition")
+_KEYS = ("state", "power", "brightness", "colour", "effect", "play", "resume", "transition")
 _POWER = {"on": True, "true": True, "1": True, "off": False, "false": False, "0": False}
 _Brightness = Annotated[float, Between(0, 100)]
 _Level = Annotated[int, Between(0, 255)]
@@ -30,14 +30,15 @@ class Wish(NamedTuple):
     colour: str | None = None
     effect: str | None = None
     fade_s: float | None = None
+    resumes: bool | None = None
 
     def then(self, later: "Wish") -> "Wish":
         """Both as one, where the later wins."""
         wish = self
-        if later.play:
-            wish = wish._replace(colour=None, effect=None, fade_s=None)
+        if later.play or later.resumes:
+            wish = wish._replace(play=None, colour=None, effect=None, fade_s=None, resumes=None)
         elif later.colour or later.effect:
-            wish = wish._replace(play=None, fade_s=None)
+            wish = wish._replace(play=None, fade_s=None, resumes=None)
         return wish._replace(**{key: value for key, value in later._asdict().items() if value is not None})
 
 
@@ -63,15 +64,17 @@ def read_wish(key: str, payload: bytes, settings: Settings) -> Wish:
     wish = Wish(**fields)
     if wish.play and (wish.colour or wish.effect):
         raise UserError("It has both play and a colour or an effect. Send one or the other.")
+    if wish.resumes and (wish.play or wish.colour or wish.effect):
+        raise UserError("It has both resume and something to show. Send one or the other.")
     return wish if wish.play or wish.colour or wish.effect else wish._replace(fade_s=None)
 
 
 def _read(key: str, written: object, settings: Settings) -> dict[str, object]:
     match key:
-        case "state" | "power":
+        case "state" | "power" | "resume":
             if (is_on := _POWER.get(str(written).lower())) is None:
                 raise Invalid(*unknown(written, ("ON", "OFF")))
-            return {"is_on": is_on}
+            return {"resumes": is_on or None} if key == "resume" else {"is_on": is_on}
         case "brightness":
             return {"level": round(read_value(_Brightness, written))}
         case "colour":

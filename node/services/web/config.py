@@ -49,8 +49,8 @@ class Saves(Answer, frozen=True):
     saves: list[Save]
 
 
-async def _checked(call: Call, edit: Callable[[str], str]) -> object:
-    plan, consequences, changes = await call.commands.check_settings(edit, _if_match(call))
+async def _checked(call: Call, edit: Callable[[str], str], is_undo: bool = False) -> object:
+    plan, consequences, changes = await call.commands.check_settings(edit, _if_match(call), is_undo)
     return await asyncio.to_thread(
         lambda: {**report(plan), "changes": changes, "consequences": consequences.model_dump()}
     )
@@ -132,7 +132,7 @@ async def undo(call: Call) -> object:
 async def check_undo(call: Call) -> object:
     """Says what that would do, and changes nothing."""
     before = await call.commands.settings_before(call.name)
-    return await _checked(call, lambda _: before.text)
+    return await _checked(call, lambda _: before.text, is_undo=True)
 
 
 @route("POST", "/api/v1/config/reload", gives=Settings)

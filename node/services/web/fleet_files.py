@@ -71,5 +71,7 @@ async def _one_at_a_time() -> AsyncIterator[None]:
 async def _members(call: Call) -> list[Member]:
     members, _ = await call.fleet.roll()
     if not members:
-        raise Refused("no_such_node", "No node is announced, not even this one.", "Check node.announce in Settings.")
+        raise Refused(
+            "no_such_node", "No node is announced, not even this one.", "Switch Announce on, in this node's Settings."
+        )
     return members

@@ -74,7 +74,7 @@ async def _body(call: Call) -> Restore:
 async def _take_over(call: Call, is_claim: bool) -> spare.Restored:
     visitor, saved, before = visitor_of(call), (await _body(call)).node, call.snapshot()
     text, notes = await apart(lambda: spare.fitted(saved, before.plan.settings, [each.name for each in interfaces()]))
-    plan, *_ = await call.commands.check_settings(lambda own: restored(own, text))
+    plan, consequences, _ = await call.commands.check_settings(lambda own: restored(own, text))
     files = await before.library.files()
     code = await call.claim.take(visitor, before.interfaces, time.monotonic()) if is_claim else None
     try:
@@ -83,12 +83,13 @@ async def _take_over(call: Call, is_claim: bool) -> spare.Restored:
         if not code:
             raise
         raise Refused("not_saved", str(error), f"It is claimed now, and its access code is {code}.") from None
+    absent = (f"{each.message} {each.remedy}" for each in consequences.warnings if each.code == "device_absent")
     return spare.Restored(
         name=plan.name,
         web_port=plan.settings.web.port,
         access_code=code,
         lacks=spare.lacking(saved, [each.name for each in files.sequences] + [each.name for each in files.audio]),
-        notes=[*spare.chores(saved, visitor.arrived_at, plan.settings), *notes],
+        notes=[*absent, *spare.chores(saved, visitor.arrived_at, plan.settings), *notes],
     )
 
 

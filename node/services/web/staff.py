@@ -62,7 +62,7 @@ async def get_staff_view(call: Call) -> StaffView:
         locked=snapshot.locked,
         control=snapshot.control,
         overruled_by=_overruler(snapshot),
-        schedule="none" if not plan.settings.schedule else "left" if has_left else "following",
+        schedule="none" if not call.commands.staff.may_resume else "left" if has_left else "following",
         has_code=bool(call.commands.staff.code),
     )
 

@@ -145,10 +145,7 @@ def _xlights(plan: Plan) -> Setup:
     runs = [(protocol, run) for protocol, universes in shares.items() for run in _runs(protocol, universes)]
     if not runs:
         return Setup(unreached)
-    if is_dense:
-        how = "Controllers tab: Discover, then Upload Output. Or Add Ethernet, and enter:"
-    else:
-        how = f"Controllers tab: Add Ethernet{' once for each of these' * (len(runs) > 1)}, and enter:"
+    how = f"Controllers tab: Add Ethernet{' once for each of these' * (len(runs) > 1)}, and enter:"
     more = f"And {len(runs) - _MOST_SHOWN} more: see where each string starts." * (len(runs) > _MOST_SHOWN)
     note = " ".join(filter(None, (more, "Then switch on Output To Lights.", unreached)))
     return Setup(how, [_controller(plan, *each) for each in runs[:_MOST_SHOWN]], note)

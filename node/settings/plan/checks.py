@@ -18,12 +18,10 @@ def check_commands(settings: OutputSettings, chip: Chip, path: KeyPath, problems
 
 def check_dither(output: OutputPlan, problems: Problems) -> None:
     if output.settings.dither and output.max_fps < DITHER_FPS:
-        cause = f"At the {output.max_fps:.0f} fps that this chain reaches it would flicker: it needs {DITHER_FPS}."
+        cause = f"At the {output.max_fps:.0f} fps that this output reaches it would flicker: it needs {DITHER_FPS}."
         fewer = int(output.driver.wiring.pixels * output.max_fps / DITHER_FPS * 0.85)
         instead = (
-            "give it a device without a longer chain"
-            if output.is_held_back
-            else f"keep the chain to about {fewer} pixels"
+            "give it a device without a longer output" if output.is_held_back else f"keep it to about {fewer} pixels"
         )
         problems.add((*output.path, "dither"), cause, f"Remove it, or {instead}.")
 

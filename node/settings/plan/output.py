@@ -192,15 +192,15 @@ class OutputPlan:
         if self.max_fps < 30:
             faster = "" if settings.timing == "fastest" or not self.driver.waveform else ', or try timing = "fastest"'
             faster = ", or raise clock_hz" if chip.clocking else faster
-            message = f"Its line carries {length} pixels at {math.floor(10 * self.max_fps) / 10} fps, short of 30."
-            chain = "longest chain on its device" if self.is_held_back else "chain"
-            yield Finding("slow_output", message, f"Split the {chain} over more outputs{faster}.")
+            message = f"It shows {length} pixels at {math.floor(10 * self.max_fps) / 10} fps, short of 30."
+            what = "the longest output on its device" if self.is_held_back else "them"
+            yield Finding("slow_output", message, f"Split {what} over more outputs{faster}.")
         if (wave := self.driver.waveform) and wave.clock_hz < 0.9 * (asked_hz := settings.clock_hz or 0):
             message = f"Its device cannot make {asked_hz / 1e6:g} MHz, so its clock is {wave.clock_hz / 1e6:.4g} MHz."
             yield Finding("clock_lower", message, f"Set clock_hz = {round(wave.clock_hz):_}, or try a higher one.")
         if chip.longest_chain and length > chip.longest_chain:
-            message = f"The {chip.name}'s datasheet allows {chip.longest_chain} pixels in a chain."
-            yield Finding("long_chain", message, "Split the chain over more outputs.")
+            message = f"The {chip.name}'s datasheet allows {chip.longest_chain} pixels on one output."
+            yield Finding("long_chain", message, "Split them over more outputs.")
         if chip.backup_leads and settings.backup and not (self.driver.wiring.delay_bytes and self.driver.can_delay):
             message = (
                 f"The {chip.name} needs its backup line to begin {8 * chip.pixel_bytes} bits before its main line. "

@@ -67,10 +67,10 @@ def strings_of(output: OutputSettings, path: KeyPath, problems: Problems) -> lis
     elif output.pixels:
         strings = [(StringSettings.model_construct(name=output.name, pixels=output.pixels, **shape), path)]
     else:
-        problems.add((*path, "pixels"), "It is missing.", "Add the chain's pixel count, or [[outputs.strings]] tables.")
+        problems.add((*path, "pixels"), "It is missing.", "Add its number of pixels, or [[outputs.strings]] tables.")
         return []
     if (length := chain_length(each for each, _ in strings)) > MAX_PIXELS:
-        problems.add((*path, "pixels"), f"The chain has {length} pixels.", f"Keep to {MAX_PIXELS}.")
+        problems.add((*path, "pixels"), f"The output has {length} pixels.", f"Keep to {MAX_PIXELS}.")
         return []
     return [(each.model_copy(update=_inherited(each, output)), where) for each, where in strings]
 

@@ -86,7 +86,7 @@ def finding_of(refused: Refused) -> Finding:
 
 def named_sequences(settings: Settings) -> Iterator[tuple[str, str]]:
     """Each name in the settings that must be a file of the folder, and what has that name."""
-    others = set(map(folded, _other_names(settings)))
+    others = set(map(folded, other_names(settings)))
     uses = [(settings.shows.idle, "shows.idle"), (settings.shows.fallback, "shows.fallback")]
     uses += ((row.play, f"row {at} of the schedule") for at, row in enumerate(settings.schedule, 1) if row.enabled)
     for each in settings.playlists:
@@ -94,7 +94,7 @@ def named_sequences(settings: Settings) -> Iterator[tuple[str, str]]:
     return ((name, user) for name, user in uses if name and folded(name) not in others)
 
 
-def _other_names(settings: Settings) -> list[str]:
+def other_names(settings: Settings) -> list[str]:
     """Of what can be played and is no file."""
     return [each.name for each in settings.playlists] + [each.name for each in settings.scenes]
 
@@ -140,7 +140,7 @@ class Catalogue:
     def _missing(self) -> Iterator[Finding]:
         for name, users in self._users.items():
             if name not in self._problems:
-                why = SEQUENCE.missing(name, [*self._problems, *_other_names(self.plan.settings)])
+                why = SEQUENCE.missing(name, [*self._problems, *other_names(self.plan.settings)])
                 yield Finding(why.code, f"{why.message} It is named in {some_of(users)}.", why.remedy)
 
     def _bad_files(self) -> Iterator[Finding]:

@@ -29,6 +29,7 @@ class Clip(ABC):
     media: str | None = None  # the name of the audio file that a sequence was made with
     fade_s: float | None = None  # of a scene: how long it takes over from another
     leaves: Sequence[range] = ()  # the positions that it has no levels for, merged
+    is_saved = True  # as a file or in the settings, so that other nodes may have it too
     failure: Refused | None = None  # why it cannot go on
 
     # Called on the event loop when a picture that was missing is there, and at a failure.

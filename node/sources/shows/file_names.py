@@ -33,8 +33,10 @@ class Kind(NamedTuple):
 
     def missing(self, name: str, others: Iterable[str]) -> Refused:
         guess = did_you_mean(name, others)
-        remedy = f"{guess} If not, upload it." if guess else "Upload it."
-        noun = self.noun if self.has(name) or self is AUDIO else "sequence, scene or playlist"
+        is_file = self.has(name) or self is AUDIO
+        way = "upload it" if is_file else "upload it, or make a scene of that name"
+        remedy = f"{guess} If not, {way}." if guess else f"{way.capitalize()}."
+        noun = self.noun if is_file else "sequence, scene or playlist"
         return Refused(self.missing_code, f"There is no {noun} {printable(name[:MAX_NAME_BYTES])}.", remedy)
 
 

@@ -3,7 +3,7 @@
 import errno
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from io import FileIO
 from itertools import islice
@@ -48,9 +48,10 @@ class Folder:
         self.files = dict(sorted(found.items())[:MAX_FILES])
         self.names = Names(self.files)
 
-    def find(self, kind: Kind, name: str) -> Path:
+    def find(self, kind: Kind, name: str, others: Iterable[str] = ()) -> Path:
+        """`others` are further names that may have been meant."""
         if not (found := self.names.find(kind, name)):
-            raise kind.missing(name, self.names.of(kind))
+            raise kind.missing(name, [*self.names.of(kind), *others])
         return self.files[found]
 
     def place_for(self, kind: Kind, given: str) -> Path:

@@ -50,6 +50,7 @@ def _paint(levels: bytearray, streams: list[Stream]) -> None:
 class _Hold:
     def __init__(self, engine: Engine, plan: Plan, priority: int) -> None:
         self.source, self._beneath = OwnSource(engine, plan, priority), _Beneath(engine)
+        self.source.beneath = self._beneath.picture
         self.cue: Cue | None = None
         self._is_stale = False
 

@@ -1,6 +1,7 @@
 """Tells the network what the player plays: other nodes by a beacon, and FPP's remotes as FPP would."""
 
 import asyncio
+import math
 import secrets
 from collections.abc import Callable
 from time import monotonic
@@ -43,9 +44,12 @@ class Leader:
         self._tick(is_moved=True)
 
     def _tick(self, is_moved: bool = False) -> None:
-        if cue := self._player.cue:
+        cue = self._player.cue
+        if cue and not cue.clip.is_saved:  # followers do not have it, so they go on with an endless scene
+            cue, is_moved = self._cue if self._cue and self._cue.length_s == math.inf else None, False
+        if cue:
             wait_s = self._announce(cue, is_moved)
-        elif self._player.source.is_on:
+        elif self._player.source.is_on and not self._player.cue:
             wait_s = _HOLDING_S
             if self._state != State.HOLDING:
                 self._rest(State.HOLDING)

@@ -19,6 +19,7 @@ from node.sources.shows.catalogue import (
     ListedSequence,
     finding_of,
     named_sequences,
+    other_names,
     read_entries,
 )
 from node.sources.shows.draft import remove_leftovers
@@ -57,7 +58,7 @@ class Library:
 
     def sequence(self, name: str) -> Path:
         """Blocks. The sequence of that name, in any letter case and with or without its ending. Raises Refused."""
-        return Folder(self.folder).find(SEQUENCE, name)
+        return Folder(self.folder).find(SEQUENCE, name, other_names(self._plan.settings))
 
     def audio(self, sequence: str, media: str | None) -> Path | None:
         """Blocks. A plain audio file of the folder: the one named `media`, or else one named as the sequence is."""

@@ -25,6 +25,7 @@ class OwnSource:
         self._source: Source[Stream] | None = None
         self._leaves: list[range] = []
         self.picture = b""  # the last that it has shown
+        self.beneath: Callable[[], bytes] = lambda: bytes(self._plan.space.size)  # for channels that it gives up
         self.on_rival: Callable[[], object] = lambda: None  # a sender has begun on some of its channels
         self.on_claim: Callable[[], object] = lambda: None  # it has begun or ended
 
@@ -39,9 +40,10 @@ class OwnSource:
     def show(self, picture: bytes, now: float, leaves: Sequence[range] = ()) -> None:
         """`leaves` are merged positions that it has no levels for, and does not claim."""
         if not self._source or list(leaves) != self._leaves:
-            if not self._priority:  # the end of a sequence must not leave its fog machine on
-                left = (each for each in self.streams if not any(gaps([each.span], leaves)))
-                self._engine.take_whole({each: bytes(len(each.span)) for each in left}, now)
+            # Or the end of a sequence would leave its fog machine on.
+            if left := [each for each in self.streams if not any(gaps([each.span], leaves))]:
+                beneath = self.beneath()
+                self._engine.take_whole({each: beneath[each.start : each.stop] for each in left}, now)
             self._leaves = list(leaves)
             self._claim(now)
         self.picture = picture

@@ -16,7 +16,7 @@ class SceneClip(Clip):
 
     def __init__(self, scene: SceneSettings, plan: Plan, leaves_other_strings: bool = False) -> None:
         self.name, self.scene, self._leaves_other_strings = scene.name, scene, leaves_other_strings
-        self._is_saved = plan.scenes.get(folded(scene.name)) is scene
+        self.is_saved = plan.scenes.get(folded(scene.name)) is scene
         self._compile(plan)
 
     def picture(self, frame: int) -> bytes:
@@ -27,7 +27,7 @@ class SceneClip(Clip):
 
     def replan(self, plan: Plan) -> None:
         """A saved scene follows the settings, and ends when they no longer have it."""
-        if self._is_saved:
+        if self.is_saved:
             self.scene = plan.scenes.get(folded(self.name), self.scene)
             self.length_s = math.inf if folded(self.name) in plan.scenes else 0.0
         if plan is not self._plan:

@@ -125,7 +125,7 @@ class UartDriver(DmxDriver):
             # An Open DMX drives the line only while RTS is off.
             opened = port.open_port(self._path, _LINE_BAUD, dtr=False, rts=False, stop_bits=2)
         except Fault as wrong_baud:
-            remedy = "Use another adapter, or on a Pi the full UART, /dev/ttyAMA0."
+            remedy = "Use another adapter, or on a Pi the full UART: /dev/ttyAMA0, with dtoverlay=disable-bt."
             raise Fault("serial_baud", wrong_baud.finding.message, remedy) from None
         with opened, closing(SerialLink(opened.fileno(), _LINE_BAUD)) as link:
             yield DmxUart(link)

@@ -46,7 +46,7 @@ class PioDriver(Driver):
                 f"The {chip.name} needs data every {chip.refresh_ms} ms, "
                 f"and would wait {silent_ms:.0f} ms for the other pio outputs."
             )
-            raise Refusal("chip", cause, "Split the longest chains over more pins.")
+            raise Refusal("chip", cause, "Split the longest outputs over more pins.")
 
     @property
     def pulses(self) -> Pulses:

@@ -150,7 +150,7 @@ def _unwired(model: Model) -> LeftOut:
     if model.is_on_no_controller:
         return LeftOut(model.name, "It is on no controller.", is_fault=False)
     if _NOT_PIXELS.fullmatch(protocol.lower()):
-        return LeftOut(model.name, f"Its port is for {quoted(protocol)}, not for a chain of pixels.", is_fault=False)
+        return LeftOut(model.name, f"Its port is for {quoted(protocol)}, not for pixels.", is_fault=False)
     if shadowed := model.element.text("ShadowModelFor"):
         return LeftOut(model.name, f"It is a shadow of {quoted(shadowed)}, with no port of its own.", is_fault=False)
     if model.element.text("DisplayAs").lower().startswith(("dmx", "channel block", "image", "label")):

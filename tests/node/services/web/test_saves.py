@@ -90,6 +90,30 @@ def test_twenty_saves_can_be_undone_after_a_restart_and_so_can_the_undo(node, tm
         assert node.file.read_text() == last
 
 
+def undo(node, back=0):
+    path = f"{CONFIG}/saves/{saves(node)[back]['id']}/undo"
+    assert [node.request("POST", each)[0] for each in (f"{path}/check", path)] == [200, 200]
+
+
+def test_paths_that_only_the_file_may_set_outlast_a_restore_and_come_back_by_undo(tmp_path):
+    plain = Ports.free().loopback_settings() + OUTPUTS
+    own = plain + ABSENT.replace("/dev/spidev9.9", "/dev/roof") + '[shows]\nfolder = "stick"\n'
+    with Node(own, tmp_path) as node:
+        assert node.request("PUT", f"{CONFIG}.toml", plain.encode(), **TOML)[0] == 200
+        assert tomllib.loads(node.file.read_text()) == tomllib.loads(plain) | {"shows": {"folder": "stick"}}
+        assert node.change((["shows", "folder"], None)) == 200
+        undo(node, 1)
+        assert node.file.read_text() == own
+
+
+def test_an_edit_of_the_file_that_a_restore_replaces_comes_back_by_undo(node):
+    before = node.file.read_text()
+    node.file.write_text(edited := before.replace("340", "7", 1))
+    assert node.request("PUT", f"{CONFIG}.toml", before.replace("340", "9").encode(), If_Match="*", **TOML)[0] == 200
+    undo(node)
+    assert node.file.read_text() == edited
+
+
 def test_a_restore_keeps_the_web_port_and_tells_of_an_output_that_does_not_run(node, tmp_path, monkeypatch, capsys):
     before = node.file.read_text()
     port = tomllib.loads(before)["web"]["port"]

@@ -1,7 +1,11 @@
 """Scenes on a real node, as the web UI, a console and a terminal meet them."""
 
 from node.cli import main
+from node.settings.scene_model import packed
+from tests.support.bar import BAR
+from tests.support.devices.dmx import Widget
 from tests.support.packets import sacn_data
+from tests.support.process import Node, Ports
 from tests.support.strip import random_picture
 from tests.support.waiting import wait_for
 
@@ -60,3 +64,20 @@ def test_a_scene_that_the_schedule_uses_is_not_deleted(rig):
     assert rig.node.change(SCENE, (["schedule"], [{"play": "Warm", "start": "17:00", "end": "18:00"}])) == 200
     status, answer, _ = rig.node.request("PATCH", "/api/v1/config", [{"path": ["scenes"], "value": None}])
     assert (status, answer["problems"][0]["cause"]) == (422, "Scene warm is used by row 1 of the schedule.")
+
+
+def test_a_preview_that_loses_its_dmx_look_does_not_leave_the_fog_on(tmp_path):
+    with Widget(tmp_path / "widget") as widget:
+        with Node(Ports.free().loopback_settings() + BAR + widget.settings("dmx", ""), tmp_path) as node:
+            fog = {"levels": packed(bytes([200] * 512)), "input": "dmx", "strings": ["dmx"]}
+            for looks, level in (([fog], 200), ([], 0)):
+                assert node.request("PUT", "/api/v1/scenes/preview", {"name": "new", "looks": looks})[0] == 200
+                wait_for(lambda level=level: [each[-1] for each in widget.frames()[-1:]] == [level], f"level {level}")
+
+
+def test_a_misspelt_scene_is_guessed_by_the_node_and_by_check(tmp_path, capsys):
+    with Node(Ports.free().loopback_settings() + BAR.replace("[shows]", '[shows]\nidle = "Gren"'), tmp_path) as node:
+        wait_for(lambda: any("Green" in each["remedy"] for each in node.status()["findings"]), "the guess")
+        assert "Green" in node.request("PUT", "/api/v1/play", {"name": "Gren"})[1]["remedy"]
+        assert main(["check", str(node.file)]) == 0
+        assert 'Warning: "Gren", in shows.idle, is no scene or playlist.' in capsys.readouterr().out

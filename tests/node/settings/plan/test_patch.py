@@ -195,7 +195,7 @@ LANE = {"driver": "serial", "protocol": "pixelnode", "device": "/dev/ttyA"}
         (output(mode="din") + "[outputs.backup]", "ignore the backup line"),
         (HEAD + 'chip = "3838"\nstart_channel = 4\n' + STRING.format("x") + "start_channel = 7", "start is ignored"),
         (HEAD + 'chip = "3838"\n' + STRING.format("x") + STRING.format("y") + "brightness = 0", "string y's"),
-        (output(**LANE) + output("b", **LANE, lane=2, pixels=2000), "Split the longest chain on its device"),
+        (output(**LANE) + output("b", **LANE, lane=2, pixels=2000), "Split the longest output on its device"),
     ],
 )
 def test_settings_that_cannot_be_meant_get_a_warning(text, words):

@@ -79,7 +79,7 @@ function memberCard() {
 }
 
 function headline({ nodes }) {
-  if (!nodes.length) return "No node is announced, not even this one. Check node.announce in Settings.";
+  if (!nodes.length) return "No node is announced, not even this one. Switch Announce on, in this node's Settings.";
   const running = nodes.filter((each) => judge(each)[0] === "good").length;
   const versions = [...new Set(nodes.map((each) => each.version).filter(Boolean))];
   const mixed = versions.length > 1 ? ` They run different versions: ${names(versions)}.` : "";

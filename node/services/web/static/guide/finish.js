@@ -3,7 +3,7 @@
 import { change } from "../core/access.js";
 import { button, h, hint, labelled, redraw } from "../core/dom.js";
 import { refresh } from "../core/node.js";
-import { saveSettings } from "../core/settings.js";
+import { listOf, saveSettings } from "../core/settings.js";
 import { amps, count } from "../core/words.js";
 import { plainly } from "../ports/catalogue.js";
 import { chipTitle } from "../ports/chip_picker.js";
@@ -19,7 +19,7 @@ const RAINBOW_S = 20;
 
 /** Whether these are the outputs that a new node starts with. */
 export const isPlaceholder = (outputs) =>
-  outputs.length === 1 && outputs[0].name === "virtual" && outputs[0].driver === "virtual";
+  outputs.length === 1 && outputs[0].name === "virtual" && outputs[0].driver === "virtual" && outputs[0].pixels === 1024;
 
 function freeName(noun, tables) {
   for (let number = tables.length + 1; ; number++)
@@ -31,12 +31,15 @@ async function save(output, { rating_a, ...power }) {
   let table;
   await putOut();
   await saveSettings((all) => {
-    const others = isPlaceholder(all.outputs) ? [] : all.outputs;
+    const others = isPlaceholder(all.outputs) && Object.keys(all.outputs[0]).length === 4 ? [] : all.outputs;
     table = { name: freeName("strip", others), ...output, ...power };
     if (rating_a) {
       table.supply = freeName("supply", (all.supplies ??= []));
       all.supplies.push({ name: table.supply, max_current_a: Number((SHARE * rating_a).toFixed(2)) });
     }
+    const looks = others.length ? [] : listOf(all.scenes).flatMap((scene) => [scene, ...listOf(scene.looks)]);
+    for (const look of looks.filter(({ strings }) => strings))
+      look.strings = listOf(look.strings).map((name) => (plainly(name) === "virtual" ? table.name : name));
     all.outputs = [...others, table];
   });
   return table;

@@ -5,7 +5,7 @@ import { isYes } from "../core/settings.js";
 import { capital } from "../core/words.js";
 
 const UNITS = { a: "A", ma: "mA", v: "V", s: "s", ms: "ms", us: "µs", ns: "ns", hz: "Hz", k: "K" };
-const WORDS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP", xlights: "xLights", leds: "LEDs", mdns: "mDNS", mqtt: "MQTT", tls: "TLS", ca: "CA", gpio: "GPIO", multisync: "MultiSync" };
+const WORDS = { sacn: "sACN", artnet: "Art-Net", ddp: "DDP", xlights: "xLights", leds: "LEDs", mdns: "mDNS", mqtt: "MQTT", tls: "TLS", ca: "CA", gpio: "GPIO", multisync: "MultiSync", rdm: "RDM", fpp: "FPP" };
 
 /** "max_current_a" is "Max current (A)". */
 export function titleOf(key) {
@@ -99,6 +99,7 @@ export function field({ id, key, schema, value, required, problem, onChange, lab
   if (!more.control) control.value = isMixed && control.options ? MIXED : toText(schema, value);
   const first = control.value;
   control.id = id;
+  control.readOnly = Boolean(schema.readOnly);
   control.ariaRequired = required;
   control.setAttribute("aria-describedby", `${id}:about`);
   const untouched = isMixed ? MIXED : value;

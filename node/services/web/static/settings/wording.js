@@ -14,7 +14,7 @@ export function inFormWords(text, catalogue) {
   const value = (written) => VALUES[written] ?? written.replace(/^"|"$/g, "").replace(/(?<=\d)_(?=\d{3})/g, "");
   const known = labelsOf(catalogue);
   return text
-    .replace(/Add the chain's pixel count.*/, "Type how many pixels it has.")
+    .replace(/Add its number of pixels.*/, "Type how many pixels it has.")
     .replace(/Add it\. `pixelnode chips`.*/, "Choose one.")
     .replace(/`?pixelnode doctor`? lists (the ports|them)/g, "Change port lists them")
     .replace(/^It is missing\. Add (it|.* = .*)\.$/, "It is missing. Fill it in.")
