@@ -52,7 +52,7 @@ class Test(Table, frozen=True):
     seconds: Annotated[float, Between(0.1, 3600)] = setting("When it ends by itself.", 60)
     level: Percent = setting("In percent.", 50)
     strings: Annotated[tuple[Annotated[str, Text(127)], ...], Many(8 * MAX_OUTPUTS)] = setting(
-        "In place of outputs: strings or props, named as in a scene. The pattern runs through them one after another.",
+        "In place of outputs: strings or props, named as in a scene. The pattern runs through them in turn.",
         (),
     )
     pixel: Annotated[int, Between(1, MAX_PROP_PIXELS)] | None = setting("walk: the pixel that it stands on.", None)

@@ -25,7 +25,7 @@ def _of_tables(old: Document, new: Document, owner: str, prefix: str) -> Iterato
         if one == other:
             continue
         if isinstance(one or {}, dict) and isinstance(other or {}, dict) and (one or other):
-            yield from _of_tables(one or {}, other or {}, owner, f"{prefix}{_title(key)} › ")
+            yield from _of_tables(one or {}, other or {}, owner, f"{prefix}{_title(key)}, ")
         elif _is_tables(one) and _is_tables(other):
             yield from _of_lists(one or [], other or [], owner, _NOUNS.get(key, key.removesuffix("s")))
         else:

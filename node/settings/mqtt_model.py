@@ -58,7 +58,7 @@ class MqttSettings(Table, frozen=True):
     username: Annotated[str, Text(255)] | None = setting("For the broker. Its password is not in the settings.", None)
     tls: Switch = setting("Whether to encrypt the connection, and check the broker's certificate.", False)
     ca_file: Annotated[str, DeviceName(1024), FileOnly()] | None = setting(
-        "For TLS, the certificate of a CA of your own, relative to the settings file, and set only there. Default: the machine's CAs.",
+        "A CA of your own for TLS, relative to the settings file and set only there. Default: the machine's CAs.",
         None,
     )
     topic_prefix: Annotated[str, _Prefix(128)] | None = setting(

@@ -29,7 +29,8 @@ def folded(name: str) -> str:
 
 class ShowSettings(Table, frozen=True):
     folder: Annotated[str, DeviceName(1024), FileOnly()] | None = setting(
-        "Where sequences and audio are kept, relative to the settings file, and set only there. Default: shows, in the state folder.",
+        "Where sequences and audio are kept, relative to the settings file and set only there. "
+        "Default: shows, in the state folder.",
         None,
     )
     first_channel: ShowChannel | None = setting(

@@ -62,9 +62,10 @@ def test_a_follower_keeps_its_scene_under_a_colour_from_mqtt_and_staff_can_send_
         time.sleep(1)  # four beacons
         assert (shown(follower), "no_such_sequence" in follower.findings()) == (RED, False)
 
-        follower.request("POST", "/api/v1/staff/play", {"name": "green"})
+        code = follower.request("POST", "/api/v1/staff/code")[1]["code"]
+        assert follower.request("POST", "/api/v1/staff/play", {"name": "green"}, code=code)[0] == 200
         leader.request("PUT", "/api/v1/play", {"name": "blue"})
         shows(follower, GREEN)
         assert follower.request("GET", "/api/v1/staff")[1]["schedule"] == "left"
-        follower.request("POST", "/api/v1/staff/resume")
+        assert follower.request("POST", "/api/v1/staff/resume", code=code)[0] == 200
         shows(follower, BLUE)

@@ -114,6 +114,13 @@ def test_an_edit_of_the_file_that_a_restore_replaces_comes_back_by_undo(node):
     assert node.file.read_text() == edited
 
 
+def test_a_spare_says_which_devices_it_lacks(node):
+    saved = {"name": "left", "address": "", "settings": node.file.read_text() + ABSENT, "files": []}
+    status, answer, _ = node.request("PUT", "/api/v1/fleet/restore/here", {"node": saved})
+    assert status == 200, answer
+    assert answer["notes"][0].startswith("The node has no /dev/spidev9.9, so output far stays dark.")
+
+
 def test_a_restore_keeps_the_web_port_and_tells_of_an_output_that_does_not_run(node, tmp_path, monkeypatch, capsys):
     before = node.file.read_text()
     port = tomllib.loads(before)["web"]["port"]

@@ -67,12 +67,12 @@ def test_a_scene_that_the_schedule_uses_is_not_deleted(rig):
 
 
 def test_a_preview_that_loses_its_dmx_look_does_not_leave_the_fog_on(tmp_path):
-    with Widget(tmp_path / "widget") as widget:
-        with Node(Ports.free().loopback_settings() + BAR + widget.settings("dmx", ""), tmp_path) as node:
-            fog = {"levels": packed(bytes([200] * 512)), "input": "dmx", "strings": ["dmx"]}
-            for looks, level in (([fog], 200), ([], 0)):
-                assert node.request("PUT", "/api/v1/scenes/preview", {"name": "new", "looks": looks})[0] == 200
-                wait_for(lambda level=level: [each[-1] for each in widget.frames()[-1:]] == [level], f"level {level}")
+    settings = Ports.free().loopback_settings() + BAR
+    with Widget(tmp_path / "widget") as widget, Node(settings + widget.settings("dmx", ""), tmp_path) as node:
+        fog = {"levels": packed(bytes([200] * 512)), "input": "dmx", "strings": ["dmx"]}
+        for looks, level in (([fog], 200), ([], 0)):
+            assert node.request("PUT", "/api/v1/scenes/preview", {"name": "new", "looks": looks})[0] == 200
+            wait_for(lambda level=level: [each[-1] for each in widget.frames()[-1:]] == [level], f"level {level}")
 
 
 def test_a_misspelt_scene_is_guessed_by_the_node_and_by_check(tmp_path, capsys):
