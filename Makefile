@@ -31,7 +31,7 @@ export RUSTUP_HOME := $(CURDIR)/.rust/rustup
 export PATH := $(CARGO_HOME)/bin:$(PATH)
 endif
 
-.PHONY: run build firmware wheels deb dist test test-system test-venue test-package test-rdm test-home-assistant test-aarch64 fuzz lint bench reference clean
+.PHONY: run build firmware wheels deb dist test test-system test-venue test-package test-dist test-rdm test-home-assistant test-aarch64 fuzz lint bench reference clean
 
 run: build  ## the default node, or `make run FILE=node.toml`
 	@$(BIN)/pixelnode run $(FILE)
@@ -62,7 +62,7 @@ deb: deb-$(ARCH)  ## the Debian package, in dist/; `make deb ARCH=arm64` for a P
 deb-%: wheel-% firmware
 	packaging/build-deb $* $(call wheel,$*)
 
-dist: deb-amd64 deb-arm64  ## all that a release needs, in dist/; needs what test-venue needs, and debhelper
+dist: deb-amd64 deb-arm64  ## all that a release needs, in dist/; needs root, Docker, debootstrap, qemu-user-static and debhelper
 	docker/build-image arm64 pixelnode:$(VERSION) PROFILE=$(PROFILE)
 	docker tag pixelnode:$(VERSION) pixelnode
 	docker save --output dist/pixelnode-$(VERSION)-arm64-image.tar pixelnode:$(VERSION) pixelnode:latest
@@ -78,12 +78,15 @@ test: .venv/.dev build  ## as any user, on loopback
 test-system: .venv/.dev build  ## needs root and the programs that .ci/run installs
 	$(BIN)/pytest -q $(PARALLEL) --dist loadfile tests/system
 
-test-venue: .venv/.dev  ## the Docker images; needs root, Docker, debootstrap and qemu-user-static
+test-venue: .venv/.dev  ## the Docker image; needs root, Docker and debootstrap
 	$(BIN)/pytest -q tests/venue
 
 test-package: export COMPRESSION := -Zgzip -z1
-test-package: .venv/.dev deb-amd64 deb-arm64  ## under systemd, on Debian 12 and 13; needs what dist needs, and lintian
+test-package: .venv/.dev deb-amd64 deb-arm64  ## under systemd, on Debian 12 and 13; needs what dist needs, lintian and mmdebstrap
 	$(BIN)/pytest -q tests/package
+
+test-dist: .venv/.dev dist  ## the checksums, and the arm64 image under qemu
+	$(BIN)/pytest -q tests/dist
 
 test-rdm: .venv/.dev build  ## OLA's RDM responder tests, fetched for each run; needs root, Debian and its ola
 	export RDM_SUITE=$$(mktemp -d) && trap 'rm -rf "$$RDM_SUITE"' EXIT && tests/rdm_suite/fetch $$RDM_SUITE && \

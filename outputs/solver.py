@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from outputs.chip import Chip
 from outputs.findings import Refusal
@@ -132,6 +132,7 @@ def _most_pixels(waveform: Waveform, longest_transfer: int) -> int:
     return max(0, (longest_transfer - empty) // (waveform.transfer_bytes(1) - empty))
 
 
+@lru_cache(maxsize=64)  # it tries 490 clocks, and every output of that chip would ask
 def _what_would_fit(chip: Chip) -> str:
     possible = [waveform for tick_ns in range(20, 1000, 2) for waveform in _in_spec(chip, 1e9 / tick_ns)]
     if not possible:

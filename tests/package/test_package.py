@@ -1,11 +1,9 @@
 """The Debian package, as apt and systemd handle it. `make test-package` builds it first."""
 
-import contextlib
 import json
 import re
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -14,7 +12,8 @@ from tests.support import guides, spidev
 from tests.support.api import Api
 from tests.support.console import Console
 from tests.support.debian import booted, package
-from tests.support.docker import CHECKOUT, build, docker, host_of, run
+from tests.support.docker import CHECKOUT, host_of, run
+from tests.support.process import Process
 from tests.support.released import RELEASED, install_released_plug_in
 from tests.support.strip import Strip, random_picture
 from tests.support.waiting import wait_for
@@ -124,28 +123,35 @@ def test_it_takes_over_from_the_first_releases_set_up_by_hand_on_debian_12():
 
 
 @pytest.fixture
-def arm64():
-    """Debian 13 with Python: the node's own image, with its pixelnode hidden."""
-    hidden = ("--tmpfs=/opt/pixelnode", "--env=PYTHONPATH=", "--env=PIXELNODE_HEARTBEAT=", "--no-healthcheck")
-    name = docker("run", "--detach", "--network=none", "--user=0", *hidden, "--entrypoint=sleep", build("arm64"), "900")
-    with contextlib.ExitStack() as stack:
-        stack.callback(docker, "rm", "--force", "--volumes", name)
-        yield name, stack.enter_context(host_of(name))
+def arm64(tmp_path):
+    """The package and what it depends on in Debian 13. They are only unpacked, as to configure them takes minutes."""
+    needs = re.findall(r"(?:^|, )([^ ,]+)", run("dpkg-deb", "--field", package("arm64"), "Depends"))
+    include, root = f"--include=base-files,{','.join(needs)}", tmp_path / "root"
+    run(
+        "unshare",
+        "--mount",
+        "mmdebstrap",
+        "--variant=extract",
+        "--arch=arm64",
+        "--skip=check/qemu",
+        include,
+        "trixie",
+        root,
+    )
+    run("dpkg-deb", "--extract", package("arm64"), root)
+    shutil.copy(shutil.which("qemu-aarch64-static"), root / "qemu")
+    shutil.copy(spidev.library(compiler="aarch64-linux-gnu-gcc"), root)
+    return root
 
 
-def test_the_arm64_package_lights_a_strip_under_qemu(arm64):
-    name, host = arm64
-    docker("cp", package("arm64"), f"{name}:/tmp/node.deb")
-    assert "It starts at the next boot." in docker("exec", name, "dpkg", "--install", "/tmp/node.deb")
-    root = Path(f"/proc/{docker('inspect', '--format={{.State.Pid}}', name)}/root")
-    strip, picture = Strip(root / "dev", "gs8208", 100), random_picture(100)
-    shutil.copy(spidev.library(compiler="aarch64-linux-gnu-gcc"), root / "dev")
-    (root / "etc/ld.so.preload").write_text("/dev/spidev.so")  # a program with a file capability ignores LD_PRELOAD
-    (root / "data/node.toml").write_text(strip.settings(device="/dev/spidev0.0"))
-    docker("exec", "--detach", "--user=pixelnode", name, "/usr/bin/pixelnode", "run", "/data/node.toml")
-    wait_for(Api(("127.0.0.1", 8080), host).answers, "the node", 120)
-    with host.udp_socket() as udp:
-        console = Console(udp, "sacn", "127.0.0.1")
+def test_the_arm64_package_lights_a_strip_under_qemu(arm64, venue):
+    strip, picture, host = Strip(arm64 / "dev", "gs8208", 100), random_picture(100), venue.add_host()
+    (arm64 / "node.toml").write_text(strip.settings(device="/dev/spidev0.0"))
+    qemu = ("/qemu", "-cpu", "cortex-a53", "-E", "LD_PRELOAD=/spidev.so", "/usr/bin/python3", "-s")
+    command = ("unshare", f"--root={arm64}", "--mount-proc", *qemu, "/usr/bin/pixelnode", "run", "/node.toml")
+    with Process(command, arm64, host=host), host.udp_socket() as udp:
+        wait_for(Api((host.address, 8080), host).answers, "the node", 300)
+        console = Console(udp, "sacn", host.address)
         strip.wait_for(picture, lambda: console.send(picture))
 
 

@@ -73,5 +73,8 @@ def test_a_flood_changes_nothing(make, venue, tmp_path):
 
         assert resident_kb(node) - before_kb < 2048  # 42 bytes a packet
         assert dropped(node) > 0.9 * BURSTS * BURST
-        assert len(node.log().splitlines()) - len(log.splitlines()) <= 2
+        # Junk that lasts gets one finding for each protocol.
+        lines = node.log().removeprefix(log).splitlines()
+        told = [each.partition("Packets of ")[2].split()[0] for each in lines if "are dropped, because" in each]
+        assert len(told) == len(set(told)) and len(lines) - len(told) <= 2
         assert {strip.latched(each).rgb == picture for each in strip.device.transfers()[transfers:]} == {True}

@@ -39,7 +39,7 @@ def entries(page, sender):
 def test_with_no_signal_it_says_what_to_enter_and_that_lights_it(booth):
     booth.run(SETTINGS)
     page = booth.open()
-    expect(verdict(page)).to_contain_text("DarkNo signal")
+    expect(verdict(page)).to_contain_text("DarkNothing is sending")
     address = booth.host.address
     assert entries(page, "xLights") == {
         "IP Address": address,
@@ -103,10 +103,9 @@ def test_every_view_fits_the_screen_and_names_stay_text(booth, size):
         expect(page.get_by_role("region", name="Sources")).to_contain_text(MARKUP)
         for view in ("Watch", "Control", "Settings"):
             page.get_by_role("link", name=view, exact=True).click()
-            expect(page.locator(".view:visible").locator("h3, summary").filter(has_text=MARKUP)).to_be_visible()
+            expect(page.locator(".view:visible").locator("h3, th").filter(has_text=MARKUP)).to_be_visible()
             if view == "Settings":
-                page.locator("summary", has_text="porch").click()
-                page.locator("summary", has_text="matrix").click()
+                page.locator("summary", has_text="Inputs").click()
             assert page.evaluate(MISFITS) == []
             assert page.evaluate("document.documentElement.scrollWidth") <= size["viewport"]["width"]
             assert page.locator("main script, main img").count() == 0

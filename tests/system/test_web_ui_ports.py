@@ -110,6 +110,7 @@ def test_rows_show_their_results_and_are_edited_together_copied_moved_and_delete
     press(page, "Done")
     tick(page, "porch")
     press(page, "Duplicate")
+    expect(page.get_by_label("Select roof 2")).to_be_checked()
     press(page, "Move up")
     tick(page, "bottom")
     press(page, "Move up")
@@ -121,6 +122,7 @@ def test_rows_show_their_results_and_are_edited_together_copied_moved_and_delete
     edit_row(page, "bottom").get_by_label("Name").fill("foot")
     press(page, "Done")
     page.get_by_text("Power supplies").click()
+    booth.excuse("422")  # a check may meet the supply before its current is typed
     press(page, "Add supply")
     page.locator('[id="set.supplies.0.max_current_a"]').fill("2.5")
     edit_row(page, "sign", "Power").get_by_label("Power supply").select_option("supply 1")

@@ -68,6 +68,7 @@ def test_the_web_ui_lets_an_upload_in_and_shows_each_outcome_as_text(booth, tmp_
     expect(outcomes.first).to_contain_text("Accepted. 1 string, 50 pixels")
     booth.excuse("ERR_CONNECTION")
     press(page, "Move to port 80")
+    press(page.get_by_role("dialog"), "Save")
     page.get_by_role("link", name="Go there").click()
     expect(page).to_have_url(re.compile(r"http://127\.0\.0\.1/"))
     expect(outcomes).to_have_count(3)

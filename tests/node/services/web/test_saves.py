@@ -108,8 +108,9 @@ def test_paths_that_only_the_file_may_set_outlast_a_restore_and_come_back_by_und
 
 def test_an_edit_of_the_file_that_a_restore_replaces_comes_back_by_undo(node):
     before = node.file.read_text()
-    node.file.write_text(edited := before.replace("340", "7", 1))
-    assert node.request("PUT", f"{CONFIG}.toml", before.replace("340", "9").encode(), If_Match="*", **TOML)[0] == 200
+    node.file.write_text(edited := before.replace("pixels = 340", "pixels = 7", 1))
+    sent = before.replace("pixels = 340", "pixels = 9").encode()
+    assert node.request("PUT", f"{CONFIG}.toml", sent, If_Match="*", **TOML)[0] == 200
     undo(node)
     assert node.file.read_text() == edited
 

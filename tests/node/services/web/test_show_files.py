@@ -198,7 +198,7 @@ def test_the_configured_channels_are_announced_while_an_output_is_down_and_uploa
     rig.node.change((["shows", "first_channel"], 9001), (["outputs", 0, "device"], "/dev/spidev9.9"))
     wait_for(lambda: rig.node.findings(), "the output's fault")
     with socket.socket(type=socket.SOCK_DGRAM) as udp:
-        [found] = discover(udp, "127.0.0.1", rig.ports).values()
+        [found] = discover(udp, "127.0.0.1", rig.ports, rig.node).values()
     assert (found["type"], found["ranges"]) == (0xAF, "9000-9029")
     assert fpp_connect(rig, "a.fseq", fseq([bytes(9999)], ranges=[(9000, 30)]))[1]["notes"] == []
     [note] = fpp_connect(rig, "a.fseq", fseq([bytes(9999)], ranges=[(9001, 30)]))[1]["notes"]

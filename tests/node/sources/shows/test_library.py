@@ -40,7 +40,7 @@ def test_names_without_a_file_are_known_before_the_show(tmp_path):
     warm, carrol = shelf.findings(0)
     assert (warm.message, warm.remedy) == (
         "There is no sequence, scene or playlist Warm. It is named in shows.idle.",
-        "Upload it.",
+        "Upload it, or make a scene of that name.",
     )
     assert (
         carrol.message.endswith("named in row 2 of the schedule, playlist evening.") and "carol.fseq" in carrol.remedy
