@@ -138,7 +138,8 @@ def arm64(tmp_path):
         "trixie",
         root,
     )
-    run("dpkg-deb", "--extract", package("arm64"), root)
+    run("dpkg-deb", "--extract", package("arm64"), tmp_path / "package")
+    shutil.copytree(tmp_path / "package/usr", root / "usr", symlinks=True, dirs_exist_ok=True)
     shutil.copy(shutil.which("qemu-aarch64-static"), root / "qemu")
     shutil.copy(spidev.library(compiler="aarch64-linux-gnu-gcc"), root)
     return root
@@ -149,8 +150,8 @@ def test_the_arm64_package_lights_a_strip_under_qemu(arm64, venue):
     (arm64 / "node.toml").write_text(strip.settings(device="/dev/spidev0.0"))
     qemu = ("/qemu", "-cpu", "cortex-a53", "-E", "LD_PRELOAD=/spidev.so", "/usr/bin/python3", "-s")
     command = ("unshare", f"--root={arm64}", "--mount-proc", *qemu, "/usr/bin/pixelnode", "run", "/node.toml")
-    with Process(command, arm64, host=host), host.udp_socket() as udp:
-        wait_for(Api((host.address, 8080), host).answers, "the node", 300)
+    with Process(command, arm64, host=host) as node, host.udp_socket() as udp:
+        wait_for(lambda: node.popen.poll() or Api((host.address, 8080), host).answers(), "the node", 300)
         console = Console(udp, "sacn", host.address)
         strip.wait_for(picture, lambda: console.send(picture))
 
