@@ -54,7 +54,8 @@ static long transmit(int state, struct controller *controller, const struct spi_
             return -EIO;
     }
     struct iovec parts[] = {{&record, sizeof record}, {(void *)(uintptr_t)transfer->tx_buf, transfer->len}};
-    if (pwritev2(state, parts, 2, -1, RWF_APPEND) != (ssize_t)(sizeof record + transfer->len))
+    fcntl(state, F_SETFL, O_APPEND); /* qemu-user has no pwritev2 */
+    if (writev(state, parts, 2) != (ssize_t)(sizeof record + transfer->len))
         return -EIO;
 
     double clocks = (8.0 + record.gap_clocks) * record.length;
