@@ -54,7 +54,7 @@ wheel = dist/pixelnode-$(VERSION)-cp311-abi3-manylinux_2_36_$(call cpu,$1).whl
 wheel-%: build
 	@command -v $(call cpu,$*)-linux-gnu-gcc >/dev/null || { echo "Install crossbuild-essential-$* first."; exit 1; }
 	target=$(call cpu,$*)-unknown-linux-gnu; test -d "$$(rustc --print target-libdir --target $$target)" || rustup target add $$target
-	$(BIN)/maturin build --quiet --compatibility manylinux_2_36 --out dist \
+	$(BIN)/maturin build --quiet --interpreter $(BIN)/python --compatibility manylinux_2_36 --out dist \
 		$(if $(call is_cross,$*),--profile $(PROFILE) --target $(call cpu,$*)-unknown-linux-gnu,--release)
 
 deb: deb-$(ARCH)  ## the Debian package, in dist/; `make deb ARCH=arm64` for a Pi; needs debhelper
@@ -62,7 +62,7 @@ deb: deb-$(ARCH)  ## the Debian package, in dist/; `make deb ARCH=arm64` for a P
 deb-%: wheel-% firmware
 	packaging/build-deb $* $(call wheel,$*)
 
-dist: deb-amd64 deb-arm64  ## all that a release needs, in dist/; needs root, Docker, debootstrap, qemu-user-static and debhelper
+dist: deb-amd64 deb-arm64  ## all that a release needs, in dist/; needs root, Docker, mmdebstrap, qemu-user-static and debhelper
 	docker/build-image arm64 pixelnode:$(VERSION) PROFILE=$(PROFILE)
 	docker tag pixelnode:$(VERSION) pixelnode
 	docker save --output dist/pixelnode-$(VERSION)-arm64-image.tar pixelnode:$(VERSION) pixelnode:latest
@@ -78,11 +78,11 @@ test: .venv/.dev build  ## as any user, on loopback
 test-system: .venv/.dev build  ## needs root and the programs that .ci/run installs
 	$(BIN)/pytest -q $(PARALLEL) --dist loadfile tests/system
 
-test-venue: .venv/.dev  ## the Docker image; needs root, Docker and debootstrap
+test-venue: .venv/.dev  ## the Docker image; needs root, Docker and mmdebstrap
 	$(BIN)/pytest -q tests/venue
 
 test-package: export COMPRESSION := -Zgzip -z1
-test-package: .venv/.dev deb-amd64 deb-arm64  ## under systemd, on Debian 12 and 13; needs what dist needs, lintian and mmdebstrap
+test-package: .venv/.dev deb-amd64 deb-arm64  ## under systemd, on Debian 12 and 13; needs what dist needs, and lintian
 	$(BIN)/pytest -q tests/package
 
 test-dist: .venv/.dev dist  ## the checksums, and the arm64 image under qemu

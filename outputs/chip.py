@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -100,7 +100,7 @@ class Chip:
     own_gamma: bool = False
     reacts_to_silence: bool = False
     longest_chain: int | None = None
-    modes: Mapping[str, bytes] | None = None  # the first is the default
+    modes: Mapping[str, bytes] | None = field(default=None, hash=False)  # the first is the default
     current_command: CurrentCommand | None = None
     lit_ma_by_colour: Sequence[float] | None = None  # where they differ: red, green, blue, white
     backup_leads: bool = False  # it takes the pin that it hears first, and expects the backup one pixel early

@@ -1,4 +1,4 @@
-"""The project's images, built from its Dockerfile on a base from debootstrap, and its Compose files. Needs root."""
+"""The project's images, built from its Dockerfile on a base from mmdebstrap, and its Compose files. Needs root."""
 
 import contextlib
 import json

@@ -257,7 +257,7 @@ def test_a_song_that_only_names_another_file_is_not_played(node, content):
     wait_for(lambda: position_s(node) > 0.1, "the lights")
     assert not sounding(node)
     assert node.request("DELETE", "/api/v1/audio/trick.mp3")[0] == 200
-    assert "bad_audio" not in node.findings()
+    wait_for(lambda: "bad_audio" not in node.findings(), "the finding to go")
 
 
 def test_the_devices_are_those_that_may_be_set(node, card):

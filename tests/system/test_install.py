@@ -25,7 +25,16 @@ def run(*command, cwd):
 
 def wheel(folder):
     """Of the optimised extension that `make build` has left in cargo's target folder."""
-    run(Path(sys.executable).with_name("maturin"), "build", "--release", "--out", folder, cwd=CHECKOUT)
+    run(
+        Path(sys.executable).with_name("maturin"),
+        "build",
+        "-i",
+        sys.executable,
+        "--release",
+        "--out",
+        folder,
+        cwd=CHECKOUT,
+    )
     [built] = folder.glob("*.whl")
     return built
 
@@ -39,7 +48,7 @@ def repository(_folder):
 def test_an_installed_node_lights_a_strip(source, venue, tmp_path):
     programs = tmp_path / "environment" / "bin"
     run(sys.executable, "-m", "venv", programs.parent, cwd=tmp_path)
-    run(programs / "pip", "install", "--quiet", source(tmp_path), cwd=tmp_path)
+    run(programs / "pip", "install", "--quiet", "--no-compile", source(tmp_path), cwd=tmp_path)
 
     strip, picture, host = Strip(tmp_path), random_picture(1024), venue.add_host()
     node = Node(strip.settings(), tmp_path, host=host, program=programs / "pixelnode")
