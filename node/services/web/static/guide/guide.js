@@ -96,7 +96,7 @@ export function guide() {
           "div",
           { class: "row exits" },
           trail.length > 1 && button("Back", back, { class: "quiet" }),
-          button("Cancel", leave, { class: "quiet apart" }),
+          button("Cancel", leave, { class: "quiet" }),
         ),
     );
     scrollTo(0, 0);
