@@ -1,4 +1,4 @@
-"""Ten minutes of 16 × 1024 pixels at 30 fps, watched all the while: no packet lost, and flat memory under 70 MB."""
+"""Ten minutes of 16 × 1024 pixels at 30 fps, watched all the while: no packet lost, and flat memory under 85 MB."""
 
 import time
 
