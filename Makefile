@@ -66,6 +66,7 @@ dist: deb-amd64 deb-arm64  ## all that a release needs, in dist/; needs root, Do
 	docker/build-image arm64 pixelnode:$(VERSION) PROFILE=$(PROFILE)
 	docker tag pixelnode:$(VERSION) pixelnode
 	docker save --output dist/pixelnode-$(VERSION)-arm64-image.tar pixelnode:$(VERSION) pixelnode:latest
+	chmod 644 dist/pixelnode-$(VERSION)-arm64-image.tar
 	gzip --force dist/pixelnode-$(VERSION)-arm64-image.tar
 	cp docker/compose.yaml config/60-pixelnode.rules dist
 	cd dist && sha256sum pixelnode[-_]$(VERSION)[-_]* *.uf2 *.yaml *.rules | tee SHA256SUMS
